@@ -1,0 +1,52 @@
+//! The note events that guide the engine. Channels count from 0.
+
+/// Which sounding notes an event means. `None` matches any.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct NoteMatch {
+    pub channel: Option<u8>,
+    pub key: Option<u8>,
+    pub voice_id: Option<i32>,
+}
+
+impl NoteMatch {
+    /// Every note.
+    pub const ANY: Self = Self {
+        channel: None,
+        key: None,
+        voice_id: None,
+    };
+
+    /// The notes on one key of one channel, as plain MIDI names them.
+    pub fn key(channel: u8, key: u8) -> Self {
+        Self {
+            channel: Some(channel),
+            key: Some(key),
+            voice_id: None,
+        }
+    }
+}
+
+/// One thing that the guide says. Events with values out of range are ignored.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Event {
+    /// `velocity` runs from 0 to 1, and 0 is a note-off.
+    NoteOn {
+        channel: u8,
+        key: u8,
+        velocity: f32,
+        voice_id: Option<i32>,
+    },
+    /// Lifts the key. The pedal may still hold the note.
+    NoteOff(NoteMatch),
+    /// Ends notes at once, whatever the pedal does.
+    Choke(NoteMatch),
+    /// Retunes sounding notes, relative to their keys.
+    NoteTuning { notes: NoteMatch, semitones: f32 },
+    /// `amount` runs from -1 to 1.
+    PitchBend { channel: u8, amount: f32 },
+    /// A 7-bit control change: pedals, registered parameters and channel mode messages.
+    Controller { channel: u8, number: u8, value: u8 },
+    /// The transport stopped or jumped: ends every note, lifts the pedals and centres the bends.
+    Interrupt,
+}

@@ -1,0 +1,43 @@
+//! What every stage may know about the frame at hand.
+
+use crate::spectrum::{MARGIN_BINS, padded_row};
+use crate::stage::Stages;
+use crate::{Framing, Settings, Spectrum};
+
+/// One analysed window, with the settings that held when it was complete.
+pub struct Frame {
+    pub framing: Framing,
+    pub settings: Settings,
+    pub stages: Stages,
+    /// The middle of the window, on the input's clock. The input is known for half a window more.
+    pub centre_sample: i64,
+    pub spectrum: Spectrum,
+    /// The power of each bin averaged over the channels, with the spectrum's margins.
+    pub padded_power: Vec<f32>,
+    /// The window holds nothing audible, and the spectrum is all zeros.
+    pub silent: bool,
+}
+
+impl Frame {
+    pub fn new(framing: Framing) -> Self {
+        Self {
+            framing,
+            settings: Settings::default(),
+            stages: Stages::default(),
+            centre_sample: 0,
+            spectrum: Spectrum::new(&framing),
+            padded_power: padded_row(&framing),
+            silent: true,
+        }
+    }
+
+    /// The power of each bin from 0 Hz to Nyquist, averaged over the channels.
+    pub fn power(&self) -> &[f32] {
+        &self.padded_power[MARGIN_BINS..][..self.framing.bins()]
+    }
+
+    /// The first sample after the window.
+    pub fn end_sample(&self) -> i64 {
+        self.centre_sample + self.framing.window_samples as i64 / 2
+    }
+}

@@ -1,0 +1,64 @@
+//! Which notes sound: those given by MIDI or the sidechain, and those that the listener hears.
+
+mod cue;
+mod listener;
+mod midi;
+mod sidechain;
+
+pub use cue::{CONTOUR_POINTS, Cue, Cues};
+
+use crate::frame::Frame;
+use crate::{Event, Framing, GuideSource, NoteReport, Settings, Stage};
+use listener::Listener;
+use midi::MidiGuide;
+use sidechain::SidechainGuide;
+
+pub struct Guide {
+    midi: MidiGuide,
+    sidechain: SidechainGuide,
+    listener: Listener,
+    cues: Cues,
+}
+
+impl Guide {
+    pub fn new(framing: &Framing) -> Self {
+        Self {
+            midi: MidiGuide::new(framing),
+            sidechain: SidechainGuide::new(framing),
+            listener: Listener::new(framing),
+            cues: Cues::default(),
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.midi.reset();
+        self.sidechain.reset();
+        self.listener.reset();
+        self.cues.clear();
+    }
+
+    pub fn send(&mut self, event: Event, now_sample: i64, settings: &Settings) {
+        self.midi.send(event, now_sample, settings);
+    }
+
+    /// Takes the sidechain's next samples, in mono. Called only while it is the guide.
+    pub fn hear_sidechain(&mut self, samples: &[f32], start_sample: i64) {
+        self.sidechain.hear(samples, start_sample);
+    }
+
+    /// Lists this frame's notes. `modelled` is what became of the last frame's.
+    pub fn cue(&mut self, frame: &Frame, modelled: &[NoteReport]) {
+        self.cues.clear();
+        if frame.settings.guide == GuideSource::Sidechain {
+            self.sidechain.cue(frame, &mut self.cues);
+        }
+        self.midi.cue(frame, modelled, &mut self.cues);
+        if frame.stages.runs(Stage::Listener) {
+            self.listener.cue(frame, modelled, &mut self.cues);
+        }
+    }
+
+    pub fn cues(&self) -> &Cues {
+        &self.cues
+    }
+}

@@ -1,0 +1,46 @@
+//! A circular buffer of samples, addressed by their time.
+
+pub struct Ring {
+    samples: Vec<f32>,
+}
+
+impl Ring {
+    pub fn new(length_samples: usize) -> Self {
+        Self {
+            samples: vec![0.0; length_samples],
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.samples.fill(0.0);
+    }
+
+    /// Adds `samples` to what is stored from `start_sample` on.
+    pub fn add(&mut self, start_sample: i64, samples: &[f32]) {
+        let (first, second) = self.span(start_sample, samples.len());
+        let (early, late) = samples.split_at(first.len());
+        for (stored, samples) in [(first, early), (second, late)] {
+            stored
+                .iter_mut()
+                .zip(samples)
+                .for_each(|(stored, sample)| *stored += sample);
+        }
+    }
+
+    /// Moves the samples from `start_sample` on into `samples`, leaving zeros.
+    pub fn take(&mut self, start_sample: i64, samples: &mut [f32]) {
+        let (first, second) = self.span(start_sample, samples.len());
+        let (early, late) = samples.split_at_mut(first.len());
+        for (stored, samples) in [(first, early), (second, late)] {
+            samples.copy_from_slice(stored);
+            stored.fill(0.0);
+        }
+    }
+
+    fn span(&mut self, start_sample: i64, length: usize) -> (&mut [f32], &mut [f32]) {
+        let start = start_sample.rem_euclid(self.samples.len() as i64) as usize;
+        let (before, after) = self.samples.split_at_mut(start);
+        let unwrapped = length.min(after.len());
+        (&mut after[..unwrapped], &mut before[..length - unwrapped])
+    }
+}

@@ -1,0 +1,82 @@
+//! One frame's complex spectrum, laid out for SIMD.
+
+use realfft::num_complex::Complex32;
+
+use crate::{Framing, MAX_CHANNELS};
+
+/// Empty bins before 0 Hz and after Nyquist, so that a partial's neighbourhood needs no edge cases.
+pub(crate) const MARGIN_BINS: usize = 16;
+
+/// The bins of every channel. A steady sinusoid of amplitude 1 peaks at 1, and its phase is that at
+/// the frame's centre.
+#[derive(Clone)]
+pub struct Spectrum {
+    pub(crate) real: [Vec<f32>; MAX_CHANNELS],
+    pub(crate) imaginary: [Vec<f32>; MAX_CHANNELS],
+    pub(crate) channels: usize,
+    bins: usize,
+}
+
+impl Spectrum {
+    pub(crate) fn new(framing: &Framing) -> Self {
+        let rows = std::array::from_fn(|channel| {
+            if channel < framing.channels {
+                padded_row(framing)
+            } else {
+                Vec::new()
+            }
+        });
+        Self {
+            real: rows.clone(),
+            imaginary: rows,
+            channels: framing.channels,
+            bins: framing.bins(),
+        }
+    }
+
+    /// The number of bins from 0 Hz to Nyquist, both included.
+    pub fn bins(&self) -> usize {
+        self.bins
+    }
+
+    /// The squared magnitude of a bin, averaged over the channels; 0 beyond Nyquist.
+    pub fn power(&self, bin: usize) -> f32 {
+        if bin >= self.bins {
+            return 0.0;
+        }
+        let sum: f32 = (0..self.channels)
+            .map(|channel| self.at(channel, bin).norm_sqr())
+            .sum();
+        sum / self.channels as f32
+    }
+
+    pub(crate) fn at(&self, channel: usize, bin: usize) -> Complex32 {
+        Complex32::new(
+            self.real[channel][bin + MARGIN_BINS],
+            self.imaginary[channel][bin + MARGIN_BINS],
+        )
+    }
+
+    /// Fills a padded row with the power of every bin.
+    pub(crate) fn write_power(&self, power: &mut [f32]) {
+        let weight = 1.0 / self.channels as f32;
+        power.fill(0.0);
+        for (real, imaginary) in self.real.iter().zip(&self.imaginary) {
+            for ((power, real), imaginary) in power.iter_mut().zip(real).zip(imaginary) {
+                *power += weight * (real * real + imaginary * imaginary);
+            }
+        }
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.real
+            .iter_mut()
+            .chain(&mut self.imaginary)
+            .for_each(|row| row.fill(0.0));
+    }
+}
+
+/// One value for each bin, with [`MARGIN_BINS`] more at both ends.
+pub(crate) fn padded_row(framing: &Framing) -> Vec<f32> {
+    vec![0.0; framing.bins() + 2 * MARGIN_BINS]
+}

@@ -1,0 +1,179 @@
+//! The short-time Fourier transform: framing for all channels, and overlap-add for many outputs.
+//!
+//! The analysis window is Hann. Phase is measured from the frame's centre, which makes the window's
+//! response real. The synthesis window leaves out the frame's edges, where steady sinusoids describe
+//! the sound worst, and that leaves time to spread a frame's work before its output is due.
+
+use std::f32::consts::PI;
+use std::sync::Arc;
+
+use realfft::num_complex::Complex32;
+use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+
+use crate::frame::Frame;
+use crate::spectrum::MARGIN_BINS;
+use crate::{Framing, Spectrum};
+
+/// Input below -180 dBFS is silence. Powers of anything louder stay clear of the denormal range.
+const SILENCE_AMPLITUDE: f32 = 1e-9;
+
+/// The input's last window of samples, and its transform.
+pub struct Analysis {
+    fft: Arc<dyn RealToComplex<f32>>,
+    /// Scaled so that a sinusoid's peak is its amplitude.
+    window: Vec<f32>,
+    history: Vec<Vec<f32>>,
+    /// How many of the latest hops were silent.
+    silent_hops: usize,
+    time: Vec<f32>,
+    bins: Vec<Complex32>,
+    scratch: Vec<Complex32>,
+    framing: Framing,
+}
+
+impl Analysis {
+    pub fn new(framing: &Framing) -> Self {
+        let size = framing.window_samples;
+        let fft = RealFftPlanner::new().plan_fft_forward(size);
+        Self {
+            window: (0..size)
+                .map(|index| hann(index, size) * 4.0 / size as f32)
+                .collect(),
+            history: vec![vec![0.0; size]; framing.channels],
+            silent_hops: usize::MAX,
+            time: fft.make_input_vec(),
+            bins: fft.make_output_vec(),
+            scratch: fft.make_scratch_vec(),
+            fft,
+            framing: *framing,
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.history
+            .iter_mut()
+            .for_each(|history| history.fill(0.0));
+        self.silent_hops = usize::MAX;
+    }
+
+    /// The samples of one channel that complete the next window.
+    pub fn newest_hop(&mut self, channel: usize) -> &mut [f32] {
+        &mut self.history[channel][self.framing.window_samples - self.framing.hop_samples..]
+    }
+
+    /// Analyses the window that the newest hop completed, and moves on by a hop.
+    pub fn transform(&mut self, frame: &mut Frame) {
+        let hop_is_silent = (0..self.framing.channels).all(|channel| {
+            let loud = self
+                .newest_hop(channel)
+                .iter()
+                .map(|sample| sample.abs() > SILENCE_AMPLITUDE);
+            !loud.fold(false, |any, loud| any | loud)
+        });
+        self.silent_hops = if hop_is_silent {
+            self.silent_hops.saturating_add(1)
+        } else {
+            0
+        };
+        let was_silent = frame.silent;
+        frame.silent = self.silent_hops >= crate::config::HOPS_PER_WINDOW;
+        if !frame.silent {
+            for channel in 0..self.framing.channels {
+                self.transform_channel(channel, &mut frame.spectrum);
+                self.history[channel].copy_within(self.framing.hop_samples.., 0);
+            }
+            frame.spectrum.write_power(&mut frame.padded_power);
+        } else if !was_silent {
+            self.reset();
+            frame.spectrum.clear();
+            frame.padded_power.fill(0.0);
+        }
+    }
+
+    fn transform_channel(&mut self, channel: usize, spectrum: &mut Spectrum) {
+        let half = self.framing.window_samples / 2;
+        let (early, late) = self.history[channel].split_at(half);
+        multiply(&mut self.time[..half], late, &self.window[half..]);
+        multiply(&mut self.time[half..], early, &self.window[..half]);
+        // The only error is a buffer of the wrong length, and the plan made these.
+        let _ = self
+            .fft
+            .process_with_scratch(&mut self.time, &mut self.bins, &mut self.scratch);
+        let real = &mut spectrum.real[channel][MARGIN_BINS..];
+        let imaginary = &mut spectrum.imaginary[channel][MARGIN_BINS..];
+        for ((real, imaginary), bin) in real.iter_mut().zip(imaginary).zip(&self.bins) {
+            (*real, *imaginary) = (bin.re, bin.im);
+        }
+    }
+}
+
+/// Turns spectra back into grains, which add up to the input when the spectra are the input's.
+pub struct Synthesis {
+    fft: Arc<dyn ComplexToReal<f32>>,
+    window: Vec<f32>,
+    time: Vec<f32>,
+    grain: Vec<f32>,
+    bins: Vec<Complex32>,
+    scratch: Vec<Complex32>,
+}
+
+impl Synthesis {
+    pub fn new(framing: &Framing) -> Self {
+        let (size, hop) = (framing.window_samples, framing.hop_samples);
+        let fft = RealFftPlanner::new().plan_fft_inverse(size);
+        let edge = Self::edge_samples(framing);
+        let length = size - 2 * edge;
+        let overlap = |index: usize| -> f32 {
+            let same_phase = (index % hop..length).step_by(hop);
+            same_phase
+                .map(|other| hann(other, length) * hann(other + edge, size))
+                .sum()
+        };
+        Self {
+            // A quarter undoes the analysis window's scale and the unnormalised inverse transform.
+            window: (0..length)
+                .map(|index| 0.25 * hann(index, length) / overlap(index))
+                .collect(),
+            time: fft.make_output_vec(),
+            grain: vec![0.0; length],
+            bins: fft.make_input_vec(),
+            scratch: fft.make_scratch_vec(),
+            fft,
+        }
+    }
+
+    /// How much shorter than the window a grain is at each end.
+    pub fn edge_samples(framing: &Framing) -> usize {
+        framing.hop_samples / 2
+    }
+
+    /// One channel's grain, which is centred where the frame is.
+    pub fn grain(&mut self, spectrum: &Spectrum, channel: usize) -> &[f32] {
+        let real = &spectrum.real[channel][MARGIN_BINS..];
+        let imaginary = &spectrum.imaginary[channel][MARGIN_BINS..];
+        for ((bin, real), imaginary) in self.bins.iter_mut().zip(real).zip(imaginary) {
+            *bin = Complex32::new(*real, *imaginary);
+        }
+        let nyquist = self.bins.len() - 1;
+        (self.bins[0].im, self.bins[nyquist].im) = (0.0, 0.0);
+        // The only errors are wrong lengths and imaginary parts at the ends, both ruled out above.
+        let _ = self
+            .fft
+            .process_with_scratch(&mut self.bins, &mut self.time, &mut self.scratch);
+        let half = self.grain.len() / 2;
+        let early = &self.time[self.time.len() - half..];
+        multiply(&mut self.grain[..half], early, &self.window[..half]);
+        multiply(&mut self.grain[half..], &self.time, &self.window[half..]);
+        &self.grain
+    }
+}
+
+fn hann(index: usize, length: usize) -> f32 {
+    (PI * index as f32 / length as f32).sin().powi(2)
+}
+
+fn multiply(product: &mut [f32], samples: &[f32], window: &[f32]) {
+    for ((product, sample), weight) in product.iter_mut().zip(samples).zip(window) {
+        *product = sample * weight;
+    }
+}
