@@ -1,16 +1,137 @@
 //! Notes from MIDI events.
+//!
+//! Events wait out the guide delay, then play a [`Keyboard`], whose notes become each frame's cues.
+
+mod channel;
+mod channels;
+mod curve;
+mod keyboard;
+mod note;
+
+use std::collections::VecDeque;
 
 use super::Cues;
 use crate::frame::Frame;
 use crate::*;
+use keyboard::Keyboard;
+use note::{Note, Standing};
 
-pub struct MidiGuide;
+/// Half a second of bends on every channel. Past this, the oldest events are played early.
+const QUEUE_CAPACITY: usize = 4096;
+
+pub struct MidiGuide {
+    framing: Framing,
+    /// Events with the samples at which they are due, in order.
+    queue: VecDeque<(i64, Event)>,
+    /// No event is due before an earlier one, however the guide delay moves.
+    latest_sample: i64,
+    /// The setting that the sounding notes were bent with.
+    bend_range_semitones: f32,
+    keyboard: Keyboard,
+}
 
 impl MidiGuide {
-    pub fn new(_framing: &Framing) -> Self {
-        Self
+    pub fn new(framing: &Framing) -> Self {
+        Self {
+            framing: *framing,
+            queue: VecDeque::with_capacity(QUEUE_CAPACITY),
+            latest_sample: i64::MIN,
+            bend_range_semitones: 0.0,
+            keyboard: Keyboard::new(framing),
+        }
     }
-    pub fn reset(&mut self) {}
-    pub fn send(&mut self, _event: Event, _now_sample: i64, _settings: &Settings) {}
-    pub fn cue(&mut self, _frame: &Frame, _modelled: &[NoteReport], _cues: &mut Cues) {}
+
+    pub fn reset(&mut self) {
+        self.queue.clear();
+        self.latest_sample = i64::MIN;
+        self.keyboard.reset();
+    }
+
+    pub fn send(&mut self, event: Event, now_sample: i64, settings: &Settings) {
+        if !keyboard::is_valid(event) {
+            return;
+        }
+        self.follow_bend_range(now_sample, settings);
+        if event == Event::Interrupt {
+            // The audio jumps at once, so the notes that still wait will never sound.
+            for (due_sample, _) in &mut self.queue {
+                *due_sample = now_sample.min(*due_sample);
+            }
+            self.latest_sample = now_sample;
+        } else {
+            let delay_samples = self.framing.samples(settings.guide_delay_ms / 1000.0);
+            self.latest_sample = self.latest_sample.max(now_sample + delay_samples);
+        }
+        if self.queue.len() == QUEUE_CAPACITY {
+            self.play_oldest(settings);
+        }
+        self.queue.push_back((self.latest_sample, event));
+        self.play_until(now_sample, settings);
+    }
+
+    /// `modelled` is what became of the last frame's notes.
+    pub fn cue(&mut self, frame: &Frame, modelled: &[NoteReport], cues: &mut Cues) {
+        self.play_until(frame.end_sample(), &frame.settings);
+        self.follow_bend_range(frame.end_sample(), &frame.settings);
+        let Keyboard { notes, timing, .. } = &mut self.keyboard;
+        leave_out_faintest(notes, frame, modelled, cues.notes.remaining_capacity());
+        for note in notes.iter_mut() {
+            match (note.standing, note.guides(frame)) {
+                (Standing::LeftOut, guides) => cues.overflowed |= guides,
+                (_, false) => note.standing = Standing::Waiting,
+                (_, true) => {
+                    note.standing = Standing::Cued;
+                    cues.push(note.cue(frame, *timing));
+                }
+            }
+        }
+        notes.retain(|note| {
+            let has_passed = note
+                .offset_sample
+                .is_some_and(|offset| offset <= frame.centre_sample);
+            !has_passed && (note.is_down() || note.standing != Standing::LeftOut)
+        });
+    }
+
+    fn play_until(&mut self, sample: i64, settings: &Settings) {
+        while self.queue.front().is_some_and(|&(due, _)| due <= sample) {
+            self.play_oldest(settings);
+        }
+    }
+
+    fn play_oldest(&mut self, settings: &Settings) {
+        if let Some((due_sample, event)) = self.queue.pop_front() {
+            self.keyboard.play(event, due_sample, settings);
+        }
+    }
+
+    fn follow_bend_range(&mut self, sample: i64, settings: &Settings) {
+        if self.bend_range_semitones != settings.bend_range_semitones {
+            self.bend_range_semitones = settings.bend_range_semitones;
+            self.keyboard.retune(NoteMatch::ANY, sample, settings);
+        }
+    }
+}
+
+/// Leaves at most `room` notes to guide this frame. A note that does not yet fill the window has
+/// not shown its power, so it outranks all that have, and goes by its velocity.
+fn leave_out_faintest(notes: &mut [Note], frame: &Frame, modelled: &[NoteReport], room: usize) {
+    if notes.len() <= room {
+        return;
+    }
+    let start_sample = frame.end_sample() - frame.framing.window_samples as i64;
+    let mut ranked = arrayvec::ArrayVec::<_, { keyboard::CAPACITY }>::new();
+    for (index, note) in notes.iter().enumerate() {
+        if note.standing != Standing::LeftOut && note.guides(frame) {
+            let is_new = note.standing == Standing::Waiting || note.onset_sample > start_sample;
+            let report = modelled.iter().find(|report| report.id == note.id());
+            let power = report.map_or(0.0, |report| report.power);
+            let strength = if is_new { note.velocity } else { power };
+            ranked.push((is_new, strength.to_bits(), index));
+        }
+    }
+    ranked.sort_unstable();
+    for &(.., index) in &ranked[..ranked.len().saturating_sub(room)] {
+        notes[index].standing = Standing::LeftOut;
+    }
 }

@@ -1,0 +1,123 @@
+//! One MIDI note, from its note-on until the model has taken its ending over.
+
+use super::curve::{Curve, Timing};
+use crate::frame::Frame;
+use crate::guide::{CONTOUR_POINTS, Cue};
+use crate::units::A4_HZ;
+use crate::*;
+
+pub const HIGHEST_KEY: u8 = 127;
+
+/// What the model has been told of a note.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Standing {
+    /// There was no room for it, and it stays out.
+    LeftOut,
+    Waiting,
+    Cued,
+}
+
+pub struct Note {
+    pub serial: u64,
+    pub channel: u8,
+    pub key: u8,
+    pub voice_id: Option<i32>,
+    pub velocity: f32,
+    pub onset_sample: i64,
+    pub offset_sample: Option<i64>,
+    /// How many note-offs it takes to lift the key. More than one if it was struck while down.
+    pub presses: u8,
+    /// The sostenuto pedal went down while it sounded.
+    pub latched: bool,
+    pub coarse_tuning_semitones: i32,
+    pub own_tuning_semitones: f32,
+    pub curve: Curve,
+    /// Its part in [`PartsBy::Voice`].
+    pub voice: Part,
+    pub standing: Standing,
+}
+
+impl Note {
+    pub fn id(&self) -> NoteId {
+        NoteId {
+            origin: Origin::Midi,
+            serial: self.serial,
+        }
+    }
+
+    pub fn sounds(&self) -> bool {
+        self.offset_sample.is_none()
+    }
+
+    pub fn is_down(&self) -> bool {
+        self.presses > 0
+    }
+
+    pub fn matches(&self, wanted: NoteMatch) -> bool {
+        let same_voice = match (wanted.voice_id, self.voice_id) {
+            (None, _) => true,
+            // Some hosts number a note's later events but not its note-on.
+            (Some(_), None) => wanted.key.is_some(),
+            (Some(wanted), Some(own)) => wanted == own,
+        };
+        self.sounds()
+            && same_voice
+            && wanted.channel.is_none_or(|channel| channel == self.channel)
+            && wanted.key.is_none_or(|key| key == self.key)
+    }
+
+    pub fn end(&mut self, sample: i64) {
+        let offset_sample = sample.max(self.onset_sample);
+        self.presses = 0;
+        self.offset_sample = Some(offset_sample);
+        self.curve.end(offset_sample);
+    }
+
+    /// Whether the note has anything to say about this frame.
+    pub fn guides(&self, frame: &Frame) -> bool {
+        let wanted = match frame.settings.guide {
+            GuideSource::Midi => true,
+            GuideSource::Sidechain => self.part(&frame.settings) != Part::FIRST,
+            GuideSource::Auto => false,
+        };
+        let has_length = self.offset_sample != Some(self.onset_sample);
+        wanted
+            && (has_length || self.standing == Standing::Cued)
+            && self.onset_sample < frame.end_sample()
+            && (0..=i32::from(HIGHEST_KEY)).contains(&self.sounding_key(&frame.settings))
+    }
+
+    pub fn cue(&self, frame: &Frame, timing: Timing) -> Cue {
+        let key = self.sounding_key(&frame.settings);
+        let unbent_semitones = key as f32 + 12.0 * (frame.settings.tuning_hz / A4_HZ).log2();
+        let window_samples = frame.framing.window_samples;
+        let start_sample = frame.end_sample() - window_samples as i64;
+        Cue {
+            id: self.id(),
+            part: Some(self.part(&frame.settings)),
+            key: key as u8,
+            contour_semitones: std::array::from_fn(|point| {
+                let sample = start_sample + (point * window_samples / (CONTOUR_POINTS - 1)) as i64;
+                (unbent_semitones + self.curve.semitones_at(sample, timing))
+                    .clamp(0.0, f32::from(HIGHEST_KEY))
+            }),
+            onset_sample: self.onset_sample,
+            offset_sample: self.offset_sample,
+            velocity: self.velocity,
+        }
+    }
+
+    fn sounding_key(&self, settings: &Settings) -> i32 {
+        i32::from(self.key) + self.coarse_tuning_semitones + settings.transpose_semitones
+    }
+
+    fn part(&self, settings: &Settings) -> Part {
+        let index = match settings.parts_by {
+            PartsBy::Channel => usize::from(self.channel),
+            PartsBy::Mpe => 0,
+            PartsBy::Voice => self.voice.index(),
+            PartsBy::KeySplit => usize::from(self.key < settings.split_key),
+        };
+        Part::from_index(index).unwrap_or_default()
+    }
+}
