@@ -29,6 +29,7 @@ mod part;
 mod report;
 mod ring;
 mod settings;
+mod simd;
 mod spectrum;
 mod stage;
 mod stft;

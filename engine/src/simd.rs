@@ -1,0 +1,297 @@
+//! Fixed rows of numbers that the compiler turns into SIMD instructions.
+//!
+//! Everything here is inlined into functions marked with [`vectorised`], which are compiled once for
+//! each instruction set and chosen at run time. No operation is fused or reordered, so every
+//! instruction set gives the same bits.
+
+use std::ops::{Add, AddAssign, Div, Mul, Sub, SubAssign};
+
+use realfft::num_complex::Complex32;
+
+/// Compiles a free function for AVX2 as well as for the baseline.
+macro_rules! vectorised {
+    ($function:item) => {
+        #[multiversion::multiversion(targets("x86_64+avx2"))]
+        $function
+    };
+}
+pub(crate) use vectorised;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Lanes<const N: usize>(pub [f32; N]);
+
+impl<const N: usize> Lanes<N> {
+    pub const ZERO: Self = Self([0.0; N]);
+
+    #[inline(always)]
+    pub fn splat(value: f32) -> Self {
+        Self([value; N])
+    }
+
+    #[inline(always)]
+    pub fn from_fn(value: impl Fn(usize) -> f32) -> Self {
+        let mut lanes = [0.0; N];
+        for (index, lane) in lanes.iter_mut().enumerate() {
+            *lane = value(index);
+        }
+        Self(lanes)
+    }
+
+    /// 0, 1, 2 and so on.
+    #[inline(always)]
+    pub fn ramp() -> Self {
+        Self::from_fn(|index| index as f32)
+    }
+
+    /// The values from `start` on, or zeros if the row ends too soon.
+    #[inline(always)]
+    pub fn load(row: &[f32], start: usize) -> Self {
+        row.get(start..)
+            .and_then(|rest| rest.first_chunk())
+            .map_or(Self::ZERO, |lanes| Self(*lanes))
+    }
+
+    /// Overwrites the values from `start` on, unless the row ends too soon.
+    #[inline(always)]
+    pub fn store(self, row: &mut [f32], start: usize) {
+        if let Some(lanes) = row.get_mut(start..).and_then(|rest| rest.first_chunk_mut()) {
+            *lanes = self.0;
+        }
+    }
+
+    #[inline(always)]
+    pub fn add_to(self, row: &mut [f32], start: usize) {
+        (Self::load(row, start) + self).store(row, start);
+    }
+
+    #[inline(always)]
+    pub fn map(self, function: impl Fn(f32) -> f32) -> Self {
+        Self::from_fn(|index| function(self.0[index]))
+    }
+
+    #[inline(always)]
+    pub fn zip(self, other: Self, function: impl Fn(f32, f32) -> f32) -> Self {
+        Self::from_fn(|index| function(self.0[index], other.0[index]))
+    }
+
+    #[inline(always)]
+    pub fn squared(self) -> Self {
+        self * self
+    }
+
+    #[inline(always)]
+    pub fn sqrt(self) -> Self {
+        self.map(f32::sqrt)
+    }
+
+    /// The larger of each pair; `other` where `self` is not a number.
+    #[inline(always)]
+    pub fn max(self, other: Self) -> Self {
+        self.zip(other, |own, other| if own > other { own } else { other })
+    }
+
+    /// Adds in halves, as SIMD does. `N` must be a power of two.
+    #[inline(always)]
+    pub fn sum(mut self) -> f32 {
+        let mut width = N / 2;
+        while width > 0 {
+            for index in 0..width {
+                self.0[index] += self.0[index + width];
+            }
+            width /= 2;
+        }
+        self.0[0]
+    }
+
+    /// The unit phasors at these angles, given in whole turns. Good to about 1e-5.
+    #[inline(always)]
+    pub fn phasors(self) -> ComplexLanes<N> {
+        /// Adding this leaves no bits for a fraction, which rounds without a slow instruction.
+        const ROUNDER: f32 = 1.5 * (1 << 23) as f32;
+        let half_angle = (self - ((self + ROUNDER) - ROUNDER)) * std::f32::consts::PI;
+        let square = half_angle.squared();
+        let series = |terms: [f32; 5]| {
+            (((square * terms[4] + terms[3]) * square + terms[2]) * square + terms[1]) * square
+                + terms[0]
+        };
+        let sine =
+            half_angle * series([1.0, -1.0 / 6.0, 1.0 / 120.0, -1.0 / 5040.0, 1.0 / 362_880.0]);
+        let cosine = series([1.0, -1.0 / 2.0, 1.0 / 24.0, -1.0 / 720.0, 1.0 / 40_320.0]);
+        ComplexLanes {
+            real: cosine.squared() - sine.squared(),
+            imaginary: sine * cosine * 2.0,
+        }
+    }
+}
+
+macro_rules! lanewise {
+    ($($trait:ident $method:ident $operator:tt)*) => {$(
+        impl<const N: usize> $trait for Lanes<N> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                self.zip(other, |own, other| own $operator other)
+            }
+        }
+
+        impl<const N: usize> $trait<f32> for Lanes<N> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: f32) -> Self {
+                self.map(|own| own $operator other)
+            }
+        }
+    )*};
+}
+lanewise!(Add add + Sub sub - Mul mul * Div div /);
+
+impl<const N: usize> AddAssign for Lanes<N> {
+    #[inline(always)]
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ComplexLanes<const N: usize> {
+    pub real: Lanes<N>,
+    pub imaginary: Lanes<N>,
+}
+
+impl<const N: usize> ComplexLanes<N> {
+    pub const ZERO: Self = Self {
+        real: Lanes::ZERO,
+        imaginary: Lanes::ZERO,
+    };
+
+    #[inline(always)]
+    pub fn at(&self, index: usize) -> Complex32 {
+        Complex32::new(self.real.0[index], self.imaginary.0[index])
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, index: usize, value: Complex32) {
+        (self.real.0[index], self.imaginary.0[index]) = (value.re, value.im);
+    }
+
+    #[inline(always)]
+    pub fn conjugate(self) -> Self {
+        Self {
+            real: self.real,
+            imaginary: self.imaginary.map(|value| -value),
+        }
+    }
+
+    #[inline(always)]
+    pub fn power(self) -> Lanes<N> {
+        self.real.squared() + self.imaginary.squared()
+    }
+
+    /// The sum of this row's conjugates times `other`.
+    #[inline(always)]
+    pub fn dot(self, other: Self) -> Complex32 {
+        let product = self.conjugate() * other;
+        Complex32::new(product.real.sum(), product.imaginary.sum())
+    }
+}
+
+impl<const N: usize> Add for ComplexLanes<N> {
+    type Output = Self;
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self {
+            real: self.real + other.real,
+            imaginary: self.imaginary + other.imaginary,
+        }
+    }
+}
+
+impl<const N: usize> Sub for ComplexLanes<N> {
+    type Output = Self;
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        Self {
+            real: self.real - other.real,
+            imaginary: self.imaginary - other.imaginary,
+        }
+    }
+}
+
+impl<const N: usize> AddAssign for ComplexLanes<N> {
+    #[inline(always)]
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+impl<const N: usize> SubAssign for ComplexLanes<N> {
+    #[inline(always)]
+    fn sub_assign(&mut self, other: Self) {
+        *self = *self - other;
+    }
+}
+
+impl<const N: usize> Mul for ComplexLanes<N> {
+    type Output = Self;
+    #[inline(always)]
+    fn mul(self, other: Self) -> Self {
+        Self {
+            real: self.real * other.real - self.imaginary * other.imaginary,
+            imaginary: self.real * other.imaginary + self.imaginary * other.real,
+        }
+    }
+}
+
+impl<const N: usize> Mul<Complex32> for ComplexLanes<N> {
+    type Output = Self;
+    #[inline(always)]
+    fn mul(self, factor: Complex32) -> Self {
+        self * Self {
+            real: Lanes::splat(factor.re),
+            imaginary: Lanes::splat(factor.im),
+        }
+    }
+}
+
+impl<const N: usize> Mul<Lanes<N>> for ComplexLanes<N> {
+    type Output = Self;
+    #[inline(always)]
+    fn mul(self, factors: Lanes<N>) -> Self {
+        Self {
+            real: self.real * factors,
+            imaginary: self.imaginary * factors,
+        }
+    }
+}
+
+impl<const N: usize> Mul<f32> for ComplexLanes<N> {
+    type Output = Self;
+    #[inline(always)]
+    fn mul(self, factor: f32) -> Self {
+        self * Lanes::splat(factor)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn phasors_match_the_standard_library() {
+        let turns = Lanes::<16>::ramp() * 1.37 - 9.5;
+        let phasors = turns.phasors();
+        for (index, turn) in turns.0.iter().enumerate() {
+            let exact = Complex32::cis(turn * std::f32::consts::TAU);
+            assert!((phasors.at(index) - exact).norm() < 1e-4, "{turn}");
+        }
+    }
+
+    #[test]
+    fn a_row_that_ends_too_soon_reads_as_zeros_and_is_not_written() {
+        let mut row = [1.0; 6];
+        assert_eq!(Lanes::<4>::load(&row, 2).sum(), 4.0);
+        assert_eq!(Lanes::<4>::load(&row, 3).sum(), 0.0);
+        Lanes::<4>::splat(2.0).store(&mut row, 3);
+        assert_eq!(row, [1.0; 6]);
+    }
+}
