@@ -1,1 +1,5 @@
-fn main() {}
+//! The `untutti` command.
+
+fn main() -> std::process::ExitCode {
+    untutti::main()
+}

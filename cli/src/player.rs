@@ -1,0 +1,78 @@
+//! Plays a recording and its events through the engine as a host would, and takes the latency back
+//! out, so that what comes out lines up with the recording.
+
+use anyhow::Result;
+use untutti_engine::{Block, Engine, Event, MAX_CHANNELS, Observer};
+
+/// An event, and the sample of the recording at which it happens.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct TimedEvent {
+    pub sample: u64,
+    pub event: Event,
+}
+
+/// Takes the engine's reports and its output.
+pub trait Sink: Observer {
+    /// The next of the output is `block` from `first_sample` on.
+    fn write(&mut self, _block: &Block, _first_sample: usize) -> Result<()> {
+        Ok(())
+    }
+}
+
+pub struct Player<'a> {
+    engine: &'a mut Engine,
+    /// Those still to come, in order.
+    events: &'a [TimedEvent],
+    now_sample: u64,
+}
+
+impl<'a> Player<'a> {
+    pub fn new(engine: &'a mut Engine, events: &'a [TimedEvent]) -> Self {
+        Self {
+            engine,
+            events,
+            now_sample: 0,
+        }
+    }
+
+    /// Plays the next stretch of the mix. Where the sidechain is shorter, it is silent.
+    pub fn play(&mut self, mix: &[Vec<f32>], sidechain: &[f32], sink: &mut dyn Sink) -> Result<()> {
+        let length = mix.first().map_or(0, Vec::len);
+        let mut done = 0;
+        while done < length {
+            let undisturbed = self.send_due_events().min((length - done) as u64) as usize;
+            let input: [&[f32]; MAX_CHANNELS] = std::array::from_fn(|channel| {
+                mix.get(channel)
+                    .map_or(&[][..], |samples| &samples[done..][..undisturbed])
+            });
+            let early =
+                (self.engine.latency_samples() as u64).saturating_sub(self.now_sample) as usize;
+            let guide = sidechain.get(done..).unwrap_or_default();
+            let block = self.engine.process(&input, &[guide], sink);
+            if early < block.samples() {
+                sink.write(block, early)?;
+            }
+            done += block.samples();
+            self.now_sample += block.samples() as u64;
+        }
+        Ok(())
+    }
+
+    /// Pushes the end of the recording out of the engine.
+    pub fn finish(mut self, sink: &mut dyn Sink) -> Result<()> {
+        let silence = vec![0.0; self.engine.latency_samples()];
+        self.play(&[silence], &[], sink)
+    }
+
+    /// Returns the number of samples until the next event.
+    fn send_due_events(&mut self) -> u64 {
+        while let Some((next, later)) = self.events.split_first() {
+            if next.sample > self.now_sample {
+                return next.sample - self.now_sample;
+            }
+            self.engine.send(next.event);
+            self.events = later;
+        }
+        u64::MAX
+    }
+}
