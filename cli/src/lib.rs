@@ -7,6 +7,7 @@ mod arguments;
 mod audio;
 mod case;
 mod commands;
+mod ensemble;
 mod midi;
 mod output;
 mod player;
