@@ -1,1 +1,11 @@
-//! The plugin.
+//! The Untutti plugin: the engine behind VST3 and CLAP.
+
+mod buses;
+mod delay;
+mod events;
+mod guard;
+mod mode_switch;
+mod params;
+mod plugin;
+mod processor;
+mod transport;

@@ -1,0 +1,157 @@
+//! The CLAP guard: a copy of the wrapper's table of functions, with four of them replaced.
+
+use std::ffi::{c_char, c_void};
+use std::ptr::null_mut;
+use std::sync::{Arc, Mutex};
+
+use clap_sys::audio_buffer::clap_audio_buffer;
+use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
+use clap_sys::host::clap_host;
+use clap_sys::plugin::clap_plugin;
+use clap_sys::process::{CLAP_PROCESS_ERROR, clap_process, clap_process_status};
+use nice_plug::wrapper::clap::Wrapper;
+
+use super::HostLink;
+use super::buffers::{Bus, HostBus, HostBuses, Scratch, capacity_samples, slice_or_empty};
+use super::clap_factory::names;
+use crate::buses::{INPUT_BUSES, OUTPUT_BUSES};
+use crate::plugin::Untutti;
+
+/// The host's pointer to `table` is one to the guard as well. The functions that are not replaced
+/// find the wrapper through the table's `plugin_data`.
+#[repr(C)]
+struct Guard {
+    table: clap_plugin,
+    original: clap_plugin,
+    link: HostLink,
+    /// The audio thread only ever tries the lock.
+    scratch: Mutex<Scratch>,
+    _wrapper: Arc<Wrapper<Untutti>>,
+}
+
+/// # Safety
+///
+/// `host` is valid until the plugin is destroyed.
+pub unsafe fn create(host: *const clap_host) -> *const clap_plugin {
+    // SAFETY: the caller's promise.
+    let (link, wrapper) = HostLink::around(|| unsafe { Wrapper::<Untutti>::new(host) });
+    let original = *wrapper.clap_plugin.borrow();
+    let guard = Guard {
+        table: clap_plugin {
+            destroy: Some(destroy),
+            activate: Some(activate),
+            process: Some(process),
+            get_extension: Some(get_extension),
+            ..original
+        },
+        original,
+        link,
+        scratch: Mutex::default(),
+        _wrapper: wrapper,
+    };
+    Box::into_raw(Box::new(guard)).cast()
+}
+
+unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
+    // SAFETY: `create` made this box, and the host destroys it once.
+    drop(unsafe { Box::from_raw(plugin.cast::<Guard>().cast_mut()) });
+}
+
+unsafe extern "C" fn activate(
+    plugin: *const clap_plugin,
+    sample_rate_hz: f64,
+    shortest_samples: u32,
+    longest_samples: u32,
+) -> bool {
+    // SAFETY: `create` made this pointer.
+    let guard = unsafe { &*plugin.cast::<Guard>() };
+    let capacity = capacity_samples(longest_samples as usize);
+    if let Ok(mut scratch) = guard.scratch.lock() {
+        *scratch = Scratch::new(capacity);
+    }
+    // SAFETY: the host's own call, with room for longer blocks.
+    guard.original.activate.is_some_and(|activate| unsafe {
+        activate(plugin, sample_rate_hz, shortest_samples, capacity as u32)
+    })
+}
+
+unsafe extern "C" fn process(
+    plugin: *const clap_plugin,
+    block: *const clap_process,
+) -> clap_process_status {
+    // SAFETY: `create` made the first pointer, and the host gives null or a valid block.
+    let (guard, block) = unsafe { (&*plugin.cast::<Guard>(), block.as_ref()) };
+    let (Some(&block), Some(process), Ok(mut scratch)) =
+        (block, guard.original.process, guard.scratch.try_lock())
+    else {
+        return CLAP_PROCESS_ERROR;
+    };
+    let (has_audio, channels @ 1..) = (block.frames_count > 0, guard.link.channels()) else {
+        return CLAP_PROCESS_ERROR;
+    };
+    guard.link.set_events_only(!has_audio);
+    let samples = block.frames_count.max(1);
+    // SAFETY: the host's buses hold `frames_count` samples, and so do the complete ones, which
+    // outlive the call.
+    unsafe {
+        let host = has_audio.then(|| host_buses(&block)).unwrap_or_default();
+        scratch.complete(&host, channels, samples as usize, |buses| {
+            let inputs = buses.inputs.each_mut().map(|bus| describe(bus, channels));
+            let mut outputs = buses.outputs.each_mut().map(|bus| describe(bus, channels));
+            let complete = clap_process {
+                frames_count: samples,
+                audio_inputs: inputs.as_ptr(),
+                audio_outputs: outputs.as_mut_ptr(),
+                audio_inputs_count: INPUT_BUSES as u32,
+                audio_outputs_count: OUTPUT_BUSES as u32,
+                ..block
+            };
+            process(plugin, &complete)
+        })
+    }
+}
+
+/// # Safety
+///
+/// `block` is the host's.
+unsafe fn host_buses<'a>(block: &clap_process) -> HostBuses<'a> {
+    // SAFETY: the caller's promise.
+    let given = |buses: *const clap_audio_buffer, count: u32, index: usize| unsafe {
+        let bus = slice_or_empty(buses, count as usize).get(index);
+        bus.map(|bus| HostBus::new(bus.data32, bus.channel_count as usize))
+            .unwrap_or_default()
+    };
+    HostBuses {
+        inputs: std::array::from_fn(|at| given(block.audio_inputs, block.audio_inputs_count, at)),
+        outputs: std::array::from_fn(|at| {
+            given(block.audio_outputs, block.audio_outputs_count, at)
+        }),
+    }
+}
+
+fn describe(bus: &mut Bus, channels: usize) -> clap_audio_buffer {
+    clap_audio_buffer {
+        data32: bus.as_mut_ptr(),
+        data64: null_mut(),
+        channel_count: channels as u32,
+        latency: 0,
+        constant_mask: 0,
+    }
+}
+
+unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char) -> *const c_void {
+    static TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(tail) };
+    // SAFETY: `create` made the first pointer, and the host gives null or a C string.
+    unsafe {
+        if names(id, CLAP_EXT_TAIL) {
+            return (&raw const TAIL).cast();
+        }
+        let original = (*plugin.cast::<Guard>()).original.get_extension;
+        original.map_or(std::ptr::null(), |get_extension| get_extension(plugin, id))
+    }
+}
+
+unsafe extern "C" fn tail(plugin: *const clap_plugin) -> u32 {
+    // SAFETY: `create` made this pointer.
+    unsafe { &*plugin.cast::<Guard>() }.link.tail_samples()
+}

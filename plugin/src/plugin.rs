@@ -1,0 +1,173 @@
+//! The plugin as the framework sees it: its identity, its life cycle and one call of `process`.
+
+use std::sync::Arc;
+
+use nice_plug::prelude::*;
+use untutti_engine::{Config, Event};
+
+use crate::guard::HostLink;
+use crate::mode_switch::{ModeSwitch, Task};
+use crate::params::UntuttiParams;
+use crate::processor::{Audio, Processor};
+use crate::transport::{Movement, TransportWatch};
+use crate::{buses, events};
+
+#[derive(Default)]
+pub struct Untutti {
+    params: Arc<UntuttiParams>,
+    /// `None` while inactive, and at a sample rate that the engine refuses: the input then passes.
+    processor: Option<Box<Processor>>,
+    transport: TransportWatch,
+    mode_switch: ModeSwitch,
+    host: HostLink,
+}
+
+impl Plugin for Untutti {
+    const NAME: &'static str = "Untutti";
+    const VENDOR: &'static str = "Untutti";
+    const URL: &'static str = "";
+    const EMAIL: &'static str = "";
+    const VERSION: &'static str = env!("CARGO_PKG_VERSION");
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = buses::LAYOUTS;
+    const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
+    const SAMPLE_ACCURATE_AUTOMATION: bool = true;
+    /// Room for all 2,048 notes to end and start again beside all 2,080 VST3 controllers.
+    const INPUT_EVENT_CAPACITY: usize = 8192;
+
+    type Editor = ();
+    type SysExMessage = ();
+    type BackgroundTask = Task;
+
+    fn params(&self) -> Arc<dyn Params> {
+        self.params.clone()
+    }
+
+    fn task_executor(&mut self) -> TaskExecutor<Self> {
+        self.mode_switch.executor()
+    }
+
+    fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Self::Editor> {
+        self.host.set_executor(executor);
+        None
+    }
+
+    fn activate(
+        &mut self,
+        layout: &AudioIOLayout,
+        buffers: &BufferConfig,
+        context: &mut impl ActivateContext<Self>,
+    ) -> bool {
+        let config = Config {
+            sample_rate_hz: buffers.sample_rate.round() as u32,
+            channels: layout.main_output_channels.map_or(0, NonZeroU32::get) as usize,
+            mode: self.params.mode.value().0,
+        };
+        self.processor = Processor::new(config).ok().map(Box::new);
+        self.transport = TransportWatch::default();
+        self.mode_switch.cancel();
+        let processor = self.processor.as_deref();
+        context.set_latency_samples(processor.map_or(0, Processor::latency_samples));
+        self.host
+            .set_tail_samples(processor.map_or(0, Processor::tail_samples));
+        self.host.set_channels(config.channels);
+        true
+    }
+
+    fn reset(&mut self) {
+        if let Some(processor) = &mut self.processor {
+            processor.reset();
+        }
+    }
+
+    fn process(
+        &mut self,
+        buffer: &mut Buffer,
+        aux: &mut AuxiliaryBuffers,
+        context: &mut impl ProcessContext<Self>,
+    ) -> ProcessStatus {
+        let Some(processor) = &mut self.processor else {
+            return ProcessStatus::Normal;
+        };
+        self.mode_switch
+            .follow(self.params.mode.value().0, processor, context);
+        self.host.set_tail_samples(processor.tail_samples());
+        let samples = if self.host.events_only() {
+            0
+        } else {
+            buffer.samples()
+        };
+        match self.transport.follow(context.transport(), samples) {
+            Movement::Steady => {}
+            Movement::Started => processor.restart(),
+            Movement::Interrupted => processor.send(Event::Interrupt),
+        }
+        processor.control(self.params.settings(), self.params.mix());
+
+        let audio = &mut Audio {
+            main: buffer.as_slice(),
+            sidechain: aux.inputs.first().map_or(&[], Buffer::as_slice_immutable),
+            extra_outputs: aux.outputs,
+        };
+        let observer = &mut ();
+        let mut played = 0;
+        while let Some(host_event) = context.next_event() {
+            if let Some(event) = events::translate(host_event) {
+                let due = (host_event.timing() as usize).clamp(played, samples);
+                processor.play(audio, played..due, observer);
+                processor.send(event);
+                played = due;
+            }
+        }
+        processor.play(audio, played..samples, observer);
+        ProcessStatus::Tail(processor.tail_samples())
+    }
+
+    fn deactivate(&mut self) {
+        self.host.set_channels(0);
+        self.processor = None;
+    }
+}
+
+impl ClapPlugin for Untutti {
+    const CLAP_ID: &'static str = "untutti.untutti";
+    const CLAP_DESCRIPTION: Option<&'static str> =
+        Some("Isolates or removes one instrument, guided by its notes");
+    const CLAP_MANUAL_URL: Option<&'static str> = None;
+    const CLAP_SUPPORT_URL: Option<&'static str> = None;
+    const CLAP_FEATURES: &'static [ClapFeature] = &[
+        ClapFeature::AudioEffect,
+        ClapFeature::Restoration,
+        ClapFeature::Stereo,
+        ClapFeature::Mono,
+    ];
+
+    fn remote_controls(&self, context: &mut impl RemoteControlsContext) {
+        let params = &self.params;
+        context.add_section("Untutti", |section| {
+            section.add_page("Mix", |page| {
+                page.add_param(&params.source);
+                page.add_param(&params.output);
+                page.add_param(&params.source_gain_db);
+                page.add_param(&params.rest_gain_db);
+                page.add_param(&params.instrument);
+                page.add_param(&params.release_ms);
+            });
+            section.add_page("Guide", |page| {
+                page.add_param(&params.guide);
+                page.add_param(&params.parts_by);
+                page.add_param(&params.split_key);
+                page.add_param(&params.auto_parts);
+                page.add_param(&params.tuning_hz);
+                page.add_param(&params.transpose_semitones);
+                page.add_param(&params.bend_range_semitones);
+                page.add_param(&params.guide_delay_ms);
+            });
+        });
+    }
+}
+
+impl Vst3Plugin for Untutti {
+    const VST3_CLASS_ID: [u8; 16] = *b"UntuttiSeparator";
+    const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] =
+        &[Vst3SubCategory::Fx, Vst3SubCategory::Restoration];
+}

@@ -1,0 +1,209 @@
+//! Plays the host's buffers through the engine, and keeps the audio going whatever happens there.
+
+use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use nice_plug::prelude::Buffer;
+use nice_plug::util::db_to_gain;
+use untutti_engine::{
+    Block, Config, Engine, Event, MAX_BLOCK_SAMPLES, MAX_CHANNELS, Mix, Observer, Output, Part,
+    Settings, SetupError,
+};
+
+use crate::delay::Delay;
+
+/// Panics debug builds on purpose, so that the tests can see what a host then hears.
+#[cfg(debug_assertions)]
+const FAULT_DRILL: Event = Event::Controller {
+    channel: 15,
+    number: 119,
+    value: 113,
+};
+
+/// One call's audio. `main` is processed in place, and `extra_outputs` arrive silent.
+pub struct Audio<'a, 'main, 'extra> {
+    pub main: &'a mut [&'main mut [f32]],
+    pub sidechain: &'a [&'extra mut [f32]],
+    /// The rest, then the parts from 1 on.
+    pub extra_outputs: &'a mut [Buffer<'extra>],
+}
+
+pub struct Processor {
+    config: Config,
+    engine: Engine,
+    /// The engine panicked, and is left alone until it is next cleared.
+    faulted: bool,
+    mix: Mix,
+    delays: Vec<Delay>,
+    delayed: [[f32; MAX_BLOCK_SAMPLES]; MAX_CHANNELS],
+    /// For how much longer `delays` hold input from before the engine's last reset.
+    carried_samples: usize,
+}
+
+impl Processor {
+    pub fn new(config: Config) -> Result<Self, SetupError> {
+        let engine = Engine::new(config)?;
+        let delay = |_| Delay::new(engine.latency_samples());
+        Ok(Self {
+            config,
+            faulted: false,
+            mix: Mix::default(),
+            delays: (0..config.channels).map(delay).collect(),
+            delayed: [[0.0; MAX_BLOCK_SAMPLES]; MAX_CHANNELS],
+            carried_samples: 0,
+            engine,
+        })
+    }
+
+    pub fn config(&self) -> Config {
+        self.config
+    }
+
+    pub fn latency_samples(&self) -> u32 {
+        self.engine.latency_samples() as u32
+    }
+
+    pub fn tail_samples(&self) -> u32 {
+        self.engine.tail_samples() as u32
+    }
+
+    /// The engine has panicked, and the delayed input is played instead.
+    pub fn faulted(&self) -> bool {
+        self.faulted
+    }
+
+    /// Drops every note and all that was learned, and gives a faulted engine another try.
+    pub fn forget(&mut self) {
+        if self.faulted() {
+            self.restart();
+        } else {
+            self.guarded(Engine::forget);
+        }
+    }
+
+    /// Makes everything as new.
+    pub fn reset(&mut self) {
+        self.restart();
+        self.delays.iter_mut().for_each(Delay::clear);
+    }
+
+    /// Starts the separation afresh, so that what follows does not depend on what was played
+    /// before. Input that is still on its way out is played as rest, which leaves no gap.
+    pub fn restart(&mut self) {
+        self.faulted = false;
+        self.carried_samples = self.engine.latency_samples();
+        self.guarded(Engine::reset);
+    }
+
+    pub fn control(&mut self, settings: Settings, mix: Mix) {
+        self.mix = mix;
+        self.guarded(|engine| {
+            engine.set_settings(settings);
+            engine.set_mix(mix);
+        });
+    }
+
+    pub fn send(&mut self, event: Event) {
+        #[cfg(debug_assertions)]
+        if event == FAULT_DRILL {
+            nice_plug::util::permit_alloc(|| self.guarded(|_| panic!("fault drill")));
+        }
+        self.guarded(|engine| engine.send(event));
+    }
+
+    pub fn play(&mut self, audio: &mut Audio, range: Range<usize>, observer: &mut dyn Observer) {
+        for start in range.clone().step_by(MAX_BLOCK_SAMPLES) {
+            let piece = start..range.end.min(start + MAX_BLOCK_SAMPLES);
+            let lines = self.delays.iter_mut().zip(&mut self.delayed);
+            for ((delay, delayed), input) in lines.zip(&*audio.main) {
+                delay.process(&input[piece.clone()], &mut delayed[..piece.len()]);
+            }
+            self.guarded(|engine| separate(engine, audio, piece.clone(), observer));
+            if self.faulted {
+                silence(audio, piece.clone());
+                self.add_delayed(audio, piece, 1.0);
+            } else if self.carried_samples > 0 {
+                let carried = piece.len().min(self.carried_samples);
+                self.carried_samples -= carried;
+                self.add_delayed(audio, start..start + carried, rest_gain(self.mix));
+            }
+        }
+    }
+
+    /// A panic must not unwind into the host, which it would abort.
+    fn guarded(&mut self, work: impl FnOnce(&mut Engine)) {
+        if !self.faulted {
+            self.faulted = catch_unwind(AssertUnwindSafe(|| work(&mut self.engine))).is_err();
+        }
+    }
+
+    fn add_delayed(&self, audio: &mut Audio, piece: Range<usize>, main_gain: f32) {
+        let rest = audio.extra_outputs.first_mut().map(Buffer::as_slice);
+        let add = |channels: &mut [&mut [f32]], gain: f32| {
+            for (channel, delayed) in channels.iter_mut().zip(&self.delayed) {
+                for (sample, delayed) in channel[piece.clone()].iter_mut().zip(delayed) {
+                    *sample += gain * delayed;
+                }
+            }
+        };
+        add(audio.main, main_gain);
+        add(rest.unwrap_or_default(), 1.0);
+    }
+}
+
+fn separate(
+    engine: &mut Engine,
+    audio: &mut Audio,
+    mut range: Range<usize>,
+    observer: &mut dyn Observer,
+) {
+    while !range.is_empty() {
+        let (input, sidechain) = (slice(audio.main, &range), slice(audio.sidechain, &range));
+        let block = engine.process(&input, &sidechain, observer);
+        write(block, audio, range.start);
+        range.start += block.samples();
+    }
+}
+
+/// A channel that is not there is empty, which the engine reads as silence.
+fn slice<'a>(channels: &'a [&mut [f32]], range: &Range<usize>) -> [&'a [f32]; MAX_CHANNELS] {
+    std::array::from_fn(|index| {
+        let samples = channels.get(index).and_then(|all| all.get(range.clone()));
+        samples.unwrap_or_default()
+    })
+}
+
+fn write(block: &Block, audio: &mut Audio, start: usize) {
+    let range = start..start + block.samples();
+    for (channel, main) in audio.main.iter_mut().enumerate() {
+        main[range.clone()].copy_from_slice(block.main(channel));
+    }
+    let sources = std::iter::once(None).chain(Part::all().map(Some));
+    for (bus, source) in audio.extra_outputs.iter_mut().zip(sources) {
+        for (channel, output) in bus.as_slice().iter_mut().enumerate() {
+            output[range.clone()].copy_from_slice(match source {
+                None => block.rest(channel),
+                Some(part) if block.sounds(part) => block.part(part, channel),
+                Some(_) => break,
+            });
+        }
+    }
+}
+
+fn silence(audio: &mut Audio, range: Range<usize>) {
+    let clear = |channel: &mut &mut [f32]| channel[range.clone()].fill(0.0);
+    audio.main.iter_mut().for_each(clear);
+    for bus in audio.extra_outputs.iter_mut() {
+        bus.as_slice().iter_mut().for_each(clear);
+    }
+}
+
+/// How much of the rest the main output carries.
+fn rest_gain(mix: Mix) -> f32 {
+    match mix.output {
+        _ if mix.bypass => 1.0,
+        Output::Remove => 1.0,
+        Output::Remix if mix.rest_gain_db > *Mix::GAIN_DB.start() => db_to_gain(mix.rest_gain_db),
+        Output::Isolate | Output::Remix => 0.0,
+    }
+}
