@@ -8,4 +8,7 @@ mod mode_switch;
 mod params;
 mod plugin;
 mod processor;
+mod state;
 mod transport;
+
+pub use state::repair_saved_state;

@@ -6,13 +6,15 @@ mod choice;
 mod text;
 
 use std::ops::RangeInclusive;
-use std::sync::Arc;
+use std::sync::{Arc, RwLock};
 
 use nice_plug::prelude::*;
 use untutti_engine::{GuideSource, Instrument, Mix, Mode, Output, Part, PartsBy, Settings};
 
 pub use choice::Choice;
 use choice::choice;
+
+use crate::state;
 
 /// Bends a range so that the first third of a control's travel covers a ninth of it.
 const FINE_LOW_END_SKEW: f32 = 0.5;
@@ -52,6 +54,15 @@ pub struct UntuttiParams {
     pub auto_parts: IntParam,
     #[id = "bypass"]
     pub bypass: BoolParam,
+
+    #[persist = "format"]
+    format: RwLock<u32>,
+    /// By [`Part::index`]; empty for a part that the user has not named.
+    #[persist = "part_names"]
+    pub part_names: RwLock<[String; Part::COUNT]>,
+    /// Width and height in logical points, once the editor has had a size.
+    #[persist = "editor_size"]
+    pub editor_size: RwLock<Option<[u32; 2]>>,
 }
 
 impl Default for UntuttiParams {
@@ -92,6 +103,9 @@ impl Default for UntuttiParams {
                 .with_string_to_value(Arc::new(text::parse_key)),
             auto_parts: whole("Auto Parts", settings.auto_parts, Settings::AUTO_PARTS),
             bypass: BoolParam::new("Bypass", mix.bypass).make_bypass(),
+            format: RwLock::new(state::FORMAT),
+            part_names: RwLock::default(),
+            editor_size: RwLock::default(),
         }
     }
 }

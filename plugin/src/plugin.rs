@@ -10,7 +10,7 @@ use crate::mode_switch::{ModeSwitch, Task};
 use crate::params::UntuttiParams;
 use crate::processor::{Audio, Processor};
 use crate::transport::{Movement, TransportWatch};
-use crate::{buses, events};
+use crate::{buses, events, state};
 
 #[derive(Default)]
 pub struct Untutti {
@@ -49,6 +49,10 @@ impl Plugin for Untutti {
     fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Self::Editor> {
         self.host.set_executor(executor);
         None
+    }
+
+    fn filter_state(state: &mut PluginState) {
+        state::repair(state);
     }
 
     fn activate(
