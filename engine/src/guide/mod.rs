@@ -1,6 +1,7 @@
 //! Which notes sound: those given by MIDI or the sidechain, and those that the listener hears.
 
 mod cue;
+mod given;
 mod listener;
 mod midi;
 mod sidechain;

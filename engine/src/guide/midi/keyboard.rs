@@ -3,7 +3,9 @@
 use super::channel::Change;
 use super::channels::{CHANNELS, Channels};
 use super::curve::{Curve, Timing};
-use super::note::{HIGHEST_KEY, Note, Standing};
+use super::note::{Note, Standing};
+use super::voices::Seat;
+use crate::guide::given::HIGHEST_KEY;
 use crate::*;
 
 /// Room for a full model, and for as many new notes to replace it within one hop.
@@ -161,6 +163,7 @@ impl Keyboard {
             own_tuning_semitones: 0.0,
             curve: Curve::new(sample, detune_semitones, self.timing),
             voice: Part::FIRST,
+            seat: Seat::New,
             standing: Standing::Waiting,
         });
         self.next_serial += 1;

@@ -7,14 +7,17 @@ mod channels;
 mod curve;
 mod keyboard;
 mod note;
+mod voices;
 
 use std::collections::VecDeque;
 
 use super::Cues;
+use super::given::delay_samples;
 use crate::frame::Frame;
 use crate::*;
 use keyboard::Keyboard;
 use note::{Note, Standing};
+use voices::Voices;
 
 /// Half a second of bends on every channel. Past this, the oldest events are played early.
 const QUEUE_CAPACITY: usize = 4096;
@@ -28,6 +31,7 @@ pub struct MidiGuide {
     /// The setting that the sounding notes were bent with.
     bend_range_semitones: f32,
     keyboard: Keyboard,
+    voices: Voices,
 }
 
 impl MidiGuide {
@@ -38,6 +42,7 @@ impl MidiGuide {
             latest_sample: i64::MIN,
             bend_range_semitones: 0.0,
             keyboard: Keyboard::new(framing),
+            voices: Voices::default(),
         }
     }
 
@@ -45,6 +50,7 @@ impl MidiGuide {
         self.queue.clear();
         self.latest_sample = i64::MIN;
         self.keyboard.reset();
+        self.voices = Voices::default();
     }
 
     pub fn send(&mut self, event: Event, now_sample: i64, settings: &Settings) {
@@ -59,7 +65,7 @@ impl MidiGuide {
             }
             self.latest_sample = now_sample;
         } else {
-            let delay_samples = self.framing.samples(settings.guide_delay_ms / 1000.0);
+            let delay_samples = delay_samples(&self.framing, settings);
             self.latest_sample = self.latest_sample.max(now_sample + delay_samples);
         }
         if self.queue.len() == QUEUE_CAPACITY {
@@ -74,6 +80,9 @@ impl MidiGuide {
         self.play_until(frame.end_sample(), &frame.settings);
         self.follow_bend_range(frame.end_sample(), &frame.settings);
         let Keyboard { notes, timing, .. } = &mut self.keyboard;
+        if frame.settings.parts_by == PartsBy::Voice {
+            self.voices.deal(notes, frame.framing.hop_seconds());
+        }
         leave_out_faintest(notes, frame, modelled, cues.notes.remaining_capacity());
         for note in notes.iter_mut() {
             match (note.standing, note.guides(frame)) {

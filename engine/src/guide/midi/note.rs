@@ -1,12 +1,11 @@
 //! One MIDI note, from its note-on until the model has taken its ending over.
 
 use super::curve::{Curve, Timing};
+use super::voices::Seat;
 use crate::frame::Frame;
-use crate::guide::{CONTOUR_POINTS, Cue};
-use crate::units::A4_HZ;
+use crate::guide::Cue;
+use crate::guide::given::{HIGHEST_KEY, contour_samples, on_keyboard, tuning_semitones};
 use crate::*;
-
-pub const HIGHEST_KEY: u8 = 127;
 
 /// What the model has been told of a note.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -34,6 +33,7 @@ pub struct Note {
     pub curve: Curve,
     /// Its part in [`PartsBy::Voice`].
     pub voice: Part,
+    pub seat: Seat,
     pub standing: Standing,
 }
 
@@ -89,17 +89,13 @@ impl Note {
 
     pub fn cue(&self, frame: &Frame, timing: Timing) -> Cue {
         let key = self.sounding_key(&frame.settings);
-        let unbent_semitones = key as f32 + 12.0 * (frame.settings.tuning_hz / A4_HZ).log2();
-        let window_samples = frame.framing.window_samples;
-        let start_sample = frame.end_sample() - window_samples as i64;
+        let unbent_semitones = key as f32 + tuning_semitones(&frame.settings);
         Cue {
             id: self.id(),
             part: Some(self.part(&frame.settings)),
             key: key as u8,
-            contour_semitones: std::array::from_fn(|point| {
-                let sample = start_sample + (point * window_samples / (CONTOUR_POINTS - 1)) as i64;
-                (unbent_semitones + self.curve.semitones_at(sample, timing))
-                    .clamp(0.0, f32::from(HIGHEST_KEY))
+            contour_semitones: contour_samples(frame).map(|sample| {
+                on_keyboard(unbent_semitones + self.curve.semitones_at(sample, timing))
             }),
             onset_sample: self.onset_sample,
             offset_sample: self.offset_sample,

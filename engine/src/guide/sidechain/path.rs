@@ -1,0 +1,174 @@
+//! Chooses one period, or none, for each step: the cheapest path through the candidates.
+//!
+//! This is Viterbi's algorithm with no fixed delay. The newest steps are decided at once, and may
+//! be revised when more has been heard.
+
+use super::periods::{Candidate, MAX_CANDIDATES, Proposal, STEP_TICKS};
+use super::signal::{HISTORY_SAMPLES, RATE_HZ};
+
+pub const HISTORY_STEPS: usize = HISTORY_SAMPLES / STEP_TICKS;
+/// How far back a decision can be revised: about a tenth of a second.
+pub const REVISABLE_STEPS: i64 = 32;
+const STEP_SECONDS: f32 = STEP_TICKS as f32 / RATE_HZ as f32;
+/// The state after those of the candidates.
+const UNVOICED: usize = MAX_CANDIDATES;
+const STATES: usize = MAX_CANDIDATES + 1;
+
+/// No pitch costs as much as a period that leaves about this share of the sound unexplained.
+const UNVOICED_APERIODICITY: f32 = 0.4;
+/// A note must be heard for a few steps before it is believed, and missed for a few.
+const VOICING_COST: f32 = 2.0;
+/// The fastest slide, a semitone in a step. Anything faster is a leap to another note.
+const FASTEST_SLIDE_OCTAVES: f32 = 1.0 / 12.0;
+const FASTEST_SLIDE_COST: f32 = 0.5;
+const LEAP_COST: f32 = 4.0;
+
+/// Sound this far under the line's level may be bleed, and must be the more periodic the fainter.
+const BLEED_DB: f32 = 10.0;
+const BLEED_COST_PER_DB: f32 = 0.15;
+/// A tone that is almost perfectly periodic is believed however faint it is.
+const HIGHEST_BLEED_COST: f32 = 2.3;
+/// The line's level follows its loud notes, and outlasts its rests.
+const LEVEL_RISE_SECONDS: f32 = 0.1;
+const LEVEL_FALL_SECONDS: f32 = 3.0;
+
+#[derive(Clone, Copy, Default)]
+struct Step {
+    candidates: [Candidate; MAX_CANDIDATES],
+    /// For each state, the last step's state on the cheapest path to it.
+    origins: [u8; STATES],
+    chosen_octaves: Option<f32>,
+}
+
+pub struct Path {
+    steps: Vec<Step>,
+    count: i64,
+    /// Of the cheapest path to each of the newest step's states.
+    costs: [f32; STATES],
+    cheapest: usize,
+    line_level_db: Option<f32>,
+}
+
+/// Whether one note can have these periods in successive steps.
+pub fn is_slide(from_octaves: f32, to_octaves: f32) -> bool {
+    (to_octaves - from_octaves).abs() <= FASTEST_SLIDE_OCTAVES
+}
+
+impl Path {
+    pub fn new() -> Self {
+        Self {
+            steps: vec![Step::default(); HISTORY_STEPS],
+            count: 0,
+            costs: only_unvoiced(0.0),
+            cheapest: UNVOICED,
+            line_level_db: None,
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.steps.fill(Step::default());
+        self.count = 0;
+        self.costs = only_unvoiced(0.0);
+        self.cheapest = UNVOICED;
+        self.line_level_db = None;
+    }
+
+    /// How many steps there have been.
+    pub fn count(&self) -> i64 {
+        self.count
+    }
+
+    /// The period that [`Path::decide`] chose for one of the last [`HISTORY_STEPS`].
+    pub fn octaves_at(&self, step: i64) -> Option<f32> {
+        self.steps[slot(step)].chosen_octaves
+    }
+
+    pub fn extend(&mut self, proposal: &Proposal) {
+        let last = self.steps[slot(self.count - 1)];
+        let mut step = Step::default();
+        let mut costs = only_unvoiced(0.0);
+        let bleed_cost = self.bleed_cost(proposal.level_db);
+        for (state, candidate) in proposal.candidates.iter().enumerate() {
+            let (origin, cost) = self.cheapest_way(&last, Some(candidate.octaves));
+            step.candidates[state] = *candidate;
+            step.origins[state] = origin as u8;
+            costs[state] = cost + candidate.cost + bleed_cost;
+        }
+        let (origin, cost) = self.cheapest_way(&last, None);
+        step.origins[UNVOICED] = origin as u8;
+        costs[UNVOICED] = cost + UNVOICED_APERIODICITY.ln();
+
+        let (cheapest, lowest_cost) = lowest(costs);
+        self.costs = costs.map(|cost| cost - lowest_cost);
+        self.cheapest = cheapest;
+        self.steps[slot(self.count)] = step;
+        self.count += 1;
+        if cheapest != UNVOICED {
+            self.follow_level(proposal.level_db);
+        }
+    }
+
+    /// Traces the cheapest path back from the newest step.
+    pub fn decide(&mut self) {
+        let mut state = self.cheapest;
+        for step in ((self.count - REVISABLE_STEPS).max(0)..self.count).rev() {
+            let step = &mut self.steps[slot(step)];
+            step.chosen_octaves = step.octaves_of(state);
+            state = usize::from(step.origins[state]);
+        }
+    }
+
+    fn cheapest_way(&self, last: &Step, to_octaves: Option<f32>) -> (usize, f32) {
+        lowest(std::array::from_fn(|state| {
+            self.costs[state] + change_cost(last.octaves_of(state), to_octaves)
+        }))
+    }
+
+    fn bleed_cost(&self, level_db: f32) -> f32 {
+        let under_db = self.line_level_db.map_or(0.0, |line_db| line_db - level_db);
+        ((under_db - BLEED_DB) * BLEED_COST_PER_DB).clamp(0.0, HIGHEST_BLEED_COST)
+    }
+
+    fn follow_level(&mut self, level_db: f32) {
+        let line_db = self.line_level_db.get_or_insert(level_db);
+        let seconds = if level_db > *line_db {
+            LEVEL_RISE_SECONDS
+        } else {
+            LEVEL_FALL_SECONDS
+        };
+        *line_db += (level_db - *line_db) * STEP_SECONDS / seconds;
+    }
+}
+
+impl Step {
+    fn octaves_of(&self, state: usize) -> Option<f32> {
+        self.candidates.get(state).map(|found| found.octaves)
+    }
+}
+
+fn change_cost(from_octaves: Option<f32>, to_octaves: Option<f32>) -> f32 {
+    match (from_octaves, to_octaves) {
+        (None, None) => 0.0,
+        (Some(from), Some(to)) if is_slide(from, to) => {
+            FASTEST_SLIDE_COST * (to - from).abs() / FASTEST_SLIDE_OCTAVES
+        }
+        (Some(_), Some(_)) => LEAP_COST,
+        _ => VOICING_COST,
+    }
+}
+
+fn only_unvoiced(cost: f32) -> [f32; STATES] {
+    let mut costs = [f32::INFINITY; STATES];
+    costs[UNVOICED] = cost;
+    costs
+}
+
+fn lowest(costs: [f32; STATES]) -> (usize, f32) {
+    let state = (0..STATES).min_by(|&a, &b| costs[a].total_cmp(&costs[b]));
+    let state = state.unwrap_or(UNVOICED);
+    (state, costs[state])
+}
+
+fn slot(step: i64) -> usize {
+    step.rem_euclid(HISTORY_STEPS as i64) as usize
+}
