@@ -135,6 +135,10 @@ impl Engine {
         let frame = &mut self.frame;
         frame.settings = self.settings;
         frame.centre_sample = self.now_sample - frame.framing.window_samples as i64 / 2;
+        for channel in 0..frame.framing.channels {
+            self.guide
+                .hear_mix(channel, self.analysis.newest_hop(channel));
+        }
         self.analysis.transform(frame);
         self.guide.cue(frame, &self.reports);
         self.reports.clear();

@@ -47,6 +47,11 @@ impl Guide {
         self.sidechain.hear(samples, start_sample);
     }
 
+    /// Takes one channel of the hop of the mix that completes the next frame.
+    pub fn hear_mix(&mut self, channel: usize, hop: &[f32]) {
+        self.listener.hear(channel, hop);
+    }
+
     /// Lists this frame's notes. `modelled` is what became of the last frame's.
     pub fn cue(&mut self, frame: &Frame, modelled: &[NoteReport]) {
         self.cues.clear();

@@ -1,0 +1,28 @@
+//! The information criterion that decides how many notes there are, and in which octaves.
+//!
+//! A note's *evidence* is the log-likelihood that the refitted mixture gains by it, less a penalty
+//! for its parameters. The octave below a note pays for its empty harmonics, and the octave above
+//! gains nothing that the note does not explain already, so one test settles count and octave.
+
+use super::comb::Comb;
+use super::peaks::Peaks;
+use crate::units::hz_to_semitones;
+
+/// What a note's parameters cost, in the units of the peaks' masses.
+const NOTE_PENALTY: f32 = 0.28;
+/// A very low comb fits any peaks, and a very high one needs only two. So they pay more, by the
+/// octave outside these keys.
+const PLAIN_LOW_KEY: f32 = 48.0;
+const PLAIN_HIGH_KEY: f32 = 66.0;
+const PENALTY_PER_OCTAVE: f32 = 0.6;
+/// A chord's common root explains all its partials, but has no fundamental. It pays up to this
+/// much when the fundamental has less than this share of the highest weight.
+const NO_FUNDAMENTAL_PENALTY: f32 = 1.0;
+const LEAST_FUNDAMENTAL_SHARE: f32 = 0.3;
+
+pub fn penalty(comb: &Comb, peaks: &Peaks) -> f32 {
+    let semitones = hz_to_semitones(comb.hz);
+    let outside = (semitones - semitones.clamp(PLAIN_LOW_KEY, PLAIN_HIGH_KEY)).abs();
+    let lacking = (1.0 - comb.fundamental_share(peaks) / LEAST_FUNDAMENTAL_SHARE).max(0.0);
+    NOTE_PENALTY + PENALTY_PER_OCTAVE * outside / 12.0 + NO_FUNDAMENTAL_PENALTY * lacking
+}

@@ -1,0 +1,139 @@
+//! All the notes of a frame as one mixture, fitted by EM (Kameoka et al.).
+//!
+//! Each peak's mass is taken as a Poisson count, so the log-likelihood is
+//! `sum(mass * ln(expected)) - sum(visible_mass)`, with `expected` the background plus the combs.
+
+use std::ops::RangeInclusive;
+
+use arrayvec::ArrayVec;
+
+use super::comb::{Comb, Reach};
+use super::peaks::{MOST_PEAKS, Peaks, PerPeak};
+use crate::simd::{Lanes, vectorised};
+
+/// The most notes in the mixture, given and heard.
+pub const MOST_COMBS: usize = 32;
+/// The peaks are walked through in rows of this many.
+const ROW: usize = 8;
+
+pub struct Mixture {
+    pub combs: ArrayVec<Comb, MOST_COMBS>,
+    /// The mass of each peak according to the background and the combs.
+    pub expected: PerPeak,
+    /// Each peak's mass over its expected mass.
+    surplus: PerPeak,
+    pub log_likelihood: f32,
+}
+
+impl Mixture {
+    pub fn new() -> Self {
+        Self {
+            combs: ArrayVec::new(),
+            expected: [1.0; MOST_PEAKS],
+            surplus: [0.0; MOST_PEAKS],
+            log_likelihood: 0.0,
+        }
+    }
+
+    #[inline(always)]
+    fn expect(&mut self, peaks: &Peaks) {
+        self.expected = peaks.background;
+        for comb in &self.combs {
+            comb.add_to(&mut self.expected);
+        }
+        self.share_out(peaks);
+    }
+
+    #[inline(always)]
+    fn share_out(&mut self, peaks: &Peaks) {
+        for start in (0..peaks.count.max(1)).step_by(ROW) {
+            (Lanes::<ROW>::load(&peaks.mass, start) / Lanes::load(&self.expected, start))
+                .store(&mut self.surplus, start);
+        }
+    }
+
+    #[inline(always)]
+    fn update_weights(&mut self, peaks: &Peaks) {
+        self.expect(peaks);
+        for comb in &mut self.combs {
+            comb.update_weights(&self.surplus);
+        }
+    }
+
+    /// Fits the weights with the pitches held, and scores the result.
+    #[inline(always)]
+    fn settle(&mut self, peaks: &Peaks, iterations: usize) {
+        for _ in 0..iterations {
+            self.update_weights(peaks);
+        }
+        self.expect(peaks);
+        let mut explained = Lanes::<ROW>::ZERO;
+        for start in (0..peaks.count).step_by(ROW) {
+            explained +=
+                Lanes::load(&peaks.mass, start) * Lanes::load(&self.expected, start).map(ln);
+        }
+        self.log_likelihood = explained.sum();
+        for comb in &self.combs {
+            self.log_likelihood -= comb.visible_mass();
+        }
+    }
+}
+
+const FOLLOW_ITERATIONS: f32 = 2.0;
+const ADD_ITERATIONS: f32 = 2.0;
+const REMOVE_ITERATIONS: f32 = 2.0;
+
+vectorised! {
+    /// Carries last frame's combs over to these peaks, each within its range of pitches.
+    pub fn follow(mixture: &mut Mixture, peaks: &Peaks, ranges_hz: &[RangeInclusive<f32>]) {
+        for comb in &mut mixture.combs {
+            comb.link(peaks, Reach::Searching);
+        }
+        mixture.update_weights(peaks);
+        for _ in 0..FOLLOW_ITERATIONS as usize {
+            mixture.expect(peaks);
+            for (comb, range) in mixture.combs.iter_mut().zip(ranges_hz) {
+                comb.update_pitch(&mixture.surplus);
+                comb.update_weights(&mixture.surplus);
+                comb.hz = comb.hz.max(*range.start()).min(*range.end());
+                comb.link(peaks, Reach::Settled);
+            }
+        }
+        mixture.settle(peaks, 2);
+    }
+}
+
+vectorised! {
+    /// Makes `trial` the best fit of `mixture`, which must have room, with one more note near `hz`.
+    pub fn try_with(trial: &mut Mixture, mixture: &Mixture, peaks: &Peaks, hz: f32) {
+        trial.combs.clone_from(&mixture.combs);
+        let mut comb = Comb::new(hz, peaks);
+        trial.expected = mixture.expected;
+        comb.add_to(&mut trial.expected);
+        trial.share_out(peaks);
+        comb.update_pitch(&trial.surplus);
+        comb.link(peaks, Reach::Settled);
+        let _ = trial.combs.try_push(comb);
+        trial.settle(peaks, ADD_ITERATIONS as usize);
+    }
+}
+
+vectorised! {
+    /// Makes `trial` the best fit of `mixture` without one of its notes, whose place the last takes.
+    pub fn try_without(trial: &mut Mixture, mixture: &Mixture, peaks: &Peaks, index: usize) {
+        trial.combs.clone_from(&mixture.combs);
+        trial.combs.swap_pop(index);
+        trial.settle(peaks, REMOVE_ITERATIONS as usize);
+    }
+}
+
+/// The natural logarithm of a positive number to within 1e-4, in a form that vectorises.
+#[inline(always)]
+pub fn ln(value: f32) -> f32 {
+    const FRACTION_BITS: u32 = f32::MANTISSA_DIGITS - 1;
+    let bits = value.to_bits() as i32;
+    let exponent = (bits - std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> FRACTION_BITS;
+    let near_one = f32::from_bits((bits - (exponent << FRACTION_BITS)) as u32);
+    let ratio = (near_one - 1.0) / (near_one + 1.0);
+    exponent as f32 * std::f32::consts::LN_2 + ratio * (2.0 + ratio * ratio * (2.0 / 3.0))
+}

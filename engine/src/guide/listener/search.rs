@@ -1,0 +1,263 @@
+//! One frame's search for the set of notes: follow last frame's, try new ones, and drop the needless.
+
+use std::ops::RangeInclusive;
+
+use arrayvec::ArrayVec;
+
+use super::comb::Comb;
+use super::criterion::penalty;
+use super::given::Given;
+use super::mixture::{self, MOST_COMBS, Mixture};
+use super::peaks::Peaks;
+use super::salience::{HIGHEST_KEY, LOWEST_KEY, Salience};
+use super::track::Track;
+use crate::units::{hz_to_semitones, semitones_to_hz};
+
+/// With the candidates, this bounds the work: each costs one refit of the mixture in every frame.
+pub const MOST_HEARD: usize = 10;
+const CANDIDATES: f32 = 5.0;
+/// The evidence, summed over consecutive frames, at which a candidate becomes a note.
+const BIRTH_EVIDENCE: f32 = 0.25;
+/// Two combs closer than this are one note.
+const SAME_NOTE_SEMITONES: f32 = 0.45;
+/// How far a given note may be from its cue.
+const GIVEN_REACH_SEMITONES: f32 = 0.5;
+const LEAST_SALIENCE: f32 = 0.0;
+
+/// Who a comb stands for.
+#[derive(Clone, Copy)]
+enum Member {
+    Given(Given),
+    Heard(Track),
+}
+
+/// A pitch whose evidence is not yet enough.
+#[derive(Clone, Copy)]
+struct Candidate {
+    semitones: f32,
+    onset_sample: i64,
+    evidence: f32,
+}
+
+/// What one frame's search works on.
+pub struct Scene<'a> {
+    pub peaks: &'a Peaks,
+    pub given: &'a [Given],
+    /// The hop around the frame's centre, which the frame speaks for.
+    pub start_sample: i64,
+    pub end_sample: i64,
+    /// Added to every heard note's penalty.
+    pub doubt: f32,
+}
+
+pub struct Search {
+    /// One for each of the mixture's combs, in the same order.
+    members: ArrayVec<Member, MOST_COMBS>,
+    mixture: Box<Mixture>,
+    trial: Box<Mixture>,
+    salience: Salience,
+    candidates: ArrayVec<Candidate, 8>,
+    /// The notes that have ended and were not yet cued as such.
+    pub ended: ArrayVec<Track, MOST_COMBS>,
+    next_serial: u64,
+}
+
+impl Search {
+    pub fn new() -> Self {
+        Self {
+            members: ArrayVec::new(),
+            mixture: Box::new(Mixture::new()),
+            trial: Box::new(Mixture::new()),
+            salience: Salience::new(),
+            candidates: ArrayVec::new(),
+            ended: ArrayVec::new(),
+            next_serial: 0,
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.end_all();
+        self.ended.clear();
+        self.next_serial = 0;
+    }
+
+    pub fn end_all(&mut self) {
+        self.candidates.clear();
+        self.retain(|_, _| false);
+    }
+
+    pub fn heard(&self) -> impl Iterator<Item = &Track> {
+        self.members.iter().filter_map(|member| match member {
+            Member::Heard(track) => Some(track),
+            Member::Given(_) => None,
+        })
+    }
+
+    pub fn run(&mut self, scene: &Scene) {
+        self.hold_given(scene);
+        self.merge_twins();
+        let ranges_hz: ArrayVec<_, MOST_COMBS> = self.members.iter().map(range_hz).collect();
+        mixture::follow(&mut self.mixture, scene.peaks, &ranges_hz);
+        self.try_candidates(scene);
+        self.try_removals(scene);
+        self.follow_pitches(scene);
+    }
+
+    /// Makes the mixture's given notes those of the scene. They stay whatever their evidence.
+    fn hold_given(&mut self, scene: &Scene) {
+        self.retain(|search, index| match search.members[index] {
+            Member::Given(held) => scene.given.iter().any(|given| given.id == held.id),
+            Member::Heard(_) => true,
+        });
+        for &given in scene.given {
+            let is_it =
+                |member: &Member| matches!(member, Member::Given(held) if held.id == given.id);
+            if let Some(index) = self.members.iter().position(is_it) {
+                if let Member::Given(held) = &mut self.members[index] {
+                    self.mixture.combs[index].hz *=
+                        ((given.semitones - held.semitones) / 12.0).exp2();
+                    *held = given;
+                }
+            } else if self.members.try_push(Member::Given(given)).is_ok() {
+                let comb = Comb::new(semitones_to_hz(given.semitones), scene.peaks);
+                self.mixture.combs.push(comb);
+            }
+        }
+    }
+
+    /// Ends each heard note that has met a given or an older one.
+    fn merge_twins(&mut self) {
+        self.retain(|search, index| {
+            let Member::Heard(track) = search.members[index] else {
+                return true;
+            };
+            let outranks = |other: usize| match search.members[other] {
+                Member::Given(_) => true,
+                Member::Heard(other) => other.serial < track.serial,
+            };
+            !search.near(search.mixture.combs[index].hz).any(outranks)
+        });
+    }
+
+    fn try_candidates(&mut self, scene: &Scene) {
+        let earlier = self.candidates.take();
+        self.salience.measure(scene.peaks, &self.mixture);
+        for _ in 0..CANDIDATES as usize {
+            if self.members.is_full() || self.heard().count() == MOST_HEARD {
+                break;
+            }
+            let Some((hz, salience)) = self.salience.propose() else {
+                break;
+            };
+            if salience < LEAST_SALIENCE * (scene.doubt + 0.3) {
+                break;
+            }
+            self.try_candidate(scene, hz, &earlier);
+        }
+    }
+
+    fn try_candidate(&mut self, scene: &Scene, hz: f32, earlier: &[Candidate]) {
+        mixture::try_with(&mut self.trial, &self.mixture, scene.peaks, hz);
+        let comb = &self.trial.combs[self.members.len()];
+        let gain = self.trial.log_likelihood - self.mixture.log_likelihood;
+        let evidence = gain - penalty(comb, scene.peaks) - scene.doubt;
+        if self.near(comb.hz).next().is_some() {
+            return;
+        }
+        let semitones = hz_to_semitones(comb.hz);
+        let is_it = |other: &&Candidate| (other.semitones - semitones).abs() < SAME_NOTE_SEMITONES;
+        let (onset_sample, saved) = (earlier.iter().find(is_it))
+            .map_or((scene.start_sample, 0.0), |earlier| {
+                (earlier.onset_sample, earlier.evidence)
+            });
+        if saved + evidence > BIRTH_EVIDENCE {
+            let track = Track::new(self.take_serial(), onset_sample, semitones, saved);
+            self.members.push(Member::Heard(track));
+            std::mem::swap(&mut self.mixture, &mut self.trial);
+        } else if saved + evidence > 0.0 {
+            let _ = self.candidates.try_push(Candidate {
+                semitones,
+                onset_sample,
+                evidence: saved + evidence,
+            });
+        }
+    }
+
+    /// Weighs every heard note, the weakest first: of two that explain the same peaks, it goes.
+    fn try_removals(&mut self, scene: &Scene) {
+        let mut order: ArrayVec<Track, MOST_COMBS> = self.heard().copied().collect();
+        order.sort_unstable_by(|one, other| one.standing().total_cmp(&other.standing()));
+        for mut track in order {
+            let is_it =
+                |member: &Member| matches!(member, Member::Heard(it) if it.serial == track.serial);
+            let Some(index) = self.members.iter().position(is_it) else {
+                continue;
+            };
+            mixture::try_without(&mut self.trial, &self.mixture, scene.peaks, index);
+            let gain = self.mixture.log_likelihood - self.trial.log_likelihood;
+            let evidence = gain - penalty(&self.mixture.combs[index], scene.peaks) - scene.doubt;
+            if track.weigh(evidence, scene.end_sample) {
+                self.members[index] = Member::Heard(track);
+            } else {
+                self.remove_member(index);
+                std::mem::swap(&mut self.mixture, &mut self.trial);
+            }
+        }
+    }
+
+    fn follow_pitches(&mut self, scene: &Scene) {
+        for index in 0..self.members.len() {
+            let Member::Heard(mut track) = self.members[index] else {
+                continue;
+            };
+            let semitones = hz_to_semitones(self.mixture.combs[index].hz);
+            if track.slurs_to(semitones) {
+                let next = track.hand_over(self.take_serial(), scene.start_sample, semitones);
+                let _ = self.ended.try_push(std::mem::replace(&mut track, next));
+            }
+            track.follow(semitones);
+            self.members[index] = Member::Heard(track);
+        }
+    }
+
+    /// The combs that are the same note as `hz`.
+    fn near(&self, hz: f32) -> impl Iterator<Item = usize> {
+        let ratio = (SAME_NOTE_SEMITONES / 12.0).exp2();
+        let same_hz = hz / ratio..hz * ratio;
+        (0..self.members.len())
+            .filter(move |&index| same_hz.contains(&self.mixture.combs[index].hz))
+    }
+
+    fn retain(&mut self, keeps: impl Fn(&Self, usize) -> bool) {
+        for index in (0..self.members.len()).rev() {
+            if !keeps(self, index) {
+                self.remove_member(index);
+                self.mixture.combs.swap_pop(index);
+            }
+        }
+    }
+
+    fn remove_member(&mut self, index: usize) {
+        if let Some(Member::Heard(track)) = self.members.swap_pop(index)
+            && track.frames > 0.0
+        {
+            let _ = self.ended.try_push(track);
+        }
+    }
+
+    fn take_serial(&mut self) -> u64 {
+        self.next_serial += 1;
+        self.next_serial
+    }
+}
+
+fn range_hz(member: &Member) -> RangeInclusive<f32> {
+    let (lowest, highest) = match member {
+        Member::Given(given) => (
+            given.semitones - GIVEN_REACH_SEMITONES,
+            given.semitones + GIVEN_REACH_SEMITONES,
+        ),
+        Member::Heard(_) => (LOWEST_KEY - 0.5, HIGHEST_KEY + 0.5),
+    };
+    semitones_to_hz(lowest)..=semitones_to_hz(highest)
+}

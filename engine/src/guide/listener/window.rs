@@ -1,0 +1,61 @@
+//! A long window for the modes whose own is too short to resolve a chord.
+//!
+//! It ends where the mode's window ends, so it adds no latency: its notes only come a little late.
+
+use crate::frame::Frame;
+use crate::stft::Analysis;
+use crate::{Framing, Mode};
+
+pub struct LongWindow {
+    analysis: Analysis,
+    frame: Frame,
+    /// How much of the next hop has arrived.
+    filled_samples: usize,
+}
+
+impl LongWindow {
+    /// `None` if the mode's own window is long enough.
+    pub fn new(framing: &Framing) -> Option<Self> {
+        let wanted_seconds = Mode::Studio.longest_latency_ms() as f32 / 1000.0;
+        let factor = 1 << (wanted_seconds / framing.window_seconds()).log2().round() as u32;
+        let long = Framing {
+            window_samples: framing.window_samples * factor,
+            hop_samples: framing.hop_samples * factor,
+            ..*framing
+        };
+        (factor > 1).then(|| Self {
+            analysis: Analysis::new(&long),
+            frame: Frame::new(long),
+            filled_samples: 0,
+        })
+    }
+
+    pub fn framing(&self) -> &Framing {
+        &self.frame.framing
+    }
+
+    pub fn reset(&mut self) {
+        self.analysis.reset();
+        self.filled_samples = 0;
+    }
+
+    /// Takes one channel of the hop that completes the mode's next frame.
+    pub fn hear(&mut self, channel: usize, hop: &[f32]) {
+        self.analysis.newest_hop(channel)[self.filled_samples..][..hop.len()].copy_from_slice(hop);
+    }
+
+    /// The long frame that ends with `short`, if one does.
+    pub fn advance(&mut self, short: &Frame) -> Option<&Frame> {
+        let framing = self.frame.framing;
+        self.filled_samples =
+            (self.filled_samples + short.framing.hop_samples) % framing.hop_samples;
+        if self.filled_samples > 0 {
+            return None;
+        }
+        self.frame.settings = short.settings;
+        self.frame.stages = short.stages;
+        self.frame.centre_sample = short.end_sample() - framing.window_samples as i64 / 2;
+        self.analysis.transform(&mut self.frame);
+        Some(&self.frame)
+    }
+}
