@@ -20,6 +20,9 @@ pub struct Engine {
     synthesis: Synthesis,
     frame: Frame,
     guide: Guide,
+    model: crate::model::Model,
+    resolver: crate::resolve::Resolver,
+    parts: Vec<Spectrum>,
     mixer: Mixer,
     reports: Vec<NoteReport>,
 }
@@ -35,6 +38,9 @@ impl Engine {
             synthesis: Synthesis::new(&framing),
             frame: Frame::new(framing),
             guide: Guide::new(&framing),
+            model: crate::model::Model::new(&framing),
+            resolver: crate::resolve::Resolver::new(&framing),
+            parts: vec![Spectrum::new(&framing); Part::COUNT + 1],
             mixer: Mixer::new(&framing),
             reports: Vec::with_capacity(MAX_NOTES),
         })
@@ -80,6 +86,7 @@ impl Engine {
     /// Drops every note and all that was learned. The audio plays on.
     pub fn forget(&mut self) {
         self.guide.reset();
+        self.model.reset();
         self.reports.clear();
     }
 
@@ -141,28 +148,51 @@ impl Engine {
         }
         self.analysis.transform(frame);
         self.guide.cue(frame, &self.reports);
-        self.reports.clear();
-        self.reports
-            .extend(self.guide.cues().notes.iter().map(|cue| NoteReport {
-                id: cue.id,
-                part: cue.part,
-                key: cue.key,
-                given_semitones: cue.semitones(),
-                pitch_semitones: cue.semitones(),
-                onset_sample: cue.onset_sample,
-                offset_sample: cue.offset_sample,
-                activity: 1.0,
-                power: 0.01,
-                overlapped_share: 0.0,
-                presence: 1.0,
-                place: Place::default(),
-            }));
+        self.model.predict(frame, self.guide.cues());
+        self.resolver.resolve(frame, self.model.priors());
+        self.model.learn(frame, self.resolver.measured());
+        self.model.report(&frame.framing, &mut self.reports);
+        let priors = self.model.priors();
+        let start = frame.centre_sample - frame.framing.window_samples as i64 / 2
+            + Synthesis::edge_samples(&frame.framing) as i64;
+        let mut sounding = [false; Part::COUNT];
+        for (note, report) in priors.notes.iter().zip(&self.reports) {
+            let Some(part) = note.part else { continue };
+            if !std::mem::replace(&mut sounding[part.index()], true) {
+                self.parts[part.index()].clear();
+            }
+            self.resolver
+                .render(frame, note, priors, &mut self.parts[part.index()]);
+            if observer.wants_grains() {
+                let spectrum = &mut self.parts[Part::COUNT];
+                spectrum.clear();
+                self.resolver.render(frame, note, priors, spectrum);
+                for channel in 0..frame.framing.channels {
+                    observer.grain(&Grain {
+                        note: report,
+                        channel,
+                        start_sample: start,
+                        samples: self.synthesis.grain(spectrum, channel),
+                    });
+                }
+            }
+        }
+        for part in Part::all().filter(|part| sounding[part.index()]) {
+            for channel in 0..frame.framing.channels {
+                self.mixer.add_grain(
+                    part,
+                    channel,
+                    start,
+                    self.synthesis.grain(&self.parts[part.index()], channel),
+                );
+            }
+        }
         observer.frame(&FrameReport {
             framing: &frame.framing,
             centre_sample: frame.centre_sample,
             notes: &self.reports,
             mix: &frame.spectrum,
-            parts: [None; Part::COUNT],
+            parts: std::array::from_fn(|index| sounding[index].then(|| &self.parts[index])),
             too_many_notes: self.guide.cues().overflowed,
             notes_mismatch_audio: false,
         });

@@ -20,19 +20,23 @@
 //! ```
 
 mod config;
+mod covariance;
 mod engine;
 mod event;
 mod frame;
 mod guide;
 mod mixer;
+mod model;
 mod part;
 mod report;
+mod resolve;
 mod ring;
 mod settings;
 mod simd;
 mod spectrum;
 mod stage;
 mod stft;
+mod strip;
 mod units;
 
 pub use config::{Config, Framing, MAX_CHANNELS, Mode, SAMPLE_RATES_HZ, SetupError};

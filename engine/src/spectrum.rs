@@ -2,6 +2,7 @@
 
 use realfft::num_complex::Complex32;
 
+use crate::simd::{ComplexLanes, Lanes};
 use crate::{Framing, MAX_CHANNELS};
 
 /// Empty bins before 0 Hz and after Nyquist, so that a partial's neighbourhood needs no edge cases.
@@ -65,6 +66,46 @@ impl Spectrum {
             for ((power, real), imaginary) in power.iter_mut().zip(real).zip(imaginary) {
                 *power += weight * (real * real + imaginary * imaginary);
             }
+        }
+    }
+
+    /// The bins from `first_bin` of the padded rows on.
+    #[inline(always)]
+    pub(crate) fn load<const N: usize>(&self, channel: usize, first_bin: usize) -> ComplexLanes<N> {
+        ComplexLanes {
+            real: Lanes::load(&self.real[channel], first_bin),
+            imaginary: Lanes::load(&self.imaginary[channel], first_bin),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn store<const N: usize>(
+        &mut self,
+        channel: usize,
+        first_bin: usize,
+        bins: ComplexLanes<N>,
+    ) {
+        bins.real.store(&mut self.real[channel], first_bin);
+        bins.imaginary
+            .store(&mut self.imaginary[channel], first_bin);
+    }
+
+    #[inline(always)]
+    pub(crate) fn add<const N: usize>(
+        &mut self,
+        channel: usize,
+        first_bin: usize,
+        bins: ComplexLanes<N>,
+    ) {
+        bins.real.add_to(&mut self.real[channel], first_bin);
+        bins.imaginary
+            .add_to(&mut self.imaginary[channel], first_bin);
+    }
+
+    pub(crate) fn copy_from(&mut self, other: &Self) {
+        for channel in 0..self.channels {
+            self.real[channel].copy_from_slice(&other.real[channel]);
+            self.imaginary[channel].copy_from_slice(&other.imaginary[channel]);
         }
     }
 

@@ -1,0 +1,109 @@
+//! What the model expects of one frame, and what it is told afterwards.
+
+use std::ops::Range;
+
+use realfft::num_complex::Complex32;
+
+use crate::covariance::Covariance;
+use crate::spectrum::padded_row;
+use crate::strip::Strip;
+use crate::{Framing, MAX_CHANNELS, MAX_NOTES, Part};
+
+/// The most partials of all notes together. It bounds the work of a frame.
+pub const MAX_PARTIALS: usize = 1280;
+
+#[derive(Clone, Debug)]
+pub struct NotePrior {
+    pub part: Option<Part>,
+    /// Its place in [`Priors::partials`], from the lowest up.
+    pub partials: Range<usize>,
+    /// How its amplitude goes through the window.
+    pub envelope: Strip,
+    /// How far its fundamental's phase strays from a steady pitch's through the window.
+    pub phase_turns: Strip,
+    /// How far the fundamental's phase advance may be from the predicted one.
+    pub phase_spread_radians: f32,
+    /// How far the step in its gain may be from the predicted one.
+    pub gain_spread_nepers: f32,
+    /// How much of the broadband sound around its partials is its own, relative to their power.
+    pub breath: f32,
+    pub youth: f32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct PartialPrior {
+    /// Its note's place in [`Priors::notes`].
+    pub note: usize,
+    /// Its own place in the last frame's partials.
+    pub previous: Option<usize>,
+    pub frequency_bins: f32,
+    /// Its frequency over the fundamental's: the harmonic number, or more on a stiff string.
+    pub ratio: f32,
+    /// Its expected squared amplitude, averaged over the channels.
+    pub power: f32,
+    /// With a mean power of 1.
+    pub image: Covariance,
+    /// What its complex amplitude is multiplied by from the last frame to this one.
+    pub advance: Complex32,
+    /// The variance of what that prediction misses.
+    pub innovation: f32,
+    /// The peak power and the width of what a sinusoid cannot describe.
+    pub skirt_power: f32,
+    pub skirt_bins: f32,
+}
+
+pub struct Priors {
+    pub notes: Vec<NotePrior>,
+    pub partials: Vec<PartialPrior>,
+    /// The power in each bin that belongs to no note, as a padded row.
+    pub guard: Vec<f32>,
+}
+
+impl Priors {
+    pub fn new(framing: &Framing) -> Self {
+        Self {
+            notes: Vec::with_capacity(MAX_NOTES),
+            partials: Vec::with_capacity(MAX_PARTIALS),
+            guard: padded_row(framing),
+        }
+    }
+}
+
+/// What became of one partial.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PartialMeasurement {
+    /// False if it was too faint to be worth a sinusoid. Then the other fields are zero.
+    pub tracked: bool,
+    pub amplitude: [Complex32; MAX_CHANNELS],
+    /// The amplitude that was predicted, after the note's common steps.
+    pub predicted: [Complex32; MAX_CHANNELS],
+    /// The variance of the amplitude's error, averaged over the channels.
+    pub uncertainty: f32,
+    /// Wen's sensitivity: how many times more an error in the spectrum moves a one-frame estimate
+    /// of this partial than it would if the partial stood alone.
+    pub sensitivity: f32,
+    /// Another note's partial is within the collision distance.
+    pub collides: bool,
+}
+
+/// How far a note's common modulation was from the prediction.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct NoteMeasurement {
+    pub phase_step_radians: f32,
+    pub gain_step_nepers: f32,
+}
+
+/// In the order of the [`Priors`].
+pub struct Measurements {
+    pub notes: Vec<NoteMeasurement>,
+    pub partials: Vec<PartialMeasurement>,
+}
+
+impl Measurements {
+    pub fn new() -> Self {
+        Self {
+            notes: Vec::with_capacity(MAX_NOTES),
+            partials: Vec::with_capacity(MAX_PARTIALS),
+        }
+    }
+}

@@ -1,0 +1,39 @@
+//! An atom: the spectrum of one partial of amplitude 1, with its note's swell and glide.
+//!
+//! A steady sinusoid's spectrum is the window's response. A note that starts or glides inside the
+//! window has another, which a sixteen-point transform of its shape gives for the bins around it.
+
+use crate::simd::ComplexLanes;
+use crate::strip::{STRIP_BINS, Strip, window_times};
+
+pub type ComplexStrip = ComplexLanes<STRIP_BINS>;
+
+/// The transform from the times of a window to the bins of a strip.
+pub struct AtomMaker {
+    /// For the first half of the times; the second half has the conjugates.
+    basis: [ComplexStrip; STRIP_BINS / 2],
+}
+
+impl AtomMaker {
+    pub fn new() -> Self {
+        let times = window_times();
+        Self {
+            basis: std::array::from_fn(|index| (Strip::ramp() * -times.0[index]).phasors()),
+        }
+    }
+
+    /// `weights` is the window times the envelope, and `first_offset_bins` the distance from the
+    /// partial's frequency to the strip's first bin.
+    #[inline(always)]
+    pub fn atom(&self, weights: Strip, phase_turns: Strip, first_offset_bins: f32) -> ComplexStrip {
+        let wave = (phase_turns - window_times() * first_offset_bins).phasors() * weights;
+        let mut atom = ComplexStrip::ZERO;
+        for (index, basis) in self.basis.iter().enumerate() {
+            let (early, late) = (wave.at(index), wave.at(STRIP_BINS - 1 - index));
+            let (even, odd) = (early + late, early - late);
+            atom.real += basis.real * even.re - basis.imaginary * odd.im;
+            atom.imaginary += basis.real * even.im + basis.imaginary * odd.re;
+        }
+        atom
+    }
+}
