@@ -2,6 +2,7 @@
 
 mod buses;
 mod delay;
+mod editor;
 mod events;
 mod guard;
 mod mode_switch;

@@ -63,6 +63,9 @@ pub struct UntuttiParams {
     /// Width and height in logical points, once the editor has had a size.
     #[persist = "editor_size"]
     pub editor_size: RwLock<Option<[u32; 2]>>,
+    /// The editor's zoom, once the user has chosen one.
+    #[persist = "editor_zoom"]
+    pub editor_zoom_percent: RwLock<Option<u32>>,
 }
 
 impl Default for UntuttiParams {
@@ -106,6 +109,7 @@ impl Default for UntuttiParams {
             format: RwLock::new(state::FORMAT),
             part_names: RwLock::default(),
             editor_size: RwLock::default(),
+            editor_zoom_percent: RwLock::default(),
         }
     }
 }

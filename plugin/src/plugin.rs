@@ -5,6 +5,7 @@ use std::sync::Arc;
 use nice_plug::prelude::*;
 use untutti_engine::{Config, Event};
 
+use crate::editor::{Tap, Window};
 use crate::guard::HostLink;
 use crate::mode_switch::{ModeSwitch, Task};
 use crate::params::UntuttiParams;
@@ -20,6 +21,7 @@ pub struct Untutti {
     transport: TransportWatch,
     mode_switch: ModeSwitch,
     host: HostLink,
+    tap: Tap,
 }
 
 impl Plugin for Untutti {
@@ -34,7 +36,7 @@ impl Plugin for Untutti {
     /// Room for all 2,048 notes to end and start again beside all 2,080 VST3 controllers.
     const INPUT_EVENT_CAPACITY: usize = 8192;
 
-    type Editor = ();
+    type Editor = Window;
     type SysExMessage = ();
     type BackgroundTask = Task;
 
@@ -48,7 +50,7 @@ impl Plugin for Untutti {
 
     fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Self::Editor> {
         self.host.set_executor(executor);
-        None
+        Some(Window::new(self.params.clone(), self.tap.link()))
     }
 
     fn filter_state(state: &mut PluginState) {
@@ -74,6 +76,7 @@ impl Plugin for Untutti {
         self.host
             .set_tail_samples(processor.map_or(0, Processor::tail_samples));
         self.host.set_channels(config.channels);
+        self.tap.activated(processor.map(|_| config.mode));
         true
     }
 
@@ -105,6 +108,9 @@ impl Plugin for Untutti {
             Movement::Started => processor.restart(),
             Movement::Interrupted => processor.send(Event::Interrupt),
         }
+        if self.tap.take_forget_request() {
+            processor.forget();
+        }
         processor.control(self.params.settings(), self.params.mix());
 
         let audio = &mut Audio {
@@ -112,17 +118,20 @@ impl Plugin for Untutti {
             sidechain: aux.inputs.first().map_or(&[], Buffer::as_slice_immutable),
             extra_outputs: aux.outputs,
         };
-        let observer = &mut ();
+        let observer = &mut self.tap;
+        observer.see_sidechain(audio.sidechain);
         let mut played = 0;
         while let Some(host_event) = context.next_event() {
             if let Some(event) = events::translate(host_event) {
                 let due = (host_event.timing() as usize).clamp(played, samples);
                 processor.play(audio, played..due, observer);
                 processor.send(event);
+                observer.see_event(event);
                 played = due;
             }
         }
         processor.play(audio, played..samples, observer);
+        observer.set_faulted(processor.faulted());
         ProcessStatus::Tail(processor.tail_samples())
     }
 

@@ -34,10 +34,12 @@ pub fn repair(state: &mut PluginState) {
     let names: Vec<String> = names.iter().map(|name| clean_name(name)).collect();
     let size = deserialize_field::<[u32; 2]>(field("editor_size")).ok();
     let size = size.filter(|size| size.iter().all(|side| EDITOR_SIDE_POINTS.contains(side)));
+    let zoom = deserialize_field::<u32>(field("editor_zoom")).ok();
     let fields = [
         ("format", json!(FORMAT)),
         ("part_names", json!(names)),
         ("editor_size", json!(size)),
+        ("editor_zoom", json!(zoom)),
     ];
     state.fields = fields
         .map(|(name, value)| (name.to_owned(), value.to_string()))

@@ -1,0 +1,200 @@
+//! The main controls, large and first: Source, Output and its gains. Bypass and Zoom are at the end.
+
+use egui::{Button, Popup, Rect, RichText, Ui, Vec2, vec2};
+use nice_plug::prelude::Param;
+use untutti_engine::{Output, Part};
+
+use super::theme::{self, CAPTION_HEIGHT, GAP, LARGE_TYPE, PADDING, ROUNDING};
+use super::view::Controls;
+use super::widgets::{self, Cut, KNOB_SIZE, Pen};
+use super::{parts, size};
+
+pub const HEIGHT: f32 = KNOB_SIZE.y + 2.0 * PADDING;
+const LOGO_WIDTH: f32 = 140.0;
+const LOGO_TYPE: f32 = 25.0;
+const MAIN_CONTROL_HEIGHT: f32 = CAPTION_HEIGHT + 46.0;
+const STEP_BUTTON_WIDTH: f32 = 28.0;
+const BADGE_SIDE: f32 = 26.0;
+const SIDE_BUTTON_SIZE: Vec2 = vec2(88.0, 28.0);
+const MENU_COLUMN_WIDTH: f32 = 170.0;
+
+const OUTPUT_TOOLTIPS: [&str; 3] = [
+    "Plays the source alone.",
+    "Plays everything but the source.",
+    "Plays both, each with its own gain.",
+];
+
+pub fn show(ui: &mut Ui, rect: Rect, controls: &mut Controls) {
+    let mut rect = widgets::panel(ui, rect);
+    let accent = theme::part_colour(controls.source);
+    logo(ui, rect.cut_left(LOGO_WIDTH), accent);
+    let side = rect.cut_right(SIDE_BUTTON_SIZE.x);
+    rect.cut_right(2.0 * GAP);
+    let gains_rect = rect.cut_right(2.0 * KNOB_SIZE.x + GAP);
+    rect.cut_right(2.0 * GAP);
+
+    let mut main = rect.shrink2(vec2(0.0, (rect.height() - MAIN_CONTROL_HEIGHT) / 2.0));
+    source(
+        ui,
+        main.cut_left((main.width() / 2.0 - GAP).round()),
+        controls,
+    );
+    main.cut_left(2.0 * GAP);
+    let output = (&controls.params.output, &OUTPUT_TOOLTIPS[..]);
+    widgets::switch(ui, main, controls.host, output, Some(accent));
+    gains(ui, gains_rect, controls);
+
+    let mut side = side.shrink2(vec2(0.0, (side.height() - MAIN_CONTROL_HEIGHT) / 2.0));
+    bypass(ui, side.cut_top(SIDE_BUTTON_SIZE.y), controls);
+    zoom(ui, side.cut_bottom(SIDE_BUTTON_SIZE.y), controls);
+}
+
+/// Four staves of a score, with one drawn out.
+fn logo(ui: &Ui, mut rect: Rect, accent: egui::Color32) {
+    const STAVE_SIZE: Vec2 = vec2(20.0, 3.5);
+    const STAVE_PITCH: f32 = 6.5;
+    rect.cut_left(GAP / 2.0);
+    let mark = rect.cut_left(STAVE_SIZE.x + 2.0 * GAP);
+    for stave in 0..4 {
+        let (shift, colour) = if stave == 1 {
+            (GAP, accent)
+        } else {
+            (0.0, theme::DIM_TEXT)
+        };
+        let offset = vec2(
+            shift,
+            (stave as f32 - 1.5) * STAVE_PITCH - STAVE_SIZE.y / 2.0,
+        );
+        let line = Rect::from_min_size(mark.left_center() + offset, STAVE_SIZE);
+        ui.painter().rect_filled(line, STAVE_SIZE.y / 2.0, colour);
+    }
+    Pen::BODY.sized(LOGO_TYPE).write(ui, rect, "untutti");
+    let version = env!("CARGO_PKG_VERSION");
+    widgets::readout(ui, rect, "Version", version).on_hover_text(format!("Untutti {version}"));
+}
+
+fn source(ui: &Ui, mut rect: Rect, controls: &mut Controls) {
+    let (params, source) = (controls.params, controls.source);
+    widgets::resetting_caption(
+        ui,
+        rect.cut_top(CAPTION_HEIGHT),
+        controls.host,
+        &params.source,
+    );
+    let steps = [
+        (
+            "Previous part",
+            rect.cut_left(STEP_BUTTON_WIDTH),
+            Vec2::LEFT,
+            Part::COUNT - 1,
+        ),
+        (
+            "Next part",
+            rect.cut_right(STEP_BUTTON_WIDTH),
+            Vec2::RIGHT,
+            1,
+        ),
+    ];
+    for (name, rect, towards, step) in steps {
+        if widgets::blank_button(ui, rect, name)
+            .on_hover_text(name)
+            .clicked()
+        {
+            controls
+                .host
+                .choose(&params.source, (source.index() + step) % Part::COUNT);
+        }
+        widgets::chevron(ui, rect.center(), towards);
+    }
+
+    let mut face = rect.shrink2(vec2(2.0, 0.0));
+    let response = widgets::blank_button(ui, face, "Choose the source")
+        .on_hover_text("The part to isolate or remove. By default, a part is a MIDI channel.");
+    let badge = face.cut_left(face.height());
+    widgets::badge(
+        ui,
+        Rect::from_center_size(badge.center(), Vec2::splat(BADGE_SIDE)),
+        source,
+        true,
+    );
+    widgets::chevron(ui, face.cut_right(STEP_BUTTON_WIDTH).center(), Vec2::DOWN);
+    Pen::BODY
+        .sized(LARGE_TYPE)
+        .write(ui, face, &parts::title(params, source));
+    Popup::menu(&response).show(|ui| source_menu(ui, controls));
+}
+
+fn source_menu(ui: &mut Ui, controls: &mut Controls) {
+    ui.set_width(2.0 * MENU_COLUMN_WIDTH);
+    ui.columns(2, |columns| {
+        for part in Part::all() {
+            let number =
+                RichText::new(format!("{:02}", part.number())).color(theme::part_colour(part));
+            let title = parts::title(controls.params, part);
+            let entry = Button::selectable(part == controls.source, (number, title)).truncate();
+            if columns[2 * part.index() / Part::COUNT].add(entry).clicked() {
+                controls.select(part);
+            }
+        }
+    });
+}
+
+fn gains(ui: &mut Ui, mut rect: Rect, controls: &mut Controls) {
+    let params = controls.params;
+    let used = params.mix().output == Output::Remix;
+    let knobs = [
+        (
+            rect.cut_left(KNOB_SIZE.x),
+            &params.source_gain_db,
+            "The source's level in Remix.",
+        ),
+        (
+            rect.cut_right(KNOB_SIZE.x),
+            &params.rest_gain_db,
+            "The level of everything else in Remix.",
+        ),
+    ];
+    for (rect, param, tooltip) in knobs {
+        widgets::faded(ui, used, |ui| {
+            widgets::knob(ui, rect, controls, (param, tooltip))
+        });
+    }
+}
+
+fn bypass(ui: &Ui, rect: Rect, controls: &mut Controls) {
+    let param = &controls.params.bypass;
+    let response = widgets::pressable(ui, rect, param.name(), Some(param.value()))
+        .on_hover_text("Passes the input unchanged, with the same latency.");
+    let (fill, ink) = match param.value() {
+        true => (theme::WARNING, theme::WELL),
+        false => (widgets::button_fill(&response), theme::TEXT),
+    };
+    ui.painter().rect_filled(rect, ROUNDING, fill);
+    Pen::BODY
+        .coloured(ink)
+        .centred()
+        .write(ui, rect, param.name());
+    if response.clicked() {
+        controls.host.choose(param, usize::from(!param.value()));
+    }
+}
+
+fn zoom(ui: &Ui, rect: Rect, controls: &Controls) {
+    let zoom = ui.zoom_factor();
+    let response = widgets::blank_button(ui, rect, "Zoom")
+        .on_hover_text("Scales the whole editor. Drag its corner to resize it.");
+    let pen = Pen::BODY.coloured(theme::DIM_TEXT).centred();
+    pen.write(ui, rect, &format!("Zoom {:.0}%", 100.0 * zoom));
+    Popup::menu(&response).show(|ui| {
+        for percent in size::ZOOMS_PERCENT {
+            let factor = size::zoom_factor(percent);
+            if ui
+                .selectable_label(factor == zoom, format!("{percent}%"))
+                .clicked()
+            {
+                size::save_zoom(controls.params, percent);
+                ui.set_zoom_factor(factor);
+            }
+        }
+    });
+}

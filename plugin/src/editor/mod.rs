@@ -1,0 +1,23 @@
+//! The editor: what the engine hears, the parts, the controls, and what is wrong.
+//!
+//! The audio thread feeds a [`Tap`]. While a [`Window`] is open, its `View` takes the tap's
+//! snapshots, and draws them with the parameters.
+
+mod format;
+mod header;
+mod host;
+mod link;
+mod parts;
+mod picture;
+mod settings;
+mod size;
+mod status;
+#[cfg(test)]
+mod tests;
+mod theme;
+mod view;
+mod widgets;
+mod window;
+
+pub use link::Tap;
+pub use window::Window;

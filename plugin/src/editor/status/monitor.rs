@@ -1,0 +1,143 @@
+//! Watches the inputs and the engine, and finds the one thing that most needs saying.
+
+use untutti_engine::{GuideSource, Part, PartsBy, Settings};
+
+use super::Status;
+use crate::editor::link::{Activation, Snapshot, Viewer};
+use crate::editor::parts::{METER_FALL_DB_PER_SECOND, Readings};
+use crate::params::UntuttiParams;
+
+/// Quieter than any usable guide, and louder than dither.
+pub const SILENT_SIDECHAIN_DB: f32 = -80.0;
+/// Longer than the longest host block.
+const STALL_SECONDS: f64 = 0.5;
+/// A passing condition stays this long, so that it can be read and does not flicker.
+const LINGER_SECONDS: f64 = 2.0;
+
+/// When something was last true, on the editor's clock.
+#[derive(Clone, Copy, Default)]
+struct LastSeen(Option<f64>);
+
+pub struct Monitor {
+    now_seconds: f64,
+    sidechain_db: f32,
+    snapshot: LastSeen,
+    audio: LastSeen,
+    sidechain: LastSeen,
+    too_many_notes: LastSeen,
+    mismatch: LastSeen,
+}
+
+impl Default for Monitor {
+    fn default() -> Self {
+        let never = LastSeen::default();
+        Self {
+            now_seconds: 0.0,
+            sidechain_db: SILENT_SIDECHAIN_DB,
+            snapshot: never,
+            audio: never,
+            sidechain: never,
+            too_many_notes: never,
+            mismatch: never,
+        }
+    }
+}
+
+impl Monitor {
+    pub fn advance(&mut self, now_seconds: f64, sidechain_peak: f32) {
+        let fallen_db = METER_FALL_DB_PER_SECOND * (now_seconds - self.now_seconds) as f32;
+        let peak_db = (20.0 * sidechain_peak.log10()).min(0.0);
+        self.sidechain_db = peak_db
+            .max(self.sidechain_db - fallen_db)
+            .max(SILENT_SIDECHAIN_DB);
+        self.now_seconds = now_seconds;
+        if peak_db > SILENT_SIDECHAIN_DB {
+            self.sidechain = LastSeen(Some(now_seconds));
+        }
+    }
+
+    pub fn see(&mut self, snapshot: &Snapshot) {
+        let conditions = [
+            (&mut self.snapshot, true),
+            (&mut self.audio, !snapshot.slice.is_silent()),
+            (&mut self.too_many_notes, snapshot.too_many_notes),
+            (&mut self.mismatch, snapshot.notes_mismatch_audio),
+        ];
+        for (last_seen, _) in conditions.into_iter().filter(|(_, holds)| *holds) {
+            *last_seen = LastSeen(Some(self.now_seconds));
+        }
+    }
+
+    pub fn sidechain_db(&self) -> f32 {
+        self.sidechain_db
+    }
+
+    pub fn is_processing(&self) -> bool {
+        self.within(self.snapshot, STALL_SECONDS)
+    }
+
+    pub fn hears_audio(&self) -> bool {
+        self.within(self.audio, LINGER_SECONDS)
+    }
+
+    fn within(&self, last_seen: LastSeen, seconds: f64) -> bool {
+        last_seen
+            .0
+            .is_some_and(|then| self.now_seconds - then < seconds)
+    }
+
+    /// From what stops everything down to what only lowers the quality.
+    pub fn diagnose(&self, params: &UntuttiParams, viewer: &Viewer, readings: &Readings) -> Status {
+        let source = params.mix().source;
+        let played = |part| readings.of(part).is_some();
+        plugin_trouble(params, viewer)
+            .or_else(|| self.guide_trouble(params.settings(), source, viewer.channels_with_notes()))
+            .unwrap_or_else(|| match () {
+                _ if !self.hears_audio() => Status::NoAudio,
+                _ if self.within(self.too_many_notes, LINGER_SECONDS) => Status::TooManyNotes,
+                _ if self.within(self.mismatch, LINGER_SECONDS) => Status::Mismatch,
+                _ if !played(source) => Status::NoNotesYet,
+                _ => Status::Working,
+            })
+    }
+
+    fn guide_trouble(
+        &self,
+        settings: Settings,
+        source: Part,
+        channels: Vec<Part>,
+    ) -> Option<Status> {
+        let beyond = |parts: u8, reason| {
+            (source.number() > usize::from(parts)).then_some(Status::SourceUnguided(reason))
+        };
+        match (settings.guide, settings.parts_by) {
+            (GuideSource::Auto, _) => {
+                beyond(settings.auto_parts, "Auto Parts is set to find fewer parts")
+            }
+            (GuideSource::Sidechain, _) if source == Part::FIRST => {
+                (!self.within(self.sidechain, LINGER_SECONDS)).then_some(Status::SidechainSilent)
+            }
+            (GuideSource::Sidechain, _) if channels.is_empty() => {
+                beyond(1, "The sidechain guides Part 1")
+            }
+            _ if channels.is_empty() => Some(Status::NoMidi),
+            (_, PartsBy::Channel) => {
+                (!channels.contains(&source)).then_some(Status::WrongChannel(channels))
+            }
+            (_, PartsBy::Mpe) => beyond(1, "MPE makes only Part 1"),
+            (_, PartsBy::KeySplit) => beyond(2, "Key Split makes only Parts 1 and 2"),
+            (_, PartsBy::Voice) => None,
+        }
+    }
+}
+
+fn plugin_trouble(params: &UntuttiParams, viewer: &Viewer) -> Option<Status> {
+    match viewer.activation() {
+        _ if viewer.faulted() => Some(Status::Faulted),
+        Activation::Refused => Some(Status::RateRefused),
+        Activation::Running(mode) if mode != params.mode.value().0 => {
+            Some(Status::ModePending(mode))
+        }
+        _ => params.bypass.value().then_some(Status::Bypassed),
+    }
+}

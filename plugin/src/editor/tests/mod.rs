@@ -1,0 +1,8 @@
+//! Drives the editor as a user does, without a display.
+
+mod controls;
+mod link;
+mod parts;
+mod picture;
+mod rig;
+mod status;
