@@ -159,6 +159,8 @@ impl Keyboard {
             offset_sample: None,
             presses,
             latched,
+            was_lifted: false,
+            absent_seconds: 0.0,
             coarse_tuning_semitones: self.channels.get(channel).coarse_tuning_semitones(),
             own_tuning_semitones: 0.0,
             curve: Curve::new(sample, detune_semitones, self.timing),
@@ -186,6 +188,7 @@ impl Keyboard {
         } else if let Some(oldest) = self.matching(notes).find(|note| note.is_down()) {
             oldest.presses -= 1;
         }
+        self.matching(notes).for_each(|note| note.was_lifted = true);
         self.damp(sample, settings);
     }
 

@@ -7,9 +7,13 @@ mod channels;
 mod curve;
 mod keyboard;
 mod note;
+#[cfg(test)]
+mod tests;
 mod voices;
 
 use std::collections::VecDeque;
+
+use arrayvec::ArrayVec;
 
 use super::Cues;
 use super::given::delay_samples;
@@ -85,6 +89,7 @@ impl MidiGuide {
         }
         leave_out_faintest(notes, frame, modelled, cues.notes.remaining_capacity());
         for note in notes.iter_mut() {
+            note.end_if_absent(frame, modelled);
             match (note.standing, note.guides(frame)) {
                 (Standing::LeftOut, guides) => cues.overflowed |= guides,
                 (_, false) => note.standing = Standing::Waiting,
@@ -129,12 +134,11 @@ fn leave_out_faintest(notes: &mut [Note], frame: &Frame, modelled: &[NoteReport]
         return;
     }
     let start_sample = frame.end_sample() - frame.framing.window_samples as i64;
-    let mut ranked = arrayvec::ArrayVec::<_, { keyboard::CAPACITY }>::new();
+    let mut ranked = ArrayVec::<_, { keyboard::CAPACITY }>::new();
     for (index, note) in notes.iter().enumerate() {
         if note.standing != Standing::LeftOut && note.guides(frame) {
             let is_new = note.standing == Standing::Waiting || note.onset_sample > start_sample;
-            let report = modelled.iter().find(|report| report.id == note.id());
-            let power = report.map_or(0.0, |report| report.power);
+            let power = note.report(modelled).map_or(0.0, |report| report.power);
             let strength = if is_new { note.velocity } else { power };
             ranked.push((is_new, strength.to_bits(), index));
         }

@@ -7,6 +7,10 @@ use crate::guide::Cue;
 use crate::guide::given::{HIGHEST_KEY, contour_samples, on_keyboard, tuning_semitones};
 use crate::*;
 
+/// A lifted note with less presence than this, for this long, has died or has lost its note-off.
+const ABSENT_PRESENCE: f32 = 0.1;
+const LONGEST_ABSENCE_SECONDS: f32 = 1.0;
+
 /// What the model has been told of a note.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Standing {
@@ -28,6 +32,10 @@ pub struct Note {
     pub presses: u8,
     /// The sostenuto pedal went down while it sounded.
     pub latched: bool,
+    /// Its key has had a note-off, so it sounds only by a pedal or by a count that may be wrong.
+    pub was_lifted: bool,
+    /// For how long since then the audio has not borne it out.
+    pub absent_seconds: f32,
     pub coarse_tuning_semitones: i32,
     pub own_tuning_semitones: f32,
     pub curve: Curve,
@@ -38,7 +46,7 @@ pub struct Note {
 }
 
 impl Note {
-    pub fn id(&self) -> NoteId {
+    fn id(&self) -> NoteId {
         NoteId {
             origin: Origin::Midi,
             serial: self.serial,
@@ -71,6 +79,28 @@ impl Note {
         self.presses = 0;
         self.offset_sample = Some(offset_sample);
         self.curve.end(offset_sample);
+    }
+
+    /// Frees the model of notes that died under the pedal, and of those that would be stuck.
+    pub fn end_if_absent(&mut self, frame: &Frame, modelled: &[NoteReport]) {
+        if !self.was_lifted || !self.sounds() || self.standing != Standing::Cued || frame.silent {
+            return;
+        }
+        if self
+            .report(modelled)
+            .is_some_and(|report| report.presence >= ABSENT_PRESENCE)
+        {
+            self.absent_seconds = 0.0;
+        } else {
+            self.absent_seconds += frame.framing.hop_seconds();
+        }
+        if self.absent_seconds >= LONGEST_ABSENCE_SECONDS {
+            self.end(frame.centre_sample);
+        }
+    }
+
+    pub fn report<'a>(&self, modelled: &'a [NoteReport]) -> Option<&'a NoteReport> {
+        modelled.iter().find(|report| report.id == self.id())
     }
 
     /// Whether the note has anything to say about this frame.

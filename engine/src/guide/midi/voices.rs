@@ -20,9 +20,12 @@ const PROVEN_SECONDS: f32 = 1.0;
 const UNNEEDED_SECONDS: f32 = 2.0;
 /// The share of the way to each of its notes that a voice's register moves.
 const REGISTER_STEP: f32 = 0.25;
-/// Costs, as leaps of so many semitones. That of overlap doubles and doubles again as it lasts.
+/// Costs, as leaps of so many semitones.
 const OVERLAP_SEMITONES: f32 = 6.0;
 const CROSSING_SEMITONES: f32 = 3.0;
+/// An overlap is less like a legato the longer it lasts, until it outweighs any leap.
+const OVERLAP_DOUBLING_SECONDS: f32 = 0.075;
+const MOST_DOUBLINGS: f32 = 4.0;
 
 /// How far a note has come with its voice.
 #[derive(Clone, Copy, PartialEq)]
@@ -43,8 +46,8 @@ struct Voice {
 pub struct Voices {
     count: usize,
     voices: [Option<Voice>; Part::COUNT],
-    /// For how long more keys have been down than there are voices, and the fewest in that time.
-    crowding: Option<(f32, usize)>,
+    /// For how long more keys than the index have been down without a break.
+    held_seconds: [f32; Part::COUNT],
     /// For how long all voices have been in use since their number grew, and how long ago.
     needed_seconds: f32,
     unneeded_seconds: f32,
@@ -59,13 +62,17 @@ impl Voices {
         let held = notes.iter().filter(|note| note.is_down()).count();
         let held = held.min(Part::COUNT);
         let count = self.recount(held, hop_seconds);
-        if count != self.count {
+        let recounted = count != self.count;
+        if recounted {
             self.count = count;
             self.voices = Default::default();
             loosen(notes, |_| true);
         }
         self.deal_loose(notes);
         for note in notes {
+            if recounted && note.is_down() {
+                self.remember(note);
+            }
             note.seat = match note.seat {
                 Seat::New => Seat::Loose { seconds: 0.0 },
                 Seat::Loose { seconds } if seconds >= SETTLING_SECONDS && held <= count => {
@@ -106,12 +113,19 @@ impl Voices {
         if self.needed_seconds >= PROVEN_SECONDS {
             self.proven_count = self.count;
         }
-        let (seconds, fewest) = self.crowding.unwrap_or((0.0, held));
-        self.crowding = (held > self.count).then_some((seconds + hop_seconds, fewest.min(held)));
-        if seconds >= LEGATO_SECONDS && held > self.count {
-            self.crowding = None;
+        for (index, seconds) in self.held_seconds.iter_mut().enumerate() {
+            *seconds = if held > index {
+                *seconds + hop_seconds
+            } else {
+                0.0
+            };
+        }
+        let together = self
+            .held_seconds
+            .partition_point(|&seconds| seconds >= LEGATO_SECONDS);
+        if together > self.count {
             self.needed_seconds = 0.0;
-            fewest.min(held)
+            together
         } else if self.unneeded_seconds >= UNNEEDED_SECONDS {
             self.proven_count
         } else {
@@ -163,7 +177,9 @@ impl Voices {
             + below.filter(|&&held| held > note.key).count();
         let overlap = match (held_keys[voice], note.seat) {
             (None, _) => 0.0,
-            (_, Seat::Loose { seconds }) => (2.0 * seconds / SETTLING_SECONDS).min(4.0).exp2(),
+            (_, Seat::Loose { seconds }) => (seconds / OVERLAP_DOUBLING_SECONDS)
+                .min(MOST_DOUBLINGS)
+                .exp2(),
             _ => 1.0,
         };
         leap + CROSSING_SEMITONES * crossings as f32 + OVERLAP_SEMITONES * overlap

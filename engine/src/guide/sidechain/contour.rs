@@ -6,7 +6,8 @@
 use super::notes::Note;
 use super::path::{HISTORY_STEPS, Path};
 use super::periods::{LAGS, STEP_TICKS, lateness_ticks, peak_offset};
-use super::signal::{HISTORY_SAMPLES, LANES, Signal};
+use super::signal::{HISTORY_SAMPLES, LANES, Signal, rows};
+use crate::simd::Lanes;
 
 /// Short periods are measured several at a time, over at least 2 ms.
 const SHORTEST_LAG_TICKS: f32 = 24.0;
@@ -129,24 +130,16 @@ impl Span {
 
 /// The correlation coefficient under a parabolic window, which no change of level disturbs.
 fn tapered_similarity(later: &[f32], earlier: &[f32]) -> f32 {
-    let length = later.len() as f32;
-    let mut positions: [f32; LANES] = std::array::from_fn(|lane| lane as f32 + 0.5);
-    let [mut products, mut later_energies, mut earlier_energies] = [[0.0; LANES]; 3];
-    for (later, earlier) in later
-        .as_chunks::<LANES>()
-        .0
-        .iter()
-        .zip(earlier.as_chunks::<LANES>().0)
-    {
-        for lane in 0..LANES {
-            let weight = positions[lane] * (length - positions[lane]);
-            positions[lane] += LANES as f32;
-            products[lane] += weight * later[lane] * earlier[lane];
-            later_energies[lane] += weight * later[lane] * later[lane];
-            earlier_energies[lane] += weight * earlier[lane] * earlier[lane];
-        }
+    let length = Lanes::splat(later.len() as f32);
+    let mut positions = Lanes::ramp() + 0.5;
+    let [mut products, mut later_energies, mut earlier_energies] = [Lanes::ZERO; 3];
+    for (later, earlier) in rows(later).zip(rows(earlier)) {
+        let weights = positions * (length - positions);
+        positions = positions + LANES as f32;
+        products += weights * later * earlier;
+        later_energies += weights * later * later;
+        earlier_energies += weights * earlier * earlier;
     }
-    let total = |lanes: [f32; LANES]| lanes.iter().sum::<f32>();
-    let scale = total(later_energies).sqrt() * total(earlier_energies).sqrt();
-    total(products) / scale.max(f32::MIN_POSITIVE)
+    let scale = later_energies.sum().sqrt() * earlier_energies.sum().sqrt();
+    products.sum() / scale.max(f32::MIN_POSITIVE)
 }

@@ -9,6 +9,8 @@ mod notes;
 mod path;
 mod periods;
 mod signal;
+#[cfg(test)]
+mod tests;
 
 use super::given::{self, contour_samples, on_keyboard, tuning_semitones};
 use super::{Cue, Cues};
@@ -88,7 +90,7 @@ impl SidechainGuide {
         let sounding_semitones = |octaves| {
             on_keyboard(semitones_of(octaves) + frame.settings.transpose_semitones as f32)
         };
-        let key = sounding_semitones(note.mean_octaves) - tuning_semitones(&frame.settings);
+        let key = sounding_semitones(note.key_octaves) - tuning_semitones(&frame.settings);
         Cue {
             id: NoteId {
                 origin: Origin::Sidechain,

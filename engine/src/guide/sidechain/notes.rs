@@ -19,8 +19,9 @@ pub struct Note {
     pub last_step: i64,
     pub onset_tick: i64,
     pub offset_tick: Option<i64>,
-    /// The mean of its periods, and the newest of them.
-    pub mean_octaves: f32,
+    /// The mean of its periods, and the same when it was last near that mean.
+    mean_octaves: f32,
+    pub key_octaves: f32,
     pub last_octaves: f32,
     /// For how many steps the period has been far over the mean, or under it if negative.
     strayed_steps: i64,
@@ -57,7 +58,7 @@ impl Notes {
                 (Some(note), Some(octaves)) if note.continues(step, octaves, path) => {
                     note.extend(step, octaves);
                     if note.strayed_steps.abs() >= SETTLING_STEPS {
-                        self.begin(step, octaves, step);
+                        self.begin(step, octaves, step + 1 - SETTLING_STEPS);
                     }
                 }
                 (_, Some(octaves)) => self.begin(step, octaves, self.first_step_of(step, path)),
@@ -99,6 +100,7 @@ impl Notes {
             onset_tick,
             offset_tick: None,
             mean_octaves: octaves,
+            key_octaves: octaves,
             last_octaves: octaves,
             strayed_steps: 0,
         });
@@ -118,6 +120,7 @@ impl Note {
         let side = distance.signum() as i64;
         if distance.abs() < OTHER_KEY_OCTAVES {
             self.strayed_steps = 0;
+            self.key_octaves = self.mean_octaves;
         } else {
             self.strayed_steps = (self.strayed_steps * side).max(0) * side + side;
         }

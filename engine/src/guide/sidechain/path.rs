@@ -15,7 +15,9 @@ const UNVOICED: usize = MAX_CANDIDATES;
 const STATES: usize = MAX_CANDIDATES + 1;
 
 /// No pitch costs as much as a period that leaves about this share of the sound unexplained.
-const UNVOICED_APERIODICITY: f32 = 0.4;
+const UNVOICED_APERIODICITY: f32 = 0.5;
+/// Differences in aperiodicity under this say nothing about whether there is a pitch.
+const VOICING_FLOOR: f32 = 0.03;
 /// A note must be heard for a few steps before it is believed, and missed for a few.
 const VOICING_COST: f32 = 2.0;
 /// The fastest slide, a semitone in a step. Anything faster is a leap to another note.
@@ -27,7 +29,7 @@ const LEAP_COST: f32 = 4.0;
 const BLEED_DB: f32 = 10.0;
 const BLEED_COST_PER_DB: f32 = 0.15;
 /// A tone that is almost perfectly periodic is believed however faint it is.
-const HIGHEST_BLEED_COST: f32 = 2.3;
+const HIGHEST_BLEED_COST: f32 = 2.5;
 /// The line's level follows its loud notes, and outlasts its rests.
 const LEVEL_RISE_SECONDS: f32 = 0.1;
 const LEVEL_FALL_SECONDS: f32 = 3.0;
@@ -59,7 +61,7 @@ impl Path {
         Self {
             steps: vec![Step::default(); HISTORY_STEPS],
             count: 0,
-            costs: only_unvoiced(0.0),
+            costs: only_unvoiced(),
             cheapest: UNVOICED,
             line_level_db: None,
         }
@@ -68,7 +70,7 @@ impl Path {
     pub fn reset(&mut self) {
         self.steps.fill(Step::default());
         self.count = 0;
-        self.costs = only_unvoiced(0.0);
+        self.costs = only_unvoiced();
         self.cheapest = UNVOICED;
         self.line_level_db = None;
     }
@@ -86,13 +88,17 @@ impl Path {
     pub fn extend(&mut self, proposal: &Proposal) {
         let last = self.steps[slot(self.count - 1)];
         let mut step = Step::default();
-        let mut costs = only_unvoiced(0.0);
-        let bleed_cost = self.bleed_cost(proposal.level_db);
+        let mut costs = only_unvoiced();
+        // The best candidate stands against silence without its charge for length.
+        let shared_cost = proposal.candidates.first().map_or(0.0, |best| {
+            (best.aperiodicity + VOICING_FLOOR).ln() - best.cost
+                + self.bleed_cost(proposal.level_db)
+        });
         for (state, candidate) in proposal.candidates.iter().enumerate() {
             let (origin, cost) = self.cheapest_way(&last, Some(candidate.octaves));
             step.candidates[state] = *candidate;
             step.origins[state] = origin as u8;
-            costs[state] = cost + candidate.cost + bleed_cost;
+            costs[state] = cost + candidate.cost + shared_cost;
         }
         let (origin, cost) = self.cheapest_way(&last, None);
         step.origins[UNVOICED] = origin as u8;
@@ -157,9 +163,9 @@ fn change_cost(from_octaves: Option<f32>, to_octaves: Option<f32>) -> f32 {
     }
 }
 
-fn only_unvoiced(cost: f32) -> [f32; STATES] {
+fn only_unvoiced() -> [f32; STATES] {
     let mut costs = [f32::INFINITY; STATES];
-    costs[UNVOICED] = cost;
+    costs[UNVOICED] = 0.0;
     costs
 }
 

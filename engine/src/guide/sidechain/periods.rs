@@ -7,6 +7,7 @@
 use arrayvec::ArrayVec;
 
 use super::signal::RATE_HZ;
+use crate::simd::{Lanes, vectorised};
 
 pub const STEP_TICKS: usize = 36;
 pub const MAX_CANDIDATES: usize = 5;
@@ -20,23 +21,29 @@ const FEWEST_STEPS: usize = 5;
 const MOST_STEPS: usize = LAGS.div_ceil(STEP_TICKS);
 const SPAN_TICKS: usize = MOST_STEPS * STEP_TICKS + LAGS;
 /// Differences in aperiodicity under this say nothing about which period is right.
-const APERIODICITY_FLOOR: f32 = 0.03;
+const APERIODICITY_FLOOR: f32 = 0.01;
+
 /// Peaks that are less periodic than this are not worth following.
 const WORST_APERIODICITY: f32 = 0.7;
+/// Over a true period the mean shortfall is 1. Far under that, a peak is a ripple on DC or rumble.
+const LEAST_MEAN_SHORTFALL: f32 = 0.05;
 /// Every multiple of a period fits as well as the period, so longer ones must fit better.
-const COST_PER_OCTAVE: f32 = 0.35;
+const COST_PER_OCTAVE: f32 = 0.8;
 
 #[derive(Clone, Copy, Default)]
 pub struct Candidate {
     /// The base-2 logarithm of the period in ticks.
     pub octaves: f32,
-    /// The logarithm of its aperiodicity, and a charge for being longer than the best candidate.
+    /// About the share of the sound that does not repeat with this period.
+    pub aperiodicity: f32,
+    /// The logarithm of the aperiodicity, and a charge for length.
     pub cost: f32,
 }
 
 /// What one step found.
 #[derive(Default)]
 pub struct Proposal {
+    /// Cheapest first.
     pub candidates: ArrayVec<Candidate, MAX_CANDIDATES>,
     pub level_db: f32,
 }
@@ -117,21 +124,20 @@ impl Periods {
     }
 }
 
-/// The newest step's sums of products, from the longest lag down.
-#[multiversion::multiversion(targets("x86_64+avx2"))]
-fn correlate(samples: &[f32], products: &mut [f32; LAGS]) {
-    /// As many sums as stay in registers.
-    const GROUP: usize = 32;
-    let samples = &samples[samples.len() + 1 - STEP_TICKS - LAGS..];
-    for (group, products) in products.as_chunks_mut::<GROUP>().0.iter_mut().enumerate() {
-        let mut sums = [0.0; GROUP];
-        let lagged = samples[group * GROUP..].array_windows::<GROUP>();
-        for (sample, lagged) in samples[LAGS - 1..].iter().zip(lagged) {
-            for lane in 0..GROUP {
-                sums[lane] += sample * lagged[lane];
+vectorised! {
+    /// The newest step's sums of products, from the longest lag down.
+    fn correlate(samples: &[f32], products: &mut [f32; LAGS]) {
+        /// As many sums as stay in registers.
+        const GROUP: usize = 32;
+        let samples = &samples[samples.len() + 1 - STEP_TICKS - LAGS..];
+        for (group, products) in products.as_chunks_mut::<GROUP>().0.iter_mut().enumerate() {
+            let mut sums = Lanes::ZERO;
+            let lagged = samples[group * GROUP..].array_windows::<GROUP>();
+            for (&sample, &lagged) in samples[LAGS - 1..].iter().zip(lagged) {
+                sums += Lanes(lagged) * sample;
             }
+            *products = sums.0;
         }
-        *products = sums;
     }
 }
 
@@ -145,28 +151,29 @@ fn best_peaks(similarities: &[f32; LAGS]) -> ArrayVec<Candidate, MAX_CANDIDATES>
         }
         let shortfall = (1.0 - peak_height(before, peak, after)).max(0.0);
         let aperiodicity = shortfall * lag as f32 / shortfall_sum;
-        if (0.0..WORST_APERIODICITY).contains(&aperiodicity) {
+        if aperiodicity < WORST_APERIODICITY && shortfall_sum > LEAST_MEAN_SHORTFALL * lag as f32 {
             let octaves = (lag as f32 + peak_offset(before, peak, after)).log2();
             let cost = (aperiodicity + APERIODICITY_FLOOR).ln() + COST_PER_OCTAVE * octaves;
             let rank = best.partition_point(|other| other.cost <= cost);
             if rank < MAX_CANDIDATES {
                 best.truncate(MAX_CANDIDATES - 1);
-                best.insert(rank, Candidate { octaves, cost });
+                best.insert(
+                    rank,
+                    Candidate {
+                        octaves,
+                        aperiodicity,
+                        cost,
+                    },
+                );
             }
         }
     }
-    // Low notes are no less voiced than high ones.
-    let charge = best
-        .first()
-        .map_or(0.0, |first| COST_PER_OCTAVE * first.octaves);
-    best.iter_mut()
-        .for_each(|candidate| candidate.cost -= charge);
     best
 }
 
 /// Where the parabola through three values peaks, from the middle one, which is the highest.
 pub fn peak_offset(before: f32, peak: f32, after: f32) -> f32 {
-    0.5 * (after - before) / (2.0 * peak - before - after).max(f32::MIN_POSITIVE)
+    0.5 * (after - before) / ((peak - before) + (peak - after)).max(f32::MIN_POSITIVE)
 }
 
 /// The height of the cosine through three values. A parabola falls short for high notes.

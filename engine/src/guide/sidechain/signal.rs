@@ -3,6 +3,7 @@
 use std::f32::consts::{PI, TAU};
 
 use crate::Framing;
+use crate::simd::Lanes;
 
 /// Six samples in the shortest period, which is enough to interpolate between lags.
 pub const RATE_HZ: i64 = 12_000;
@@ -13,8 +14,8 @@ const CUTOFF_HZ: f32 = 2_400.0;
 const KERNEL_SECONDS: f32 = 0.0015;
 /// The kernel is tabulated this finely, which keeps timing errors 40 dB under the signal.
 const KERNEL_RATE_HZ: i64 = 512_000;
-/// Takes out DC and rumble under the lowest fundamental.
-const HIGH_PASS_HZ: f32 = 30.0;
+/// Bleed is mostly bass. One pole only, so that a pure 40 Hz still comes through.
+const HIGH_PASS_HZ: f32 = 160.0;
 /// Under -180 dBFS is silence, so that no product is ever denormal.
 const SILENT_AMPLITUDE: f32 = 1e-9;
 /// Sums are kept apart in this many lanes, so that the compiler can use SIMD.
@@ -106,7 +107,8 @@ impl Signal {
             let rows = KERNEL_RATE_HZ / self.input_rate_hz;
             let row = (self.overshoot * rows / RATE_HZ) as usize;
             let low = dot(&self.kernels[row * self.taps..], self.input.samples());
-            self.rumble = audible(self.rumble + (low - self.rumble) * HIGH_PASS_STEP);
+            let step = TAU * HIGH_PASS_HZ / RATE_HZ as f32;
+            self.rumble = audible(self.rumble + (low - self.rumble) * step);
             self.output.push(audible(low - self.rumble));
             self.overshoot -= self.input_rate_hz;
             self.ticks += 1;
@@ -138,8 +140,6 @@ impl Signal {
     }
 }
 
-const HIGH_PASS_STEP: f32 = TAU * HIGH_PASS_HZ / RATE_HZ as f32;
-
 fn audible(sample: f32) -> f32 {
     if sample.abs() < SILENT_AMPLITUDE {
         0.0
@@ -148,19 +148,17 @@ fn audible(sample: f32) -> f32 {
     }
 }
 
-/// The sum of products over the shorter slice, less what does not fill the lanes.
+/// Whole rows of samples. What does not fill a row is left out.
+pub fn rows(samples: &[f32]) -> impl Iterator<Item = Lanes<LANES>> {
+    samples.as_chunks().0.iter().copied().map(Lanes)
+}
+
 #[inline]
 fn dot(left: &[f32], right: &[f32]) -> f32 {
-    let mut sums = [0.0; LANES];
-    let pairs = left
-        .as_chunks::<LANES>()
-        .0
-        .iter()
-        .zip(right.as_chunks::<LANES>().0);
-    for (left, right) in pairs {
-        for lane in 0..LANES {
-            sums[lane] += left[lane] * right[lane];
-        }
-    }
-    sums.iter().sum()
+    let products = rows(left)
+        .zip(rows(right))
+        .map(|(left, right)| left * right);
+    products
+        .fold(Lanes::ZERO, |sums, products| sums + products)
+        .sum()
 }
