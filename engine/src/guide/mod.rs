@@ -5,6 +5,7 @@ mod given;
 mod listener;
 mod midi;
 mod sidechain;
+mod voices;
 
 pub use cue::{CONTOUR_POINTS, Cue, Cues};
 
@@ -13,20 +14,24 @@ use crate::{Event, Framing, GuideSource, NoteReport, Settings, Stage};
 use listener::Listener;
 use midi::MidiGuide;
 use sidechain::SidechainGuide;
+use voices::Voices;
 
 pub struct Guide {
     midi: MidiGuide,
     sidechain: SidechainGuide,
     listener: Listener,
+    voices: Voices,
     cues: Cues,
 }
 
 impl Guide {
     pub fn new(framing: &Framing) -> Self {
+        let listener = Listener::new(framing);
         Self {
             midi: MidiGuide::new(framing),
             sidechain: SidechainGuide::new(framing),
-            listener: Listener::new(framing),
+            voices: Voices::new(listener.framing()),
+            listener,
             cues: Cues::default(),
         }
     }
@@ -35,6 +40,7 @@ impl Guide {
         self.midi.reset();
         self.sidechain.reset();
         self.listener.reset();
+        self.voices.reset();
         self.cues.clear();
     }
 
@@ -61,6 +67,9 @@ impl Guide {
         self.midi.cue(frame, modelled, &mut self.cues);
         if frame.stages.runs(Stage::Listener) {
             self.listener.cue(frame, modelled, &mut self.cues);
+            if frame.settings.guide == GuideSource::Auto {
+                self.voices.assign(frame, &self.listener, &mut self.cues);
+            }
         }
     }
 

@@ -5,12 +5,16 @@
 //! with their distance. The weights are tied as well, to a smooth envelope. That is what exposes a
 //! note an octave above another: one smooth comb cannot explain every second peak being louder.
 
+use super::bearing::{Bearings, Deviations};
 use super::peaks::{Peaks, PerPeak};
+use crate::Place;
 use crate::simd::Lanes;
 
-const HARMONICS: usize = 32;
+pub const HARMONICS: usize = 16;
 pub type PerHarmonic = Lanes<HARMONICS>;
-const MOST_HARMONICS: f32 = 24.0;
+const SEARCH_PLACE: f32 = 1.0;
+const PLACE_FLOOR: f32 = 0.5;
+const PLACE_MISFIT: f32 = 0.02;
 
 /// A component's standard deviation: the pull of neighbouring peaks, and a share of the frequency
 /// for the pitch's movement within the window.
@@ -38,6 +42,7 @@ pub enum Reach {
 #[derive(Clone)]
 pub struct Comb {
     pub hz: f32,
+    place: Place,
     harmonics: usize,
     peak: [u8; HARMONICS],
     /// From each harmonic to its peak.
@@ -57,6 +62,7 @@ impl Comb {
     pub fn new(hz: f32, peaks: &Peaks) -> Self {
         let mut comb = Self {
             hz,
+            place: peaks.bearing[usize::from(peaks.nearest(hz))].place(hz),
             harmonics: 0,
             peak: [0; HARMONICS],
             offset_hz: Lanes::ZERO,
@@ -74,7 +80,7 @@ impl Comb {
     /// Ties every harmonic to its nearest peak.
     #[inline(always)]
     pub fn link(&mut self, peaks: &Peaks, reach: Reach) {
-        self.harmonics = (peaks.highest_hz / self.hz).clamp(2.0, MOST_HARMONICS) as usize;
+        self.harmonics = (peaks.highest_hz / self.hz).clamp(2.0, HARMONICS as f32) as usize;
         let hz = numbers() * self.hz;
         let mut height = Lanes::ZERO;
         for harmonic in 0..self.harmonics.min(HARMONICS) {
@@ -85,6 +91,16 @@ impl Comb {
         self.used = numbers().map(|number| f32::from(number <= count));
         self.offset_hz = self.gather(&peaks.hz) - hz;
         self.fit = bell(self.offset_hz.squared() / variance(hz, reach)) * self.used;
+        if peaks.stereo {
+            let misfit = self.bearings(peaks).seen_from(self.place).misfit;
+            let misfit = match reach {
+                Reach::Searching => misfit * SEARCH_PLACE,
+                Reach::Settled => misfit,
+            };
+            self.fit = self.fit
+                * (Lanes::splat(1.0 - PLACE_FLOOR) / (misfit * PLACE_MISFIT.recip() + 1.0)
+                    + PLACE_FLOOR);
+        }
         self.hidden = height * HIDDEN_SHARE;
         let prior = self.used / (numbers() * ((hz * PRIOR_CORNER_HZ.recip()).squared() + 1.0));
         self.prior = prior * prior.sum().recip();
@@ -93,7 +109,7 @@ impl Comb {
     /// Adds this note's share to the mass expected of every peak.
     #[inline(always)]
     pub fn add_to(&self, expected: &mut PerPeak) {
-        let mass = self.weight * self.fit;
+        let mass = self.mass();
         for (&peak, mass) in self.peak.iter().zip(mass.0).take(self.harmonics) {
             expected[usize::from(peak)] += mass;
         }
@@ -111,6 +127,34 @@ impl Comb {
         let claim = self.weight * self.fit.squared() * self.gather(surplus);
         let lever = claim * numbers() / variance(numbers() * self.hz, Reach::Settled);
         self.hz += (lever * self.offset_hz).sum() / ((lever * numbers()).sum() + 1e-9);
+    }
+
+    /// The same step for the note's place.
+    #[inline(always)]
+    pub fn update_place(&mut self, peaks: &Peaks, surplus: &PerPeak) {
+        if peaks.stereo {
+            let deviations = self.bearings(peaks).seen_from(self.place);
+            let claim = self.weight * self.fit * self.gather(surplus);
+            let own = claim / (self.gather(&peaks.mass) + 1e-3);
+            deviations
+                .pull(claim * own * own / (deviations.misfit + PLACE_MISFIT))
+                .apply(&mut self.place, 0.0);
+        }
+    }
+
+    #[inline(always)]
+    pub fn bearings(&self, peaks: &Peaks) -> Bearings<HARMONICS> {
+        let mut bearings = Bearings::EMPTY;
+        for (harmonic, peak) in self.peak.map(usize::from).into_iter().enumerate() {
+            bearings.set(harmonic, peaks.bearing[peak], peaks.hz[peak]);
+        }
+        bearings
+    }
+
+    /// The mass that this note expects each harmonic to add to its peak.
+    #[inline(always)]
+    pub fn mass(&self) -> PerHarmonic {
+        self.weight * self.fit
     }
 
     /// The mass that this note expects to see, which the likelihood is charged for.
@@ -135,7 +179,7 @@ impl Comb {
     }
 
     #[inline(always)]
-    fn gather(&self, values: &PerPeak) -> PerHarmonic {
+    pub fn gather(&self, values: &PerPeak) -> PerHarmonic {
         let mut gathered = Lanes::ZERO;
         for (lane, &peak) in gathered.0.iter_mut().zip(&self.peak).take(self.harmonics) {
             *lane = values[usize::from(peak)];

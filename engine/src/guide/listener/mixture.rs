@@ -94,6 +94,7 @@ vectorised! {
             mixture.expect(peaks);
             for (comb, range) in mixture.combs.iter_mut().zip(ranges_hz) {
                 comb.update_pitch(&mixture.surplus);
+                comb.update_place(peaks, &mixture.surplus);
                 comb.update_weights(&mixture.surplus);
                 comb.hz = comb.hz.max(*range.start()).min(*range.end());
                 comb.link(peaks, Reach::Settled);
@@ -112,6 +113,7 @@ vectorised! {
         comb.add_to(&mut trial.expected);
         trial.share_out(peaks);
         comb.update_pitch(&trial.surplus);
+        comb.update_place(peaks, &trial.surplus);
         comb.link(peaks, Reach::Settled);
         let _ = trial.combs.try_push(comb);
         trial.settle(peaks, ADD_ITERATIONS as usize);

@@ -1,8 +1,10 @@
 //! Hears the notes that nobody gave, by Kameoka, Nishimoto and Sagayama's tied Gaussian mixture.
 
+mod bearing;
 mod comb;
 mod criterion;
 mod given;
+mod heard;
 mod mixture;
 mod peaks;
 mod salience;
@@ -13,8 +15,12 @@ mod window;
 use super::Cues;
 use crate::frame::Frame;
 use crate::{Framing, NoteReport};
+pub use bearing::{LONGEST_DELAY_SECONDS, Pull};
+pub use comb::PerHarmonic;
 use given::GivenNotes;
-use peaks::Peaks;
+pub use heard::HeardNote;
+pub use peaks::Peaks;
+pub use search::MOST_HEARD;
 use search::{Scene, Search};
 use window::LongWindow;
 
@@ -29,6 +35,8 @@ pub struct Listener {
     given: GivenNotes,
     search: Search,
     missing: f32,
+    framing: Framing,
+    has_news: bool,
 }
 
 impl Listener {
@@ -40,6 +48,8 @@ impl Listener {
             given: GivenNotes::default(),
             search: Search::new(),
             missing: SURE_EVIDENCE,
+            framing: *framing,
+            has_news: false,
             long_window,
         }
     }
@@ -50,6 +60,24 @@ impl Listener {
         self.given.notes.clear();
         self.search.reset();
         self.missing = SURE_EVIDENCE;
+    }
+
+    /// The framing of the listener's own window.
+    pub fn framing(&self) -> &Framing {
+        &self.framing
+    }
+
+    /// Whether the last call of [`Self::cue`] analysed new audio.
+    pub fn has_news(&self) -> bool {
+        self.has_news
+    }
+
+    pub fn peaks(&self) -> &Peaks {
+        &self.peaks
+    }
+
+    pub fn notes(&self) -> impl Iterator<Item = HeardNote> {
+        self.search.notes(&self.peaks)
     }
 
     /// Takes one channel of the hop that completes the next frame.
@@ -66,6 +94,7 @@ impl Listener {
             Some(window) => window.advance(frame),
             None => Some(frame),
         };
+        self.has_news = long_frame.is_some_and(|frame| !frame.silent);
         if let Some(frame) = long_frame {
             self.given.expire(frame);
             if frame.silent {

@@ -4,6 +4,7 @@
 //! the data. A peak's mass is the square root of its amplitude relative to the recent level, so
 //! that the faint upper partials, where notes rarely collide, have a say.
 
+use super::bearing::Bearing;
 use crate::Framing;
 use crate::frame::Frame;
 
@@ -36,6 +37,11 @@ pub struct Peaks {
     pub mass: PerPeak,
     /// The mass that noise alone accounts for.
     pub background: PerPeak,
+    /// Measured only if `stereo`.
+    pub bearing: [Bearing; MOST_PEAKS],
+    pub stereo: bool,
+    /// Negative when the channels have lately been of opposite polarity.
+    correlation: f32,
     pub highest_hz: f32,
     bin_hz: f32,
     /// The root of every bin's magnitude.
@@ -57,6 +63,9 @@ impl Peaks {
             hz: [0.0; MOST_PEAKS],
             mass: [0.0; MOST_PEAKS],
             background: [1.0; MOST_PEAKS],
+            bearing: [Bearing::default(); MOST_PEAKS],
+            stereo: framing.channels > 1,
+            correlation: 0.0,
             highest_hz: (bins - 2) as f32 * framing.bin_hz(),
             bin_hz: framing.bin_hz(),
             roots: vec![0.0; bins],
@@ -70,6 +79,7 @@ impl Peaks {
 
     pub fn reset(&mut self) {
         self.loudest_level = 0.0;
+        self.correlation = 0.0;
     }
 
     pub fn find(&mut self, frame: &Frame) {
@@ -79,7 +89,10 @@ impl Peaks {
         }
         self.follow_level(&power[LOWEST_BIN..]);
         self.measure_floor();
-        self.pick();
+        self.pick(frame);
+        if self.stereo {
+            self.undo_opposite_polarity();
+        }
         self.index_by_frequency();
     }
 
@@ -122,7 +135,7 @@ impl Peaks {
         below + (above - below) * (position - band as f32)
     }
 
-    fn pick(&mut self) {
+    fn pick(&mut self, frame: &Frame) {
         let mut bins = [0; MOST_PEAKS];
         let mut maxima = 0;
         let least_root = LEAST_MASS / self.scale;
@@ -142,6 +155,22 @@ impl Peaks {
             self.hz[index] = (bin as f32 + offset) * self.bin_hz;
             self.mass[index] = (at * (1.0 + 0.7 * offset * offset)).sqrt() * self.scale;
             self.background[index] = LEAST_BACKGROUND + FLOOR_SHARE * self.floor_at(bin);
+            if self.stereo {
+                self.bearing[index] = Bearing::measure(&frame.spectrum, bin);
+            }
+        }
+    }
+
+    /// No delay turns every frequency by half a turn, so no place would fit.
+    fn undo_opposite_polarity(&mut self) {
+        let bearings = &mut self.bearing[..self.count];
+        let weighted = bearings.iter().zip(&self.mass);
+        let correlation: f32 = weighted
+            .map(|(bearing, mass)| bearing.correlation() * mass * mass)
+            .sum();
+        self.correlation = self.correlation * self.loudest_decay + correlation;
+        if self.correlation < 0.0 {
+            bearings.iter_mut().for_each(Bearing::invert_polarity);
         }
     }
 

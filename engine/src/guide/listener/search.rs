@@ -7,6 +7,7 @@ use arrayvec::ArrayVec;
 use super::comb::Comb;
 use super::criterion::penalty;
 use super::given::Given;
+use super::heard::HeardNote;
 use super::mixture::{self, MOST_COMBS, Mixture};
 use super::peaks::Peaks;
 use super::salience::{HIGHEST_KEY, LOWEST_KEY, Salience};
@@ -91,6 +92,16 @@ impl Search {
             Member::Heard(track) => Some(track),
             Member::Given(_) => None,
         })
+    }
+
+    pub fn notes<'a>(&'a self, peaks: &'a Peaks) -> impl Iterator<Item = HeardNote> + 'a {
+        self.members
+            .iter()
+            .zip(&self.mixture.combs)
+            .filter_map(|(member, comb)| match member {
+                Member::Heard(track) => Some(HeardNote::new(track, comb, &self.mixture, peaks)),
+                Member::Given(_) => None,
+            })
     }
 
     pub fn run(&mut self, scene: &Scene) {

@@ -41,6 +41,13 @@ impl Track {
         }
     }
 
+    pub fn id(&self) -> NoteId {
+        NoteId {
+            origin: Origin::Heard,
+            serial: self.serial,
+        }
+    }
+
     /// Lower for a note that is more likely to go.
     pub fn standing(&self) -> f32 {
         self.credit + self.evidence
@@ -79,10 +86,7 @@ impl Track {
     /// `detune_semitones` is how sharp the ensemble plays, which must not change the keys.
     pub fn cue(&self, detune_semitones: f32) -> Cue {
         Cue {
-            id: NoteId {
-                origin: Origin::Heard,
-                serial: self.serial,
-            },
+            id: self.id(),
             part: None,
             key: (self.mean_semitones - detune_semitones).round() as u8,
             contour_semitones: [self.semitones; CONTOUR_POINTS],

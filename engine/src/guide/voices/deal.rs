@@ -1,0 +1,82 @@
+//! Deals notes to parts at the least total cost, by moving and swapping them from last frame's deal.
+
+use super::MOST_PARTS;
+
+/// What it costs when a part plays two notes at once.
+const CROWDING_COST: f32 = 2.0;
+/// What it costs when a part is below the next one at the same seat.
+const CROSSING_COST: f32 = 1.0;
+/// A deal rarely needs more rounds, and the next frame carries on from here.
+const ROUNDS: usize = 2;
+
+pub struct Hand {
+    pub semitones: f32,
+    /// What the note costs in each part, whatever the others do.
+    pub costs: [f32; MOST_PARTS],
+    pub part: usize,
+}
+
+/// `seat_of` has an entry for each part.
+pub fn deal(hands: &mut [Hand], seat_of: &[usize]) {
+    for _ in 0..ROUNDS {
+        for index in 0..hands.len() {
+            for part in 0..seat_of.len() {
+                try_parts(hands, seat_of, [(index, part); 2]);
+            }
+            for other in 0..index {
+                try_parts(
+                    hands,
+                    seat_of,
+                    [(index, hands[other].part), (other, hands[index].part)],
+                );
+            }
+        }
+    }
+}
+
+/// Gives up to two notes new parts, if that costs less.
+fn try_parts(hands: &mut [Hand], seat_of: &[usize], change: [(usize, usize); 2]) {
+    let undo = change.map(|(index, _)| (index, hands[index].part));
+    if undo == change {
+        return;
+    }
+    let moved = change.map(|(index, _)| index);
+    let before = cost_of(hands, seat_of, moved);
+    change
+        .into_iter()
+        .for_each(|(index, part)| hands[index].part = part);
+    if cost_of(hands, seat_of, moved) >= before {
+        undo.into_iter()
+            .for_each(|(index, part)| hands[index].part = part);
+    }
+}
+
+/// All the cost that one or two notes have a share in.
+fn cost_of(hands: &[Hand], seat_of: &[usize], [first, second]: [usize; 2]) -> f32 {
+    let cost_beside = |index: usize, left_out: usize| {
+        let hand = &hands[index];
+        let others = (0..hands.len()).filter(|&other| other != index && other != left_out);
+        hand.costs[hand.part]
+            + others
+                .map(|other| clash(hand, &hands[other], seat_of))
+                .sum::<f32>()
+    };
+    cost_beside(first, first)
+        + if first == second {
+            0.0
+        } else {
+            cost_beside(second, first)
+        }
+}
+
+fn clash(one: &Hand, other: &Hand, seat_of: &[usize]) -> f32 {
+    if one.part == other.part {
+        CROWDING_COST
+    } else if seat_of[one.part] == seat_of[other.part]
+        && (one.part < other.part) != (one.semitones > other.semitones)
+    {
+        CROSSING_COST
+    } else {
+        0.0
+    }
+}
