@@ -32,6 +32,8 @@ pub enum Command {
     Separate(Separate),
     /// Write the notes heard in a recording as a MIDI file
     Transcribe(Transcribe),
+    /// Synthesise a small ensemble, separate it, and measure the result
+    Demo(Demo),
 }
 
 #[derive(Args)]
@@ -51,6 +53,9 @@ pub struct Separate {
     /// The folder for part-N.wav and rest.wav
     #[arg(long, value_name = "DIR")]
     pub out: PathBuf,
+    /// Also write every note as a file of its own, listed in notes.csv
+    #[arg(long)]
+    pub each_note: bool,
     /// Replace the results of an earlier run
     #[arg(long)]
     pub force: bool,
@@ -75,6 +80,16 @@ pub struct Transcribe {
     pub force: bool,
     #[command(flatten)]
     pub sound: Sound,
+}
+
+#[derive(Args)]
+pub struct Demo {
+    /// The folder to write to [default: a new one, untutti-demo]
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Replace the results of an earlier run
+    #[arg(long, requires = "out")]
+    pub force: bool,
 }
 
 // How to hear the recording. (A doc comment here would become the help of the commands.)

@@ -11,7 +11,7 @@ use untutti_engine::{Block, Config, Engine, Mode, Observer, Part, Settings};
 use crate::arguments::Command;
 use crate::audio::{Audio, Sidechain};
 use crate::midi::{Note, Score};
-use crate::output::part_file_name;
+use crate::output::{GUIDE_FILE_NAME, MIX_FILE_NAME, reference_path};
 use crate::player::{Player, Sink, TimedEvent};
 use crate::transcription::Transcription;
 
@@ -36,9 +36,9 @@ impl Case {
     /// words for `untutti separate` in `flags`, and `ref/part-N.wav`.
     pub fn load(folder: &Path) -> Result<Self> {
         let existing = |name: &str| Some(folder.join(name)).filter(|path| path.exists());
-        let mix = Audio::read(&folder.join("mix.wav"))?;
-        let (midi, sidechain) = (existing("guide.mid"), existing("sidechain.wav"));
-        let mut words: Vec<OsString> = ["untutti", "separate", "mix.wav", "--out", "."]
+        let mix = Audio::read(&folder.join(MIX_FILE_NAME))?;
+        let (midi, sidechain) = (existing(GUIDE_FILE_NAME), existing("sidechain.wav"));
+        let mut words: Vec<OsString> = ["untutti", "separate", MIX_FILE_NAME, "--out", "."]
             .map(Into::into)
             .into();
         if let Some(path) = existing("flags") {
@@ -53,7 +53,7 @@ impl Case {
             .any(|word| word.as_encoded_bytes().starts_with(b"--auto"))
         {
             // The command insists on a guide, but a case that is only transcribed has none.
-            words.extend(["--midi".into(), "guide.mid".into()]);
+            words.extend(["--midi".into(), GUIDE_FILE_NAME.into()]);
         }
         let Command::Separate(arguments) = Command::try_parse_from(words)? else {
             bail!(
@@ -78,7 +78,7 @@ impl Case {
                 Sidechain::open(&path, case.mix.sample_rate_hz)?.take(case.mix.samples())?;
         }
         for part in Part::all() {
-            if let Some(path) = existing(&format!("ref/{}", part_file_name(part))) {
+            if let Some(path) = existing(&reference_path(part)) {
                 case.references.insert(part, Audio::read(&path)?.channels);
             }
         }

@@ -8,9 +8,14 @@ mod audio;
 mod case;
 mod commands;
 mod ensemble;
+#[doc(hidden)]
+pub mod fuzzing;
+mod input;
+mod interrupt;
 mod midi;
 mod output;
 mod player;
+mod summary;
 mod terminal;
 mod transcription;
 

@@ -3,6 +3,7 @@
 
 use std::fmt::Display;
 use std::io::Write;
+use std::path::Path;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
@@ -32,6 +33,10 @@ pub fn complain(line: impl Display) {
 
 pub fn warn(message: impl Display) {
     complain(format_args!("warning: {message}"));
+}
+
+pub fn warn_about(file: &Path, message: impl Display) {
+    warn(format_args!("{}: {message}", file.display()));
 }
 
 /// Draws only if the error stream is a terminal, and clears itself when dropped.

@@ -1,16 +1,24 @@
 //! Reads audio files a piece at a time. A file's kind is told by its content, never by its name.
 
-mod pcm;
+mod codec;
+pub mod mp4;
+pub mod pcm;
 mod sidechain;
-mod wav;
+mod trim;
+pub mod wav;
 
-use std::fs::File;
-use std::io::BufReader;
+use std::io::{BufReader, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 
+use crate::input::{cannot_read, open_file};
+use crate::terminal::clock;
 pub use sidechain::Sidechain;
+
+/// A sidechain may have this many. The engine decides about the mix.
+const MOST_CHANNELS: usize = 64;
+const LONGEST_HOURS: u64 = 24;
 
 /// A whole recording in memory.
 #[derive(Clone, Debug, PartialEq)]
@@ -50,41 +58,63 @@ impl Audio {
 pub struct Format {
     pub sample_rate_hz: u32,
     pub channels: usize,
-    /// The length, where the file tells it.
+    /// The length, where the file tells it. For some MP3 files it is an estimate.
     pub samples: Option<u64>,
 }
 
+impl Format {
+    pub fn seconds(&self, samples: u64) -> f64 {
+        samples as f64 / f64::from(self.sample_rate_hz)
+    }
+
+    fn check(&self) -> Result<()> {
+        ensure!(self.sample_rate_hz > 0, "its sample rate is 0 Hz");
+        ensure!(
+            (1..=MOST_CHANNELS).contains(&self.channels),
+            "it has {} channels, but no more than {MOST_CHANNELS} can be read",
+            self.channels
+        );
+        ensure!(self.samples != Some(0), "it holds no audio");
+        self.check_length(self.samples.unwrap_or(0))
+    }
+
+    fn check_length(&self, samples: u64) -> Result<()> {
+        let hours = self.seconds(samples) / 3600.0;
+        ensure!(
+            hours <= LONGEST_HOURS as f64,
+            "it is longer than {LONGEST_HOURS} hours, which is the limit"
+        );
+        Ok(())
+    }
+}
+
 /// One way of getting samples out of a file.
-trait Decoder {
+pub trait Decoder {
     /// Replaces `piece` with the next samples of each channel. Returns `false` at the end.
     fn decode(&mut self, piece: &mut Vec<Vec<f32>>) -> Result<bool>;
 }
 
 pub struct AudioReader {
     pub format: Format,
+    pub path: PathBuf,
+    /// What was odd about the file, without its name.
     pub warnings: Vec<String>,
-    path: PathBuf,
+    /// How many samples of each channel have been handed out.
+    pub read_samples: u64,
     decoder: Box<dyn Decoder>,
     piece: Vec<Vec<f32>>,
 }
 
 impl AudioReader {
     pub fn open(path: &Path) -> Result<Self> {
-        Self::open_unnamed(path).with_context(|| format!("cannot read {}", path.display()))
-    }
-
-    fn open_unnamed(path: &Path) -> Result<Self> {
-        let mut file = BufReader::new(open_file(path)?);
         let mut warnings = Vec::new();
-        let Some(layout) = wav::read_header(&mut file, &mut warnings)? else {
-            bail!("it is not a WAV file");
-        };
-        let format = layout.format();
-        let decoder = Box::new(pcm::PcmDecoder::new(file, layout)?);
+        let (format, decoder) =
+            open_decoder(path, &mut warnings).with_context(|| cannot_read(path))?;
         Ok(Self {
             format,
-            warnings,
             path: path.into(),
+            warnings,
+            read_samples: 0,
             decoder,
             piece: Vec::new(),
         })
@@ -92,17 +122,42 @@ impl AudioReader {
 
     /// The next samples of each channel, or `None` at the end.
     pub fn next_piece(&mut self) -> Result<Option<&[Vec<f32>]>> {
-        let more = self.decoder.decode(&mut self.piece);
-        let more = more.with_context(|| format!("cannot read {}", self.path.display()))?;
+        let more = self.advance().with_context(|| cannot_read(&self.path))?;
         Ok(more.then_some(&self.piece))
+    }
+
+    fn advance(&mut self) -> Result<bool> {
+        let so_far = || format!("after {}", clock(self.format.seconds(self.read_samples)));
+        let more = self.decoder.decode(&mut self.piece).with_context(so_far)?;
+        if more {
+            self.read_samples += self.piece[0].len() as u64;
+            self.format.check_length(self.read_samples)?;
+        }
+        ensure!(more || self.read_samples > 0, "it holds no audio");
+        Ok(more)
     }
 }
 
-/// Opens a regular file that is not empty. Opening a pipe could wait for ever.
-pub fn open_file(path: &Path) -> Result<File> {
-    let metadata = path.metadata()?;
-    ensure!(!metadata.is_dir(), "it is a folder");
-    ensure!(metadata.is_file(), "it is a pipe or a device, not a file");
-    ensure!(metadata.len() > 0, "it is empty");
-    Ok(File::open(path)?)
+fn open_decoder(path: &Path, warnings: &mut Vec<String>) -> Result<(Format, Box<dyn Decoder>)> {
+    let mut file = BufReader::new(open_file(path)?);
+    let (format, decoder): (_, Box<dyn Decoder>) = match wav::read_header(&mut file, warnings)? {
+        Some(layout) => (
+            layout.format(),
+            Box::new(pcm::PcmDecoder::new(file, layout)?),
+        ),
+        None => {
+            let decoder = codec::CodecDecoder::open(file, warnings)?;
+            (decoder.format, Box::new(decoder))
+        }
+    };
+    format.check()?;
+    Ok((format, decoder))
+}
+
+/// Up to `length` bytes: fewer where the file ends.
+fn read_at(file: &mut (impl Read + Seek), position: u64, length: u64) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    file.seek(SeekFrom::Start(position))?;
+    file.take(length).read_to_end(&mut bytes)?;
+    Ok(bytes)
 }

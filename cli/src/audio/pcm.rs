@@ -1,11 +1,12 @@
-//! Turns a WAV file's integer or floating-point samples into `f32`.
+//! Turns a WAV file's samples into `f32`.
 
 use std::io::{Read, Seek, SeekFrom, Take};
 
 use anyhow::Result;
+use audio_codec_algorithms::{decode_alaw, decode_ulaw};
 
 use super::Decoder;
-use super::wav::{Encoding, Layout};
+use super::wav::{Coding, Encoding, Layout};
 
 /// Large enough to make reading cheap, small enough to stay in the cache.
 const PIECE_SAMPLES: usize = 4096;
@@ -52,11 +53,13 @@ impl<R: Read> Decoder for PcmDecoder<R> {
 /// An integer fills its bytes from the top, so its number of valid bits does not matter.
 fn sample(bytes: &[u8], encoding: &Encoding) -> f32 {
     let bits = encoding.byte_order.number(bytes);
-    match (encoding.is_float, bytes.len()) {
-        (true, 4) => f32::from_bits(bits as u32),
-        (true, _) => f64::from_bits(bits) as f32,
+    match (encoding.coding, bytes.len()) {
+        (Coding::Float, 4) => f32::from_bits(bits as u32),
+        (Coding::Float, _) => f64::from_bits(bits) as f32,
         // Single bytes alone are unsigned.
-        (false, 1) => bits as f32 / 128.0 - 1.0,
-        (false, size) => (bits << (64 - 8 * size)) as i64 as f32 / -(i64::MIN as f32),
+        (Coding::Integer, 1) => bits as f32 / 128.0 - 1.0,
+        (Coding::Integer, size) => (bits << (64 - 8 * size)) as i64 as f32 / -(i64::MIN as f32),
+        (Coding::ALaw, _) => f32::from(decode_alaw(bits as u8)) / -f32::from(i16::MIN),
+        (Coding::MuLaw, _) => f32::from(decode_ulaw(bits as u8)) / -f32::from(i16::MIN),
     }
 }

@@ -2,11 +2,11 @@
 //! unfinished ones that a crashed recorder or a pipe leaves. No size in a header is trusted.
 
 use std::io::{Read, Seek, SeekFrom};
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::Format;
+use super::{Format, read_at};
 
 const CHUNK_HEADER_BYTES: u64 = 8;
 /// `RIFF`, a size and `WAVE`.
@@ -16,9 +16,16 @@ const LONGEST_DESCRIPTION_BYTES: u64 = 40;
 /// Real files have a few dozen chunks at most. A file of zeros would have millions.
 const MOST_CHUNKS: usize = 10_000;
 /// What programs write in place of a size that they do not know yet.
-const UNKNOWN_SIZES: [u64; 5] = [0, 0x7fff_f000, 0x7fff_ffff, 0xffff_ffff, u64::MAX];
+const UNKNOWN_SIZES: [RangeInclusive<u64>; 4] = [
+    0..=0,
+    0x7fff_0000..=0x8000_0000,
+    0xffff_0000..=0xffff_ffff,
+    u64::MAX..=u64::MAX,
+];
 const INTEGER_TAG: u64 = 1;
 const FLOAT_TAG: u64 = 3;
+const A_LAW_TAG: u64 = 6;
+const MU_LAW_TAG: u64 = 7;
 const EXTENSIBLE_TAG: u64 = 0xfffe;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,11 +46,19 @@ impl ByteOrder {
 }
 
 #[derive(Clone, Copy, Debug)]
+pub enum Coding {
+    Integer,
+    Float,
+    ALaw,
+    MuLaw,
+}
+
+#[derive(Clone, Copy, Debug)]
 pub struct Encoding {
     pub sample_rate_hz: u32,
     pub channels: usize,
     pub sample_bytes: usize,
-    pub is_float: bool,
+    pub coding: Coding,
     pub byte_order: ByteOrder,
 }
 
@@ -70,7 +85,7 @@ impl Layout {
     }
 }
 
-/// `None` for anything but a WAV file of plain integer or floating-point samples.
+/// `None` for anything but a WAV file in which each sample has bytes of its own.
 pub fn read_header(
     file: &mut (impl Read + Seek),
     warnings: &mut Vec<String>,
@@ -125,7 +140,8 @@ fn read_encoding(chunk: &[u8], byte_order: ByteOrder) -> Result<Option<Encoding>
         bytes.map(|bytes| byte_order.number(bytes))
     };
     let tag = match field(0..2)? {
-        EXTENSIBLE_TAG => field(24..28)?,
+        // Big-endian files differ on which half of this word holds the tag.
+        EXTENSIBLE_TAG => field(24..26)? | field(26..28)?,
         tag => tag,
     };
     let (channels, sample_rate_hz) = (field(2..4)? as usize, field(4..8)? as u32);
@@ -135,11 +151,14 @@ fn read_encoding(chunk: &[u8], byte_order: ByteOrder) -> Result<Option<Encoding>
         "the WAV header says that there are no channels"
     );
     let sample_bytes = frame_bytes / channels;
-    match (tag, bits) {
-        (INTEGER_TAG, 1..=64) | (FLOAT_TAG, 32 | 64) => {}
+    let coding = match (tag, bits) {
+        (INTEGER_TAG, 1..=64) => Coding::Integer,
+        (FLOAT_TAG, 32 | 64) => Coding::Float,
+        (A_LAW_TAG, 8) => Coding::ALaw,
+        (MU_LAW_TAG, 8) => Coding::MuLaw,
         (INTEGER_TAG | FLOAT_TAG, _) => bail!("WAV samples of {bits} bits are not supported"),
         _ => return Ok(None),
-    }
+    };
     ensure!(
         frame_bytes == channels * bits.div_ceil(8),
         "the WAV header contradicts itself: {channels} channels of {bits} bits do not take {frame_bytes} bytes"
@@ -148,7 +167,7 @@ fn read_encoding(chunk: &[u8], byte_order: ByteOrder) -> Result<Option<Encoding>
         sample_rate_hz,
         channels,
         sample_bytes,
-        is_float: tag == FLOAT_TAG,
+        coding,
         byte_order,
     }))
 }
@@ -165,7 +184,7 @@ fn data_bytes(
     if claimed <= present && ends_data(file, start, claimed, present)? {
         return Ok(claimed);
     }
-    if !UNKNOWN_SIZES.contains(&claimed) {
+    if !UNKNOWN_SIZES.iter().any(|sizes| sizes.contains(&claimed)) {
         warnings.push(format!(
             "its header promises {claimed} bytes of audio, but it holds {present}; those are used"
         ));
@@ -206,12 +225,4 @@ fn after_padding(file: &mut (impl Read + Seek), end: u64, size: u64) -> Result<u
     };
     let is_unpadded = next.get(..4).is_some_and(is_name) && !next.get(1..5).is_some_and(is_name);
     Ok(end + u64::from(size % 2 == 1 && !is_unpadded))
-}
-
-/// Up to `length` bytes: fewer where the file ends.
-pub fn read_at(file: &mut (impl Read + Seek), position: u64, length: u64) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    file.seek(SeekFrom::Start(position))?;
-    file.take(length).read_to_end(&mut bytes)?;
-    Ok(bytes)
 }

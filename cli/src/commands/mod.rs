@@ -1,27 +1,49 @@
 //! The commands, and how their outcome reaches the user.
 
+mod demo;
 mod separate;
+mod split;
 mod stream;
 mod transcribe;
 
 use std::process::ExitCode;
 
+use anyhow::Result;
 use clap::Parser;
 
 use crate::arguments::Command;
-use crate::terminal::complain;
+use crate::interrupt;
+use crate::terminal::{complain, printable};
+
+/// What a shell reports after Ctrl-C.
+const INTERRUPTED_STATUS: u8 = 130;
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
-    let outcome = match Command::parse() {
+    let Err(error) = run(parse_arguments()) else {
+        return ExitCode::SUCCESS;
+    };
+    complain(format_args!("error: {error:#}"));
+    if interrupt::has_happened() {
+        INTERRUPTED_STATUS.into()
+    } else {
+        ExitCode::FAILURE
+    }
+}
+
+/// Clap quotes a wrong word as it is, so its complaint is made again about printable words.
+fn parse_arguments() -> Command {
+    Command::try_parse().unwrap_or_else(|error| {
+        let words = std::env::args_os().map(|word| printable(&word.to_string_lossy()));
+        Command::try_parse_from(words).err().unwrap_or(error).exit()
+    })
+}
+
+fn run(command: Command) -> Result<()> {
+    interrupt::listen()?;
+    match command {
         Command::Separate(arguments) => separate::run(&arguments),
         Command::Transcribe(arguments) => transcribe::run(&arguments),
-    };
-    match outcome {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            complain(format_args!("error: {error:#}"));
-            ExitCode::FAILURE
-        }
+        Command::Demo(arguments) => demo::run(&arguments),
     }
 }

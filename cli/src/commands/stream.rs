@@ -6,8 +6,12 @@ use anyhow::{Context, Result};
 use untutti_engine::{Config, Engine, Mode, Settings};
 
 use crate::audio::{AudioReader, Format, Sidechain};
+use crate::interrupt;
 use crate::player::{Player, Sink, TimedEvent};
-use crate::terminal::{progress_bar, warn};
+use crate::terminal::{progress_bar, warn_about};
+
+/// The engine clips at +80 dBFS.
+const LOUDEST_AMPLITUDE: f32 = 1e4;
 
 pub struct Stream {
     mix: AudioReader,
@@ -38,6 +42,15 @@ impl Stream {
         let sidechain = sidechain
             .map(|path| Sidechain::open(path, sample_rate_hz))
             .transpose()?;
+        for reader in [&mix]
+            .into_iter()
+            .chain(sidechain.as_ref().map(|sidechain| &sidechain.reader))
+        {
+            reader
+                .warnings
+                .iter()
+                .for_each(|warning| warn_about(&reader.path, warning));
+        }
         Ok(Self {
             mix,
             sidechain,
@@ -49,11 +62,23 @@ impl Stream {
         self.mix.format
     }
 
+    /// The sidechain's length, as its header gives it or as far as it has been read.
+    pub fn sidechain_seconds(&self) -> Option<f64> {
+        let reader = &self.sidechain.as_ref()?.reader;
+        Some(
+            reader
+                .format
+                .seconds(reader.format.samples.unwrap_or(reader.read_samples)),
+        )
+    }
+
     /// Returns the length of the mix in seconds.
-    pub fn play(mut self, events: &[TimedEvent], sink: &mut dyn Sink) -> Result<f64> {
+    pub fn play(&mut self, events: &[TimedEvent], sink: &mut dyn Sink) -> Result<f64> {
         let progress = progress_bar(self.mix.format.samples);
         let mut player = Player::new(&mut self.engine, events);
+        let mut faulty_samples = 0;
         while let Some(piece) = self.mix.next_piece()? {
+            interrupt::check()?;
             let samples = piece[0].len();
             let sidechain = self
                 .sidechain
@@ -61,10 +86,20 @@ impl Stream {
                 .map(|sidechain| sidechain.take(samples))
                 .transpose()?;
             player.play(piece, &sidechain.unwrap_or_default(), sink)?;
+            let is_faulty = |sample: &&f32| sample.is_nan() || sample.abs() > LOUDEST_AMPLITUDE;
+            faulty_samples += piece.iter().flatten().filter(is_faulty).count();
             progress.inc(samples as u64);
         }
         player.finish(sink)?;
-        self.mix.warnings.iter().for_each(warn);
-        Ok(progress.position() as f64 / f64::from(self.mix.format.sample_rate_hz))
+        drop(progress);
+        if faulty_samples > 0 {
+            warn_about(
+                &self.mix.path,
+                format_args!(
+                    "its samples that are not finite or beyond +80 dBFS ({faulty_samples}) were silenced or clipped"
+                ),
+            );
+        }
+        Ok(self.mix.format.seconds(self.mix.read_samples))
     }
 }

@@ -8,7 +8,7 @@ use midly::MidiMessage;
 use midly::live::LiveEvent;
 
 /// Hours of dense playing with continuous bends take a tenth of this.
-pub const MOST_EVENTS: usize = 4_000_000;
+const MOST_EVENTS: usize = 4_000_000;
 /// 120 beats a minute, which holds until a file sets a tempo.
 pub const DEFAULT_BEAT_MICROSECONDS: u32 = 500_000;
 const TRACK_NAME: u8 = 0x03;
@@ -61,14 +61,19 @@ pub fn parse(bytes: &[u8]) -> Result<Vec<Entry<'_>>> {
             read_track(body, track, tick, &mut entries).with_context(damaged)?;
             track += 1;
         }
-        ensure!(
-            entries.len() <= MOST_EVENTS,
-            "it has more than {MOST_EVENTS} events, which is the limit"
-        );
+        check_event_count(entries.len())?;
     }
     entries.sort_by_key(|entry| entry.tick);
     set_times(&mut entries, division)?;
     Ok(entries)
+}
+
+pub fn check_event_count(count: usize) -> Result<()> {
+    ensure!(
+        count <= MOST_EVENTS,
+        "it has more than {MOST_EVENTS} events, which is the limit"
+    );
+    Ok(())
 }
 
 /// The MIDI file inside a RIFF MIDI file.

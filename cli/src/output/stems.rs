@@ -58,10 +58,11 @@ impl StemWriter {
 
     /// Returns the parts that have a file.
     pub fn finish(self) -> Result<Vec<Part>> {
-        self.rest.finish()?;
-        self.parts
-            .into_iter()
-            .map(|(part, file)| file.finish().map(|()| part))
-            .collect()
+        let parts = self.parts.keys().copied().collect();
+        for file in self.parts.into_values().chain([self.rest]) {
+            // Some file systems say only now that they are full.
+            file.finish()?.sync_data()?;
+        }
+        Ok(parts)
     }
 }

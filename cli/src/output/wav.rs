@@ -3,7 +3,7 @@
 //! Hound describes the format. Its own writer counts bytes in 32 bits, so the sizes are kept here.
 
 use std::fs::File;
-use std::io::{BufWriter, Seek, SeekFrom, Write};
+use std::io::{BufWriter, IntoInnerError, Seek, SeekFrom, Write};
 use std::path::Path;
 
 use anyhow::Result;
@@ -64,11 +64,18 @@ impl WavWriter {
         Ok(())
     }
 
-    pub fn finish(mut self) -> Result<()> {
+    pub fn finish(mut self) -> Result<File> {
         self.file.seek(SeekFrom::Start(0))?;
         self.file.write_all(&header(self.spec, self.samples))?;
-        Ok(self.file.flush()?)
+        Ok(self.file.into_inner().map_err(IntoInnerError::into_error)?)
     }
+}
+
+/// Writes a whole file at once.
+pub fn write_wav(path: &Path, sample_rate_hz: u32, channels: &[Vec<f32>]) -> Result<()> {
+    let mut file = WavWriter::create(path, sample_rate_hz, channels.len())?;
+    file.write(|channel| &channels[channel])?;
+    file.finish().map(drop)
 }
 
 fn header(spec: WavSpec, samples: u64) -> Vec<u8> {
@@ -104,4 +111,33 @@ fn header(spec: WavSpec, samples: u64) -> Vec<u8> {
         &short(data_bytes),
     ];
     fields.concat()
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+    use crate::audio::AudioReader;
+
+    #[test]
+    fn a_file_past_four_gigabytes_is_rf64_and_keeps_its_length() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("long.wav");
+        let mut writer = WavWriter::create(&path, 192_000, 2).unwrap();
+        writer.samples = 600_000_000;
+        let mut file = writer.finish().unwrap();
+        // The file stays sparse, so it takes no room.
+        let length = file.stream_position().unwrap() + 4_800_000_000;
+        file.set_len(length).unwrap();
+
+        let reader = AudioReader::open(&path).unwrap();
+        assert_eq!(
+            (reader.format.samples, reader.warnings),
+            (Some(600_000_000), vec![])
+        );
+        let mut start = [0; 36];
+        std::io::Read::read_exact(&mut File::open(&path).unwrap(), &mut start).unwrap();
+        assert_eq!(start[..16], *b"RF64\xff\xff\xff\xffWAVEds64");
+        assert_eq!(start[20..28], (length - 8).to_le_bytes());
+        assert_eq!(start[28..], 4_800_000_000u64.to_le_bytes());
+    }
 }

@@ -1,0 +1,108 @@
+//! The work that `separate` and `demo` share: plays a stream, and writes its parts into a folder.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use untutti_engine::{Block, FrameReport, Grain, Observer, Part};
+
+use super::stream::Stream;
+use crate::midi::Score;
+use crate::output::{NoteWriter, Staging, StemWriter, cannot_write};
+use crate::player::Sink;
+use crate::summary::Summary;
+
+pub struct Outcome {
+    pub seconds: f64,
+    /// The parts that have a file, with their names.
+    pub parts: BTreeMap<Part, String>,
+    pub note_files: Option<usize>,
+    pub summary: Summary,
+}
+
+/// Each of the score's parts gets a file, and so does any other that sounds.
+pub fn split(
+    stream: &mut Stream,
+    score: &Score,
+    staging: &Staging,
+    each_note: bool,
+) -> Result<Outcome> {
+    let format = stream.format();
+    let failed = || cannot_write(staging.destination());
+    let mut stems = StemWriter::create(staging.path(), format).with_context(failed)?;
+    score
+        .parts
+        .keys()
+        .try_for_each(|&part| stems.add(part))
+        .with_context(failed)?;
+    let notes = each_note
+        .then(|| NoteWriter::create(staging.path(), format))
+        .transpose()
+        .with_context(failed)?;
+    let mut outputs = Outputs {
+        destination: staging.destination(),
+        stems,
+        notes,
+        summary: Summary::default(),
+    };
+    let seconds = stream.play(&score.timed_events(format.sample_rate_hz), &mut outputs)?;
+    outputs.summary.count_ended(&[]);
+    let note_files = outputs
+        .notes
+        .map(NoteWriter::finish)
+        .transpose()
+        .with_context(failed)?;
+    let named = |part| (part, score.parts.get(&part).cloned().unwrap_or_default());
+    let parts = outputs
+        .stems
+        .finish()
+        .with_context(failed)?
+        .into_iter()
+        .map(named)
+        .collect();
+    Ok(Outcome {
+        seconds,
+        parts,
+        note_files,
+        summary: outputs.summary,
+    })
+}
+
+struct Outputs<'a> {
+    destination: &'a Path,
+    stems: StemWriter,
+    notes: Option<NoteWriter>,
+    summary: Summary,
+}
+
+impl Observer for Outputs<'_> {
+    fn frame(&mut self, report: &FrameReport<'_>) {
+        self.summary.add_frame(report);
+        if let Some(notes) = &mut self.notes {
+            notes.follow(report);
+        }
+    }
+
+    fn wants_grains(&self) -> bool {
+        self.notes.is_some()
+    }
+
+    fn grain(&mut self, grain: &Grain<'_>) {
+        if let Some(notes) = &mut self.notes {
+            notes.add(grain);
+        }
+    }
+}
+
+impl Sink for Outputs<'_> {
+    fn write(&mut self, block: &Block, first_sample: usize) -> Result<()> {
+        let failed = || cannot_write(self.destination);
+        self.summary.add_block(block);
+        if let Some(notes) = &mut self.notes {
+            notes
+                .advance(block.samples() - first_sample)
+                .with_context(failed)?;
+        }
+        self.stems.write(block, first_sample).with_context(failed)
+    }
+}

@@ -1,0 +1,34 @@
+//! Entry points for fuzzing the parsers that this crate has of its own. None may panic or hang.
+
+use std::io::Cursor;
+
+use untutti_engine::{Instrument, Settings};
+
+use crate::audio::{Decoder, mp4, pcm::PcmDecoder, wav};
+use crate::midi::Score;
+
+/// Reads `bytes` as a MIDI file, and returns the number of its notes.
+pub fn midi(bytes: &[u8]) -> anyhow::Result<usize> {
+    let settings = Settings {
+        instrument: Instrument::Piano,
+        ..Settings::default()
+    };
+    Ok(Score::parse(bytes, &settings, false)?.notes().len())
+}
+
+/// Reads `bytes` as a WAV file, and returns its length in samples.
+pub fn wav(bytes: &[u8]) -> anyhow::Result<usize> {
+    let (mut file, mut piece, mut samples) = (Cursor::new(bytes), Vec::new(), 0);
+    if let Some(layout) = wav::read_header(&mut file, &mut Vec::new())? {
+        let mut decoder = PcmDecoder::new(file, layout)?;
+        while decoder.decode(&mut piece)? {
+            samples += piece[0].len();
+        }
+    }
+    Ok(samples)
+}
+
+/// Reads `bytes` as an MP4 file, and returns its encoder delay in seconds.
+pub fn mp4(bytes: &[u8]) -> anyhow::Result<Option<f64>> {
+    Ok(mp4::read_edit(&mut Cursor::new(bytes))?.map(|edit| edit.start_seconds))
+}
