@@ -37,7 +37,11 @@ stages! {
     Phase = "phase",
     /// One common phase step and gain step for each note.
     CommonModulation = "common-modulation",
-    /// Sharing out what the sinusoids leave.
+    /// Learning how steady each part is.
+ Steadiness = "steadiness",
+ /// Remembering the waveform of each key.
+ Waveforms = "waveforms",
+/// Sharing out what the sinusoids leave.
     Residual = "residual",
     /// Using each part's place in the stereo image.
     Image = "image",

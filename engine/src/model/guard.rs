@@ -7,7 +7,7 @@ use crate::Framing;
 use crate::spectrum::MARGIN_BINS;
 use crate::strip::{CELL_BINS, Cell};
 
-const FLOOR_SHARE: f32 = 0.004;
+const FLOOR_SHARE: f32 = 0.0036;
 const FLOOR_BAND_HZ: f32 = 6000.0;
 const ADAPT_RATE: f32 = 0.5;
 const ADAPT_SCALE: f32 = 0.5;

@@ -10,11 +10,11 @@ use crate::strip::{Around, STRIP_BINS, Strip, lobe, skirt};
 /// Above the 40th, harmonics are under half a semitone apart and wander into each other.
 pub const MAX_HARMONICS: usize = 40;
 /// The skirt's peak beside the main lobe's, in a partial's power spectrum.
-const LINE_SKIRT: f32 = 0.06;
+const LINE_SKIRT: f32 = 0.077;
 /// The skirt's half width at the fundamental, and its growth with each harmonic, as jitter in pitch
 /// moves high harmonics furthest.
-const LINE_SKIRT_BINS: f32 = 1.2;
-const LINE_SKIRT_BINS_PER_HARMONIC: f32 = 0.04;
+const LINE_SKIRT_BINS: f32 = 1.4;
+const LINE_SKIRT_BINS_PER_HARMONIC: f32 = 0.032;
 const SWEEP_WIDENING: f32 = 0.2;
 
 #[derive(Clone, Copy)]
@@ -38,6 +38,9 @@ pub struct Partial {
     pub previous: Option<usize>,
     pub resolved_power: f32,
     pub surprise: f32,
+    pub held_amplitude: f32,
+    pub image: crate::covariance::Covariance,
+    pub image_weight: f32,
 }
 
 impl Partial {
@@ -54,6 +57,9 @@ impl Partial {
             previous: None,
             resolved_power: 0.0,
             surprise: 0.0,
+            held_amplitude: 0.0,
+            image: Default::default(),
+            image_weight: 0.0,
         }
     }
 }
@@ -89,6 +95,27 @@ pub struct Note {
     pub presence: f32,
     pub overlapped_share: f32,
     pub frames: u32,
+    pub history: super::envelope::Envelope,
+    pub rise: f32,
+    pub clean_share: f32,
+    pub mean_envelope: f32,
+    pub previous_mean: f32,
+    pub widening: f32,
+    pub released_seconds: f32,
+    pub attack: f32,
+    pub decay: f32,
+    pub struck: bool,
+    pub stiffness: f32,
+    pub steadiness: super::steadiness::Steadiness,
+    pub recalled: Option<super::Waveform>,
+    pub waveform: super::Waveform,
+    pub waveform_weight: f32,
+    pub turn: f32,
+    pub fitted_turn: f32,
+    pub held_turn: f32,
+    pub turn_variance: f32,
+    pub nominal_turn: f32,
+    pub youth: f32,
 }
 
 impl Note {
@@ -114,6 +141,27 @@ impl Note {
             presence: 1.0,
             overlapped_share: 0.0,
             frames: 0,
+            history: Default::default(),
+            rise: 0.0,
+            clean_share: 1.0,
+            mean_envelope: 0.0,
+            previous_mean: 0.0,
+            widening: 1.0,
+            released_seconds: -1.0,
+            attack: 0.0,
+            decay: 0.0,
+            struck: false,
+            stiffness: 0.0,
+            steadiness: super::steadiness::Steadiness::new(),
+            recalled: None,
+            waveform: super::Waveform::ZERO,
+            waveform_weight: 0.0,
+            turn: 0.0,
+            fitted_turn: 0.0,
+            held_turn: 0.0,
+            turn_variance: 1.0,
+            nominal_turn: 0.0,
+            youth: 1.0,
         }
     }
 
@@ -131,7 +179,12 @@ impl Note {
         for partial in &mut self.partials {
             let around = Around::<STRIP_BINS>::new(self.fundamental_bins * partial.ratio);
             partial.first_bin = around.first_bin;
-            partial.line = line_shape(around.offsets_bins, partial.ratio, self.sweep_bins);
+            partial.line = line_shape(
+                around.offsets_bins,
+                partial.ratio,
+                self.sweep_bins,
+                self.widening,
+            );
         }
     }
 
@@ -147,8 +200,14 @@ impl Note {
 
 /// The power spectrum of a partial of amplitude 1. A glide makes it wider and lower.
 #[inline(always)]
-pub fn line_shape<const N: usize>(offsets_bins: Lanes<N>, ratio: f32, sweep_bins: f32) -> Lanes<N> {
-    let narrowing = 1.0 / (1.0 + (SWEEP_WIDENING * sweep_bins * ratio).powi(2)).sqrt();
+pub fn line_shape<const N: usize>(
+    offsets_bins: Lanes<N>,
+    ratio: f32,
+    sweep_bins: f32,
+    widening: f32,
+) -> Lanes<N> {
+    let narrowing =
+        1.0 / (widening * widening + (SWEEP_WIDENING * sweep_bins * ratio).powi(2)).sqrt();
     let offsets_bins = offsets_bins * narrowing;
     let width_bins = LINE_SKIRT_BINS + LINE_SKIRT_BINS_PER_HARMONIC * ratio;
     (lobe(offsets_bins) + skirt(offsets_bins, width_bins) * LINE_SKIRT) * narrowing

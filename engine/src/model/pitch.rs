@@ -11,13 +11,13 @@ use crate::strip::{Around, CELL_BINS};
 /// Higher harmonics add cost, and little that the lower ones do not say.
 const SEARCH_HARMONICS: f32 = 16.0;
 const MAX_CANDIDATES: usize = 13;
-const YOUNG_SECONDS: f32 = 0.04;
-const YOUNG_STEP_CENTS: f32 = 7.0;
-const COARSE_STEP_CENTS: f32 = 4.0;
+const YOUNG_SECONDS: f32 = 0.045;
+const YOUNG_STEP_CENTS: f32 = 5.5;
+const COARSE_STEP_CENTS: f32 = 6.2;
 const FINE_STEP_CENTS: f32 = 1.5;
-const YOUNG_MOVE_CENTS: f32 = 224.0;
-const MOVE_CENTS: f32 = 100.0;
-const STRAY_CENTS: f32 = 283.0;
+const YOUNG_MOVE_CENTS: f32 = 210.0;
+const MOVE_CENTS: f32 = 120.0;
+const STRAY_CENTS: f32 = 110.0;
 const FURTHEST_CENTS: f32 = 80.0;
 const CENTS_PER_NEPER: f32 = 1200.0 / std::f32::consts::LN_2;
 
@@ -85,7 +85,7 @@ fn misfit(note: &Note, fundamental_bins: f32, evidence: &Evidence<'_>) -> f32 {
         let observed = Lanes::load(evidence.root_power, first_bin);
         let others =
             Lanes::load(evidence.others, first_bin).max(Lanes::load(evidence.guard, first_bin));
-        let own = line_shape(offsets_bins, partial.ratio, note.sweep_bins)
+        let own = line_shape(offsets_bins, partial.ratio, note.sweep_bins, note.widening)
             * (note.gain * partial.template).powi(2);
         sum += (observed - (others + own).sqrt().sqrt()).squared()
             - (observed - others.sqrt().sqrt()).squared();

@@ -27,7 +27,9 @@ pub struct NotePrior {
     pub gain_spread_nepers: f32,
     /// How much of the broadband sound around its partials is its own, relative to their power.
     pub breath: f32,
-    pub youth: f32,
+    pub waveform: Option<super::Waveform>,
+    pub waveform_rate: f32,
+    pub guard_share: f32,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -84,6 +86,8 @@ pub struct PartialMeasurement {
     pub sensitivity: f32,
     /// Another note's partial is within the collision distance.
     pub collides: bool,
+    pub roughness: f32,
+    pub surprise: f32,
 }
 
 /// How far a note's common modulation was from the prediction.
@@ -91,6 +95,8 @@ pub struct PartialMeasurement {
 pub struct NoteMeasurement {
     pub phase_step_radians: f32,
     pub gain_step_nepers: f32,
+    pub phase_variance: f32,
+    pub gain_variance: f32,
 }
 
 /// In the order of the [`Priors`].

@@ -15,17 +15,18 @@ use crate::stage::Stages;
 use crate::strip::Strip;
 use crate::{Framing, Stage};
 
+const STIFF_TEMPLATE: f32 = 1.0;
 const GAIN_RIDGE: f32 = 0.15;
-const GAIN_WEIGHT_POWER: f32 = 0.3;
+const GAIN_WEIGHT_POWER: f32 = 0.28;
 const LOWEST_GAIN: f32 = 0.003;
 const HIGHEST_GAIN: f32 = 30.0;
-const TEMPLATE_RIDGE: f32 = 0.5;
-const TIMBRE_PULL: f32 = 0.25;
-const LOUDNESS_STEP: f32 = 0.6;
-const TIMBRE_STEP: f32 = 0.2;
+const TEMPLATE_RIDGE: f32 = 1.0;
+const TIMBRE_PULL: f32 = 0.18;
+const LOUDNESS_STEP: f32 = 0.63;
+const TIMBRE_STEP: f32 = 0.25;
 const STEADY_ACTIVITY: f32 = 0.9;
 const FAINTEST: f32 = 1e-5;
-const RESOLVED_MIX: f32 = 0.0;
+const RESOLVED_MIX: f32 = 0.41;
 
 /// Shares the frame's power out among the partials, each by its part of the model.
 #[inline(always)]
@@ -42,7 +43,8 @@ pub fn observe(note: &mut Note, power: &[f32], modelled: &[f32], level: f32) {
 
 /// Fits on a compressed scale, as a linear fit would hear only the strongest partial.
 pub fn fit_gain(note: &mut Note, level: f32) {
-    let (mut sum, mut total) = (GAIN_RIDGE * note.expected_gain.ln(), GAIN_RIDGE);
+    let ridge = GAIN_RIDGE + note.stiffness;
+    let (mut sum, mut total) = (ridge * note.expected_gain.ln(), ridge);
     for partial in &note.partials {
         let weight = ((note.gain * partial.template).powi(2) / level).powf(GAIN_WEIGHT_POWER);
         sum += weight * (partial.observed / partial.template).ln();
@@ -54,7 +56,9 @@ pub fn fit_gain(note: &mut Note, level: f32) {
 pub fn fit_template(note: &mut Note, stages: Stages, _framing: &Framing) {
     let trust = note.activity.powi(2);
     let weight = trust * note.gain.powi(2);
-    let ridge = TEMPLATE_RIDGE * 0.5 * (note.gain.powi(2) + note.previous_gain.powi(2));
+    let ridge = (TEMPLATE_RIDGE + STIFF_TEMPLATE * note.stiffness)
+        * 0.5
+        * (note.gain.powi(2) + note.previous_gain.powi(2));
     let pull = if stages.runs(Stage::Timbre) {
         TIMBRE_PULL
     } else {

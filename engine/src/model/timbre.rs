@@ -9,17 +9,17 @@ const KEYS: usize = 128;
 /// Semitones from key 0 to the highest partial of the highest key.
 const BODY_CELLS: usize = KEYS + 64;
 const KEY_REACH: i32 = 12;
-const KEY_KERNEL_SEMITONES: f32 = 2.0;
-const SAME_KEY_WEIGHT: f32 = 8.0;
+const KEY_KERNEL_SEMITONES: f32 = 3.9;
+const SAME_KEY_WEIGHT: f32 = 7.1;
 const BODY_REACH: i32 = 3;
-const BODY_KERNEL_SEMITONES: f32 = 1.0;
-const BODY_WEIGHT: f32 = 0.45;
-const BODY_SATURATION: f32 = 4.0;
-const HALF_TRUST_SECONDS: f32 = 0.18;
-const LONGEST_MEMORY_SECONDS: f32 = 4.0;
-const PRIOR_WEIGHT: f32 = 0.075;
-const PRIOR_LEVEL: f32 = 0.6;
-const PRIOR_SLOPE: f32 = 1.0;
+const BODY_KERNEL_SEMITONES: f32 = 0.83;
+const BODY_WEIGHT: f32 = 0.2;
+const BODY_SATURATION: f32 = 3.1;
+const HALF_TRUST_SECONDS: f32 = 0.21;
+const LONGEST_MEMORY_SECONDS: f32 = 3.6;
+const PRIOR_WEIGHT: f32 = 0.072;
+const PRIOR_LEVEL: f32 = 0.69;
+const PRIOR_SLOPE: f32 = 1.7;
 
 /// A running mean of log amplitude.
 #[derive(Clone, Copy, Default)]

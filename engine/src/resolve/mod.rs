@@ -20,6 +20,8 @@ use modulation::Modulation;
 use regions::{MAX_REGION_PARTIALS, Regions};
 use residual::Residual;
 
+const SEEN_INFLATION: f32 = 1.9;
+const CAVITY: f32 = 0.7;
 const TRACK_SHARE: f32 = 1e-6;
 const TRACK_GUARD: f32 = 0.0;
 const PASSES: f32 = 3.0;
@@ -39,6 +41,8 @@ pub struct Track {
     /// The last frame's estimate, before it is advanced.
     last: [Complex32; MAX_CHANNELS],
     advance: Complex32,
+    anchor: [Complex32; 2],
+    anchor_precision: f32,
 }
 
 #[derive(Clone, Copy)]
@@ -154,7 +158,7 @@ fn resolve(this: &mut Resolver, frame: &Frame, priors: &Priors) {
                 claim += lobe(around.offsets_bins) * prior.power;
             }
             claim.add_to(&mut this.precision, around.first_bin);
-            this.tracks.push(Track { first_bin: around.first_bin, first_offset_bins: around.offsets_bins.0[0], claim, atom, last, advance: prior.advance });
+            this.tracks.push(Track { first_bin: around.first_bin, first_offset_bins: around.offsets_bins.0[0], claim, atom, last, advance: prior.advance, anchor: [Complex32::ZERO; 2], anchor_precision: 0.0 });
         }
     }
     for value in &mut this.precision { *value = 1.0 / *value; }
@@ -168,7 +172,27 @@ fn resolve(this: &mut Resolver, frame: &Frame, priors: &Priors) {
     let passes = if frame.stages.runs(Stage::CommonModulation) { PASSES as usize } else { 1 };
     for pass in 0..passes {
         let last = pass + 1 == passes;
-        this.modulation.begin(&priors.notes, &this.measured.notes);
+        if last && pass > 0 {
+ for note in &priors.notes {
+  let Some(waveform) = &note.waveform else { continue };
+  let mut seen = Waveform::ZERO; let mut expected = 0.0;
+  seen.variance = Harmonics::splat(loudest * 1e3);
+  for (harmonic, index) in note.partials.clone().take(WAVEFORM_HARMONICS).enumerate() {
+    let (measured, prior) = (&this.measured.partials[index], &priors.partials[index]);
+    expected += prior.power * channels as f32;
+    if measured.tracked {
+      let unshrink = 1.0 / (1.0 - CAVITY * (measured.uncertainty / prior.power).min(1.0));
+      seen.set(harmonic, measured.amplitude.map(|value| value * unshrink), SEEN_INFLATION * measured.uncertainty * unshrink * channels as f32);
+    }
+  }
+  let Some(aligned) = waveform.aligned_with(&seen, expected) else { continue };
+  for (harmonic, index) in note.partials.clone().take(WAVEFORM_HARMONICS).enumerate() {
+    this.tracks[index].anchor = aligned.at(harmonic);
+    this.tracks[index].anchor_precision = note.waveform_rate * channels as f32 / aligned.variance.0[harmonic];
+  }
+ }
+}
+this.modulation.begin(&priors.notes, &this.measured.notes);
         for region in 0..this.regions.spans.len() {
             match (channels, this.regions.spans[region].len()) {
                 (1, ..=4) => solve::<4, 1>(this, priors, region, last),
@@ -189,7 +213,17 @@ fn resolve(this: &mut Resolver, frame: &Frame, priors: &Priors) {
             }
         }
     }
-    this.residual.weigh(priors, &this.tracks, &this.unexplained);
+    for ((track, measured), prior) in this.tracks.iter().zip(&mut this.measured.partials).zip(&priors.partials).filter(|((_, measured), _)| measured.tracked) {
+  let _ = prior;
+  let energy = track.atom.power();
+  for channel in 0..channels {
+    let residual = this.unexplained.load(channel, track.first_bin);
+    let missed = track.atom.dot(residual) / energy.sum();
+    measured.roughness += ((residual - track.atom * missed).power() * energy.sqrt()).sum() / channels as f32;
+    measured.surprise += (measured.amplitude[channel] + missed - measured.predicted[channel]).norm_sqr() / channels as f32;
+  }
+}
+this.residual.weigh(priors, &this.tracks, &this.unexplained);
 }
 }
 
@@ -294,9 +328,12 @@ fn solve<const N: usize, const C: usize>(
             });
         }
         let measured = &mut this.measured.partials[members[column]];
+        factor[column][column].re += track.anchor_precision;
         for channel in 0..C {
             evidence[column][channel] =
                 weighted.dot(this.unexplained.load(channel, track.first_bin));
+            evidence[column][channel] +=
+                (track.anchor[channel] - measured.amplitude[channel]) * track.anchor_precision;
             measured.predicted[channel] = track.last[channel] * track.advance;
             offset[column][channel] = measured.amplitude[channel] - measured.predicted[channel];
             advances.set(column * C + channel, track.advance);
@@ -363,10 +400,19 @@ fn solve<const N: usize, const C: usize>(
             this.unexplained
                 .add(channel, track.first_bin, track.atom * -change);
         }
+        measured.uncertainty = (0..C)
+            .map(|channel| {
+                filter.covariance[column * C + channel]
+                    .at(column * C + channel)
+                    .re
+                    .max(0.0)
+            })
+            .sum::<f32>()
+            / C as f32;
         if last {
             let memory = &mut this.present[index];
             (memory.region, memory.place, memory.amplitude) = (region, column, measured.amplitude);
-            measured.uncertainty = 0.0;
+
             measured.sensitivity = alone[column].sqrt() / factor[column][column].re;
             for channel in 0..C {
                 let state = column * C + channel;
@@ -378,7 +424,6 @@ fn solve<const N: usize, const C: usize>(
                             * 0.5,
                     );
                 }
-                measured.uncertainty += filter.covariance[state].at(state).re.max(0.0) / C as f32;
             }
         } else {
             let prior = &priors.partials[index];

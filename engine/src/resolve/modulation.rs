@@ -11,8 +11,9 @@ use crate::model::{NoteMeasurement, NotePrior, PartialPrior};
 
 const STEPS: usize = 2 * MAX_NOTES;
 const SWEEPS: usize = 8;
-const LARGEST_PHASE_MOVE_RADIANS: f32 = 0.3;
-const LARGEST_GAIN_MOVE_NEPERS: f32 = 0.5;
+const HEAVY_TAIL: f32 = 0.33;
+const LARGEST_PHASE_MOVE_RADIANS: f32 = 0.36;
+const LARGEST_GAIN_MOVE_NEPERS: f32 = 0.99;
 
 /// The normal equations. A note's phase step comes first, then its gain step.
 pub struct Modulation {
@@ -41,7 +42,7 @@ impl Modulation {
             ]
         });
         for (index, (spread, step)) in terms.enumerate() {
-            let precision = 0.5 / (spread * spread);
+            let precision = 0.5 / (spread * spread + HEAVY_TAIL * step * step);
             self.curvature[index * self.size + index] = precision;
             self.slope[index] = -precision * step;
         }
@@ -90,7 +91,9 @@ impl Modulation {
                 }
             }
         }
-        for (step, moves) in steps.iter_mut().zip(moves.chunks_exact(2)) {
+        for (index, (step, moves)) in steps.iter_mut().zip(moves.chunks_exact(2)).enumerate() {
+            step.phase_variance = 0.5 / self.curvature[2 * index * (self.size + 1)];
+            step.gain_variance = 0.5 / self.curvature[(2 * index + 1) * (self.size + 1)];
             step.phase_step_radians +=
                 moves[0].clamp(-LARGEST_PHASE_MOVE_RADIANS, LARGEST_PHASE_MOVE_RADIANS);
             step.gain_step_nepers +=

@@ -8,7 +8,7 @@ use crate::model::{MAX_PARTIALS, PartialPrior};
 const COLLISION_BINS: f32 = 2.5;
 /// A region's cost grows with the cube of its size, so longer runs are cut at their widest gaps.
 pub const MAX_REGION_PARTIALS: usize = 8;
-const REGION_CAP: f32 = 8.0;
+const REGION_CAP: f32 = 4.0;
 
 pub struct Regions {
     /// Indices of the tracked partials, by rising frequency.

@@ -15,7 +15,8 @@ use crate::spectrum::{MARGIN_BINS, padded_row};
 use crate::strip::{CELL_BINS, Cell};
 use crate::{Framing, Spectrum};
 
-const GUARD_CLAIM: f32 = 0.3;
+const NOTE_GUARD: f32 = 0.3;
+const GUARD_CLAIM: f32 = 0.21;
 const SKIRT_DIFFUSE: f32 = 0.0;
 
 pub struct Residual {
@@ -26,6 +27,7 @@ pub struct Residual {
     /// The residual over the sum of all claims.
     weighted: Spectrum,
     cells: usize,
+    guard_scale: f32,
 }
 
 impl Residual {
@@ -37,6 +39,7 @@ impl Residual {
             cross_real: row.clone(),
             cross_imaginary: row,
             weighted: Spectrum::new(framing),
+            guard_scale: 0.0,
             cells: framing.bins().div_ceil(CELL_BINS),
         }
     }
@@ -44,10 +47,13 @@ impl Residual {
     #[inline(always)]
     pub fn weigh(&mut self, priors: &Priors, tracks: &[Track], unexplained: &Spectrum) {
         let stereo = unexplained.channels == 2;
+        let shared: f32 = priors.notes.iter().map(|note| note.guard_share).sum();
+        self.guard_scale = (GUARD_CLAIM + NOTE_GUARD * shared / (1.0 + shared)) / (1.0 + shared);
+        let guard_claim = self.guard_scale * (1.0 + shared);
         self.left
             .iter_mut()
             .zip(&priors.guard)
-            .for_each(|(claim, guard)| *claim = GUARD_CLAIM * guard);
+            .for_each(|(claim, guard)| *claim = guard_claim * guard);
         for note in &priors.notes {
             for_each_breath(
                 note,
@@ -137,7 +143,10 @@ impl Residual {
                     output.add(
                         channel,
                         first_bin,
-                        self.weighted.load::<CELL_BINS>(channel, first_bin) * claim,
+                        self.weighted.load::<CELL_BINS>(channel, first_bin)
+                            * (Cell::load(&priors.guard, first_bin)
+                                * (self.guard_scale * note.guard_share)
+                                + claim),
                     );
                 }
             },
