@@ -13,3 +13,13 @@ mod state;
 mod transport;
 
 pub use state::repair_saved_state;
+
+/// Runs the plugin without a host, as the command line says.
+#[cfg(feature = "standalone")]
+pub fn standalone() -> std::process::ExitCode {
+    if nice_plug::nice_export_standalone::<plugin::Untutti>() {
+        std::process::ExitCode::SUCCESS
+    } else {
+        std::process::ExitCode::FAILURE
+    }
+}
