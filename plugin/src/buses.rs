@@ -34,8 +34,9 @@ const fn layout(
         aux_output_ports: extra_outputs,
         names: PortNames {
             layout: Some(name),
-            main_input: Some("Input"),
-            main_output: Some("Output"),
+            // The framework would give the output the input's name. Unset, both are right.
+            main_input: None,
+            main_output: None,
             aux_inputs: &["Sidechain"],
             aux_outputs: &EXTRA_OUTPUT_NAMES,
         },

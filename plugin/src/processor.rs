@@ -207,3 +207,42 @@ fn rest_gain(mix: Mix) -> f32 {
         Output::Isolate | Output::Remix => 0.0,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use untutti_engine::{FrameReport, Mode};
+
+    use super::*;
+
+    struct Panicking;
+
+    impl Observer for Panicking {
+        fn frame(&mut self, _: &FrameReport<'_>) {
+            panic!("in the middle of a block");
+        }
+    }
+
+    #[test]
+    fn a_panic_within_a_block_leaves_the_delayed_input_until_the_engine_is_cleared() {
+        let config = Config {
+            sample_rate_hz: 8_000,
+            channels: 1,
+            mode: Mode::Live,
+        };
+        let mut processor = Processor::new(config).unwrap();
+        let input: Vec<f32> = (1..=1000).map(|index| index as f32).collect();
+        let mut output = input.clone();
+        let audio = &mut Audio {
+            main: &mut [&mut output],
+            sidechain: &[],
+            extra_outputs: &mut [],
+        };
+        processor.play(audio, 0..input.len(), &mut Panicking);
+
+        let (silent, delayed) = output.split_at(processor.latency_samples() as usize);
+        assert!(processor.faulted() && silent.iter().all(|&sample| sample == 0.0));
+        assert_eq!(delayed, &input[..delayed.len()]);
+        processor.forget();
+        assert!(!processor.faulted());
+    }
+}

@@ -84,3 +84,37 @@ fn beats_to_seconds(beats: f64, transport: &Transport) -> Option<f64> {
     let beats_per_minute = transport.tempo.filter(|&tempo| tempo > 0.0)?;
     Some(beats * 60.0 / beats_per_minute)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The movement into a block of 1,000 samples at each position, in a host that counts only in
+    /// beats, of 1,000 samples each, and loops from beat 4.
+    fn movements<const BLOCKS: usize>(beats: [f64; BLOCKS]) -> [Movement; BLOCKS] {
+        let mut watch = TransportWatch::default();
+        beats.map(|beats| {
+            let mut transport = Transport::new(1000.0);
+            transport.playing = true;
+            transport.tempo = Some(60.0);
+            transport.pos_beats = Some(beats);
+            transport.loop_range_beats = Some((4.0, 12.0));
+            watch.follow(&transport, 1000)
+        })
+    }
+
+    #[test]
+    fn a_loop_between_blocks_interrupts() {
+        use Movement::*;
+        assert_eq!(
+            movements([10.0, 11.0, 4.0, 5.0]),
+            [Started, Steady, Interrupted, Steady]
+        );
+    }
+
+    #[test]
+    fn a_loop_within_a_block_spares_the_notes_that_it_began() {
+        assert_eq!(movements([11.25, 4.25])[1], Movement::Steady);
+        assert_eq!(movements([11.25, 6.0])[1], Movement::Interrupted);
+    }
+}

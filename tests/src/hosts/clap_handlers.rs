@@ -1,0 +1,67 @@
+//! What the CLAP host does when the plugin calls it.
+
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+
+use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
+use clack_extensions::latency::{HostLatency, HostLatencyImpl};
+use clack_host::prelude::*;
+
+pub struct Handlers;
+
+impl HostHandlers for Handlers {
+    type Shared<'a> = Requests;
+    type MainThread<'a> = MainThread<'a>;
+    type AudioProcessor<'a> = ();
+
+    fn declare_extensions(extensions: &mut HostExtensions<Self>, _: &Requests) {
+        extensions.register::<HostLatency>().register::<HostGui>();
+    }
+}
+
+#[derive(Default)]
+pub struct Requests {
+    pub restart: AtomicBool,
+    /// The only time at which CLAP lets the latency change.
+    pub activating: AtomicBool,
+    pub latency_changed_illegally: AtomicBool,
+}
+
+impl SharedHandler<'_> for Requests {
+    fn request_restart(&self) {
+        self.restart.store(true, SeqCst);
+    }
+
+    fn request_process(&self) {}
+
+    // The main thread's callback is made whenever the host idles.
+    fn request_callback(&self) {}
+}
+
+impl HostGuiImpl for Requests {
+    fn resize_hints_changed(&self) {}
+
+    fn request_resize(&self, _: GuiSize) -> Result<(), HostError> {
+        Ok(())
+    }
+
+    fn request_show(&self) -> Result<(), HostError> {
+        Ok(())
+    }
+
+    fn request_hide(&self) -> Result<(), HostError> {
+        Ok(())
+    }
+
+    fn closed(&self, _: bool) {}
+}
+
+pub struct MainThread<'a>(pub &'a Requests);
+
+impl<'a> MainThreadHandler<'a> for MainThread<'a> {}
+
+impl HostLatencyImpl for MainThread<'_> {
+    fn changed(&self) {
+        let illegal = !self.0.activating.load(SeqCst);
+        self.0.latency_changed_illegally.fetch_or(illegal, SeqCst);
+    }
+}

@@ -1,0 +1,96 @@
+//! The bundles give what the command gives.
+
+use std::path::Path;
+use std::process::Command;
+
+use serde_json::{Value, json};
+use untutti::{Audio, Case, sdr_db};
+use untutti_tests::{Take, assert_same, both_hosts};
+
+use crate::material::{ROUNDING, SEPARATED_DB};
+
+fn untutti(folder: &Path, words: &str) {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_untutti-under-test"));
+    let output = command
+        .args(words.split(' '))
+        .current_dir(folder)
+        .output()
+        .unwrap();
+    assert!(
+        output.status.success(),
+        "{}",
+        String::from_utf8_lossy(&output.stderr)
+    );
+}
+
+/// Compares the main output, the rest and each part with the files in `stems`.
+fn compare(take: &Take, params: &Value, stems: &Path, parts: usize) {
+    let read = |name: &str| Audio::read(&stems.join(name)).unwrap().channels;
+    for mut host in both_hosts() {
+        host.configure(params.clone());
+        let recording = take.bounce(&mut *host);
+        assert_same(recording.main(), &read("part-1.wav"), ROUNDING);
+        assert_same(recording.rest(), &read("rest.wav"), ROUNDING);
+        for number in 1..=parts {
+            assert_same(
+                recording.part(number),
+                &read(&format!("part-{number}.wav")),
+                ROUNDING,
+            );
+        }
+    }
+}
+
+#[test]
+fn every_guide_gives_the_commands_stems() {
+    let folder = tempfile::tempdir().unwrap();
+    untutti(folder.path(), "demo --out demo");
+    let demo = folder.path().join("demo");
+    let case = Case::load(&demo).unwrap();
+    let with_notes = Take::of(&case);
+    compare(&with_notes, &json!({}), &demo, 4);
+
+    let flags = "--mode live --tuning 441 --guide-delay 10 --release 100 --instrument piano";
+    untutti(
+        &demo,
+        &format!("separate mix.wav --midi guide.mid --out changed {flags}"),
+    );
+    let params = json!({
+        "mode": { "string": "live" }, "tuning": { "f32": 441.0 }, "guide_delay": { "f32": 10.0 },
+        "release": { "f32": 100.0 }, "instrument": { "string": "piano" },
+    });
+    compare(&with_notes, &params, &demo.join("changed"), 4);
+
+    untutti(&demo, "separate mix.wav --auto 2 --out auto");
+    let without_notes = Take::new(case.mix.sample_rate_hz, case.mix.channels);
+    let params = json!({ "guide": { "string": "auto" }, "auto_parts": { "i32": 2 } });
+    compare(&without_notes, &params, &demo.join("auto"), 2);
+}
+
+#[test]
+fn a_sidechain_guides_part_one_as_it_does_for_the_command() {
+    let folder = tempfile::tempdir().unwrap();
+    untutti(folder.path(), "demo --out demo");
+    let demo = folder.path().join("demo");
+    std::fs::copy(demo.join("ref/part-1.wav"), demo.join("sidechain.wav")).unwrap();
+    untutti(
+        &demo,
+        "separate mix.wav --sidechain sidechain.wav --out guided",
+    );
+    let case = Case {
+        events: Vec::new(),
+        ..Case::load(&demo).unwrap()
+    };
+
+    let violin = case.references.values().next().unwrap();
+    let by_command = Audio::read(&demo.join("guided/part-1.wav"))
+        .unwrap()
+        .channels;
+    for mut host in both_hosts() {
+        host.configure(json!({ "guide": { "string": "sidechain" } }));
+        let recording = Take::of(&case).bounce(&mut *host);
+        assert!(sdr_db(violin, recording.main()) > SEPARATED_DB);
+        // The command mixes the sidechain down before the engine does, which rounds differently.
+        assert!(sdr_db(&by_command, recording.main()) > 30.0);
+    }
+}

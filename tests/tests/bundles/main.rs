@@ -1,0 +1,17 @@
+//! Both built bundles in real hosts. One binary, because each would be linked on its own.
+
+mod blocks;
+mod buses;
+mod command_line;
+#[cfg(target_os = "linux")]
+mod editor;
+mod instances;
+mod latency;
+mod material;
+mod mixing;
+mod notes;
+mod signals;
+#[cfg(target_os = "linux")]
+mod soak;
+mod state;
+mod transport;
