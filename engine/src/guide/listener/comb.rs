@@ -5,23 +5,28 @@
 //! with their distance. The weights are tied as well, to a smooth envelope. That is what exposes a
 //! note an octave above another: one smooth comb cannot explain every second peak being louder.
 
-use super::bearing::{Bearings, Deviations};
+use super::bearing::Bearings;
 use super::peaks::{Peaks, PerPeak};
 use crate::Place;
 use crate::simd::Lanes;
 
 pub const HARMONICS: usize = 16;
 pub type PerHarmonic = Lanes<HARMONICS>;
-const SEARCH_PLACE: f32 = 1.0;
-const PLACE_FLOOR: f32 = 0.5;
-const PLACE_MISFIT: f32 = 0.02;
 
 /// A component's standard deviation: the pull of neighbouring peaks, and a share of the frequency
 /// for the pitch's movement within the window.
-const SPREAD_HZ: f32 = 3.0;
-const SPREAD_SHARE: f32 = 0.005;
+const SPREAD_HZ: f32 = 4.0;
+const SPREAD_SHARE: f32 = 0.007;
 /// The same share while the pitch is still that of the last frame, or a candidate's.
 const SEARCH_SPREAD_SHARE: f32 = 0.013;
+/// This share of a settled component is a core with so many times less variance, as a partial that
+/// collides with none is far more exact. It tells a slightly mistuned octave from a harmonic.
+const CORE_SHARE: f32 = 0.5;
+const CORE_SHARPNESS: f32 = 9.0;
+/// A peak from elsewhere in the stereo image fits only this much. It is not less, because a room
+/// gives every partial a place of its own. The fit is halfway there at this misfit.
+const ELSEWHERE_FIT: f32 = 0.5;
+const PLACE_MISFIT: f32 = 0.02;
 /// A harmonic without a peak may hide on another's flank, up to this share of the flank's height.
 const HIDDEN_SHARE: f32 = 0.5;
 /// The envelope's smoothing kernel, beside a 1 for the harmonic itself and for its neighbours.
@@ -90,16 +95,17 @@ impl Comb {
         let count = self.harmonics as f32;
         self.used = numbers().map(|number| f32::from(number <= count));
         self.offset_hz = self.gather(&peaks.hz) - hz;
-        self.fit = bell(self.offset_hz.squared() / variance(hz, reach)) * self.used;
+        let distance = self.offset_hz.squared() / variance(hz, reach);
+        self.fit = bell(distance) * self.used;
+        if matches!(reach, Reach::Settled) {
+            self.fit =
+                self.fit * (bell(distance * CORE_SHARPNESS) * CORE_SHARE + (1.0 - CORE_SHARE));
+        }
         if peaks.stereo {
             let misfit = self.bearings(peaks).seen_from(self.place).misfit;
-            let misfit = match reach {
-                Reach::Searching => misfit * SEARCH_PLACE,
-                Reach::Settled => misfit,
-            };
             self.fit = self.fit
-                * (Lanes::splat(1.0 - PLACE_FLOOR) / (misfit * PLACE_MISFIT.recip() + 1.0)
-                    + PLACE_FLOOR);
+                * (Lanes::splat(1.0 - ELSEWHERE_FIT) / (misfit * PLACE_MISFIT.recip() + 1.0)
+                    + ELSEWHERE_FIT);
         }
         self.hidden = height * HIDDEN_SHARE;
         let prior = self.used / (numbers() * ((hz * PRIOR_CORNER_HZ.recip()).squared() + 1.0));
@@ -163,10 +169,14 @@ impl Comb {
         (self.weight - self.hidden_mass()).sum()
     }
 
-    /// The mass at the fundamental, whoever owns it, over the envelope's highest weight.
+    /// The mass of the peak at the fundamental, whoever owns it.
+    pub fn fundamental_mass(&self, peaks: &Peaks) -> f32 {
+        peaks.mass[usize::from(self.peak[0])] * self.fit.0[0]
+    }
+
+    /// The most mass that the fundamental can have, over the envelope's highest weight.
     pub fn fundamental_share(&self, peaks: &Peaks) -> f32 {
-        let fit = self.fit.0[0];
-        let mass = peaks.mass[usize::from(self.peak[0])] * fit + self.hidden.0[0] * (1.0 - fit);
+        let mass = self.fundamental_mass(peaks) + self.hidden.0[0] * (1.0 - self.fit.0[0]);
         mass / self.weight.0.into_iter().fold(LEAST_WEIGHT, f32::max)
     }
 

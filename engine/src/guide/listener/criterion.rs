@@ -9,7 +9,7 @@ use super::peaks::Peaks;
 use crate::units::hz_to_semitones;
 
 /// What a note's parameters cost, in the units of the peaks' masses.
-const NOTE_PENALTY: f32 = 0.28;
+const NOTE_PENALTY: f32 = 0.38;
 /// A very low comb fits any peaks, and a very high one needs only two. So they pay more, by the
 /// octave outside these keys.
 const PLAIN_LOW_KEY: f32 = 48.0;
@@ -19,10 +19,16 @@ const PENALTY_PER_OCTAVE: f32 = 0.6;
 /// much when the fundamental has less than this share of the highest weight.
 const NO_FUNDAMENTAL_PENALTY: f32 = 1.0;
 const LEAST_FUNDAMENTAL_SHARE: f32 = 0.3;
+/// Masses are compressed, which makes too little of a note whose power is nearly all in its
+/// fundamental. It is let off this much for each unit of the fundamental's mass above a strong one's.
+const STRONG_FUNDAMENTAL_MASS: f32 = 0.7;
+const STRONG_FUNDAMENTAL_REBATE: f32 = 0.8;
 
 pub fn penalty(comb: &Comb, peaks: &Peaks) -> f32 {
     let semitones = hz_to_semitones(comb.hz);
     let outside = (semitones - semitones.clamp(PLAIN_LOW_KEY, PLAIN_HIGH_KEY)).abs();
     let lacking = (1.0 - comb.fundamental_share(peaks) / LEAST_FUNDAMENTAL_SHARE).max(0.0);
+    let strength = (comb.fundamental_mass(peaks) - STRONG_FUNDAMENTAL_MASS).max(0.0);
     NOTE_PENALTY + PENALTY_PER_OCTAVE * outside / 12.0 + NO_FUNDAMENTAL_PENALTY * lacking
+        - STRONG_FUNDAMENTAL_REBATE * strength
 }

@@ -6,11 +6,13 @@ use super::mixture::MOST_COMBS;
 use super::search::MOST_HEARD;
 use crate::frame::Frame;
 use crate::guide::Cue;
-use crate::{NoteId, NoteReport, Origin};
+use crate::{Framing, NoteId, NoteReport, Origin};
 
+const KEYS: usize = 128;
 /// A note that fills less of the window than this has rung out.
 const LEAST_ACTIVITY: f32 = 0.02;
-const LINGER_SECONDS: f32 = 0.03;
+/// A note that is heard this soon after the guide left its key is likely the given note's tail.
+const TAIL_SECONDS: f32 = 0.25;
 
 #[derive(Clone, Copy)]
 pub struct Given {
@@ -20,12 +22,25 @@ pub struct Given {
     sounded_sample: i64,
 }
 
-#[derive(Default)]
 pub struct GivenNotes {
     pub notes: ArrayVec<Given, { MOST_COMBS - MOST_HEARD }>,
+    /// When each key last sounded, also for the notes that did not fit into `notes`.
+    key_samples: [i64; KEYS],
+    /// The earliest time at which a note still counts as sounding.
+    now_sample: i64,
+    tail_samples: i64,
 }
 
 impl GivenNotes {
+    pub fn new(framing: &Framing) -> Self {
+        Self {
+            notes: ArrayVec::new(),
+            key_samples: [i64::MIN; KEYS],
+            now_sample: 0,
+            tail_samples: framing.samples(TAIL_SECONDS),
+        }
+    }
+
     /// Notes what sounds in one of the mode's frames.
     pub fn update(&mut self, frame: &Frame, cues: &[Cue], modelled: &[NoteReport]) {
         let cued = cues.iter().map(|cue| (cue.id, cue.semitones()));
@@ -34,26 +49,43 @@ impl GivenNotes {
                 && note.offset_sample.is_some()
                 && note.activity > LEAST_ACTIVITY
         });
-        for (id, semitones) in ringing
-            .map(|note| (note.id, note.given_semitones))
-            .chain(cued)
-        {
-            let given = Given {
+        let ringing = ringing.map(|note| (note.id, note.given_semitones));
+        for (id, semitones) in ringing.chain(cued) {
+            self.key_samples[key_of(semitones)] = frame.centre_sample;
+            self.hold(Given {
                 id,
                 semitones,
                 sounded_sample: frame.centre_sample,
-            };
-            match self.notes.iter_mut().find(|known| known.id == id) {
-                Some(known) => *known = given,
-                None => drop(self.notes.try_push(given)),
-            }
+            });
         }
     }
 
     /// Drops the notes that no longer sound in one of the listener's frames.
     pub fn expire(&mut self, frame: &Frame) {
-        let oldest_sample = frame.centre_sample - frame.framing.samples(LINGER_SECONDS);
+        let now_sample = frame.centre_sample - frame.framing.hop_samples as i64;
         self.notes
-            .retain(|given| given.sounded_sample >= oldest_sample);
+            .retain(|given| given.sounded_sample >= now_sample);
+        self.now_sample = now_sample;
     }
+
+    /// Whether a given note for which the mixture may have had no room sounds at this pitch.
+    pub fn crowded_out(&self, semitones: f32) -> bool {
+        self.notes.is_full() && self.key_samples[key_of(semitones)] >= self.now_sample
+    }
+
+    pub fn has_tail_at(&self, semitones: f32) -> bool {
+        self.key_samples[key_of(semitones)] >= self.now_sample - self.tail_samples
+    }
+
+    fn hold(&mut self, given: Given) {
+        if let Some(known) = self.notes.iter_mut().find(|known| known.id == given.id) {
+            *known = given;
+        } else {
+            let _ = self.notes.try_push(given);
+        }
+    }
+}
+
+fn key_of(semitones: f32) -> usize {
+    ((semitones + 0.5) as usize).min(KEYS - 1)
 }

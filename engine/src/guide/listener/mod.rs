@@ -5,79 +5,66 @@ mod comb;
 mod criterion;
 mod given;
 mod heard;
+mod keys;
 mod mixture;
+mod need;
 mod peaks;
 mod salience;
 mod search;
 mod track;
 mod window;
 
-use super::Cues;
-use crate::frame::Frame;
-use crate::{Framing, NoteReport};
 pub use bearing::{LONGEST_DELAY_SECONDS, Pull};
 pub use comb::PerHarmonic;
-use given::GivenNotes;
 pub use heard::HeardNote;
 pub use peaks::Peaks;
 pub use search::MOST_HEARD;
+
+use super::Cues;
+use crate::frame::Frame;
+use crate::{Framing, NoteReport};
+use given::GivenNotes;
+use keys::Keys;
+use need::Need;
 use search::{Scene, Search};
+use track::Track;
 use window::LongWindow;
 
-const MOST_DOUBT: f32 = 0.0;
-const DOUBT_SECONDS: f32 = 1.5;
-const SURE_EVIDENCE: f32 = 1.0;
-const UNSURE_EVIDENCE: f32 = 0.3;
-
 pub struct Listener {
+    /// That of the long window, if there is one.
+    framing: Framing,
     long_window: Option<LongWindow>,
+    has_news: bool,
     peaks: Peaks,
     given: GivenNotes,
     search: Search,
-    missing: f32,
-    framing: Framing,
-    has_news: bool,
+    need: Need,
+    keys: Keys,
 }
 
 impl Listener {
     pub fn new(framing: &Framing) -> Self {
         let long_window = LongWindow::new(framing);
-        let framing = long_window.as_ref().map_or(framing, LongWindow::framing);
+        let framing = *long_window.as_ref().map_or(framing, LongWindow::framing);
         Self {
-            peaks: Peaks::new(framing),
-            given: GivenNotes::default(),
-            search: Search::new(),
-            missing: SURE_EVIDENCE,
-            framing: *framing,
-            has_news: false,
+            framing,
             long_window,
+            has_news: false,
+            peaks: Peaks::new(&framing),
+            given: GivenNotes::new(&framing),
+            search: Search::new(),
+            need: Need::new(&framing),
+            keys: Keys::default(),
         }
     }
 
     pub fn reset(&mut self) {
         self.long_window.iter_mut().for_each(LongWindow::reset);
         self.peaks.reset();
-        self.given.notes.clear();
+        self.given = GivenNotes::new(&self.framing);
         self.search.reset();
-        self.missing = SURE_EVIDENCE;
-    }
-
-    /// The framing of the listener's own window.
-    pub fn framing(&self) -> &Framing {
-        &self.framing
-    }
-
-    /// Whether the last call of [`Self::cue`] analysed new audio.
-    pub fn has_news(&self) -> bool {
-        self.has_news
-    }
-
-    pub fn peaks(&self) -> &Peaks {
-        &self.peaks
-    }
-
-    pub fn notes(&self) -> impl Iterator<Item = HeardNote> {
-        self.search.notes(&self.peaks)
+        self.need.reset();
+        self.keys = Keys::default();
     }
 
     /// Takes one channel of the hop that completes the next frame.
@@ -90,42 +77,64 @@ impl Listener {
     /// Adds the heard notes to the given ones in `cues`.
     pub fn cue(&mut self, frame: &Frame, modelled: &[NoteReport], cues: &mut Cues) {
         self.given.update(frame, &cues.notes, modelled);
-        let long_frame = match &mut self.long_window {
+        let mut long_window = self.long_window.take();
+        let own_frame = match &mut long_window {
             Some(window) => window.advance(frame),
             None => Some(frame),
         };
-        self.has_news = long_frame.is_some_and(|frame| !frame.silent);
-        if let Some(frame) = long_frame {
-            self.given.expire(frame);
-            if frame.silent {
-                self.search.end_all();
-            } else {
-                self.peaks.find(frame);
-                let half_hop = frame.framing.hop_samples as i64 / 2;
-                let sure = ((self.missing - UNSURE_EVIDENCE) / (SURE_EVIDENCE - UNSURE_EVIDENCE))
-                    .clamp(0.0, 1.0);
-                let doubt = MOST_DOUBT * (1.0 - sure);
-                self.search.run(&Scene {
-                    peaks: &self.peaks,
-                    given: &self.given.notes,
-                    start_sample: frame.centre_sample - half_hop,
-                    end_sample: frame.centre_sample + half_hop,
-                    doubt,
-                });
-                let evidence: f32 = self
-                    .search
-                    .heard()
-                    .map(|track| (track.evidence + doubt).max(0.0))
-                    .sum();
-                self.missing +=
-                    (evidence.min(3.0) - self.missing) * frame.framing.smoothing(DOUBT_SECONDS);
-            }
-        }
-        for track in self.search.heard() {
-            cues.push(track.cue(0.0));
+        self.has_news = own_frame.is_some_and(|frame| self.listen(frame));
+        self.long_window = long_window;
+        for track in self.search.heard().filter(|track| track.is_cued) {
+            cues.push(track.cue(&self.keys));
         }
         for track in self.search.ended.drain(..) {
-            cues.push(track.last_cue(0.0));
+            cues.push(track.last_cue(&self.keys));
         }
+    }
+
+    /// The framing of the listener's own window.
+    pub fn framing(&self) -> &Framing {
+        &self.framing
+    }
+
+    /// Whether the last call of [`Self::cue`] renewed the peaks and the notes.
+    pub fn has_news(&self) -> bool {
+        self.has_news
+    }
+
+    pub fn peaks(&self) -> &Peaks {
+        &self.peaks
+    }
+
+    pub fn notes(&self) -> impl Iterator<Item = HeardNote> {
+        self.search.notes(&self.peaks)
+    }
+
+    /// Updates the notes, and says whether there was anything to hear.
+    fn listen(&mut self, frame: &Frame) -> bool {
+        self.given.expire(frame);
+        if frame.silent {
+            self.search.end_all();
+            return false;
+        }
+        self.peaks.find(frame);
+        let unguided = self.given.notes.is_empty();
+        let is_needed = unguided || self.need.is_felt();
+        let half_hop = self.framing.hop_samples as i64 / 2;
+        self.search.run(&Scene {
+            peaks: &self.peaks,
+            given: &self.given,
+            start_sample: frame.centre_sample - half_hop,
+            end_sample: frame.centre_sample + half_hop,
+            is_needed,
+        });
+        if !unguided {
+            self.need.count(self.search.heard().any(Track::is_stranger));
+        }
+        self.keys.set_tuning(frame.settings.tuning_hz);
+        for track in self.search.heard() {
+            self.keys.learn(track.semitones);
+        }
+        true
     }
 }

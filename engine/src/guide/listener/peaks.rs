@@ -29,7 +29,7 @@ const TYPICAL_PEAKS: f32 = 8.0;
 /// How slowly the loudest level is forgotten, and its weight against the frame's own level. Without
 /// it, the noise in every rest would be as loud as music.
 const LOUDEST_MEMORY_SECONDS: f32 = 2.3;
-const LOUDEST_WEIGHT: f32 = 0.7;
+const LOUDEST_WEIGHT: f32 = 0.85;
 
 pub struct Peaks {
     pub count: usize,
@@ -107,6 +107,11 @@ impl Peaks {
     pub fn height(&self, hz: f32) -> f32 {
         let bin = (hz * (1.0 / self.bin_hz) + 0.5) as usize;
         self.roots.get(bin).map_or(0.0, |root| root * self.scale)
+    }
+
+    /// A mass on a scale that does not move with the level, for comparing frames.
+    pub fn absolute(&self, mass: f32) -> f32 {
+        mass / self.scale
     }
 
     fn follow_level(&mut self, power: &[f32]) {

@@ -50,8 +50,8 @@ impl Salience {
         }
     }
 
-    /// The frequency and salience of the most salient pitch that has not been proposed yet.
-    pub fn propose(&mut self) -> Option<(f32, f32)> {
+    /// The frequency of the most salient pitch that has not been proposed yet.
+    pub fn propose(&mut self) -> Option<f32> {
         let rows = self.by_pitch.as_chunks::<ROW>().0.iter();
         let maxima = rows.fold(Lanes::ZERO, |maxima, row| Lanes(*row).max(maxima));
         let best = maxima.0.into_iter().fold(f32::MIN_POSITIVE, f32::max);
@@ -61,7 +61,7 @@ impl Salience {
             .find(|&step| self.by_pitch[step] == best)?;
         self.clear_around(step);
         let semitones = LOWEST_KEY + step as f32 / STEPS_PER_SEMITONE as f32;
-        Some((semitones_to_hz(semitones), best))
+        Some(semitones_to_hz(semitones))
     }
 
     fn clear_around(&mut self, step: usize) {

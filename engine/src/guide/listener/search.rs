@@ -6,7 +6,7 @@ use arrayvec::ArrayVec;
 
 use super::comb::Comb;
 use super::criterion::penalty;
-use super::given::Given;
+use super::given::{Given, GivenNotes};
 use super::heard::HeardNote;
 use super::mixture::{self, MOST_COMBS, Mixture};
 use super::peaks::Peaks;
@@ -16,14 +16,15 @@ use crate::units::{hz_to_semitones, semitones_to_hz};
 
 /// With the candidates, this bounds the work: each costs one refit of the mixture in every frame.
 pub const MOST_HEARD: usize = 10;
-const CANDIDATES: f32 = 5.0;
+const CANDIDATES: f32 = 6.0;
+/// Fewer are enough to notice that the listener is needed again.
+const IDLE_CANDIDATES: f32 = 2.0;
 /// The evidence, summed over consecutive frames, at which a candidate becomes a note.
-const BIRTH_EVIDENCE: f32 = 0.25;
+const BIRTH_EVIDENCE: f32 = 0.15;
 /// Two combs closer than this are one note.
 const SAME_NOTE_SEMITONES: f32 = 0.45;
 /// How far a given note may be from its cue.
 const GIVEN_REACH_SEMITONES: f32 = 0.5;
-const LEAST_SALIENCE: f32 = 0.0;
 
 /// Who a comb stands for.
 #[derive(Clone, Copy)]
@@ -43,12 +44,12 @@ struct Candidate {
 /// What one frame's search works on.
 pub struct Scene<'a> {
     pub peaks: &'a Peaks,
-    pub given: &'a [Given],
+    pub given: &'a GivenNotes,
     /// The hop around the frame's centre, which the frame speaks for.
     pub start_sample: i64,
     pub end_sample: i64,
-    /// Added to every heard note's penalty.
-    pub doubt: f32,
+    /// Whether the notes that are heard are to be cued.
+    pub is_needed: bool,
 }
 
 pub struct Search {
@@ -117,10 +118,10 @@ impl Search {
     /// Makes the mixture's given notes those of the scene. They stay whatever their evidence.
     fn hold_given(&mut self, scene: &Scene) {
         self.retain(|search, index| match search.members[index] {
-            Member::Given(held) => scene.given.iter().any(|given| given.id == held.id),
+            Member::Given(held) => scene.given.notes.iter().any(|given| given.id == held.id),
             Member::Heard(_) => true,
         });
-        for &given in scene.given {
+        for &given in &scene.given.notes {
             let is_it =
                 |member: &Member| matches!(member, Member::Given(held) if held.id == given.id);
             if let Some(index) = self.members.iter().position(is_it) {
@@ -153,16 +154,18 @@ impl Search {
     fn try_candidates(&mut self, scene: &Scene) {
         let earlier = self.candidates.take();
         self.salience.measure(scene.peaks, &self.mixture);
-        for _ in 0..CANDIDATES as usize {
+        let count = if scene.is_needed {
+            CANDIDATES
+        } else {
+            IDLE_CANDIDATES
+        };
+        for _ in 0..count as usize {
             if self.members.is_full() || self.heard().count() == MOST_HEARD {
                 break;
             }
-            let Some((hz, salience)) = self.salience.propose() else {
+            let Some(hz) = self.salience.propose() else {
                 break;
             };
-            if salience < LEAST_SALIENCE * (scene.doubt + 0.3) {
-                break;
-            }
             self.try_candidate(scene, hz, &earlier);
         }
     }
@@ -171,18 +174,19 @@ impl Search {
         mixture::try_with(&mut self.trial, &self.mixture, scene.peaks, hz);
         let comb = &self.trial.combs[self.members.len()];
         let gain = self.trial.log_likelihood - self.mixture.log_likelihood;
-        let evidence = gain - penalty(comb, scene.peaks) - scene.doubt;
-        if self.near(comb.hz).next().is_some() {
+        let evidence = gain - penalty(comb, scene.peaks);
+        let semitones = hz_to_semitones(comb.hz);
+        if self.near(comb.hz).next().is_some() || scene.given.crowded_out(semitones) {
             return;
         }
-        let semitones = hz_to_semitones(comb.hz);
         let is_it = |other: &&Candidate| (other.semitones - semitones).abs() < SAME_NOTE_SEMITONES;
         let (onset_sample, saved) = (earlier.iter().find(is_it))
             .map_or((scene.start_sample, 0.0), |earlier| {
                 (earlier.onset_sample, earlier.evidence)
             });
         if saved + evidence > BIRTH_EVIDENCE {
-            let track = Track::new(self.take_serial(), onset_sample, semitones, saved);
+            let mut track = Track::new(self.take_serial(), onset_sample, semitones, saved);
+            track.is_tail = scene.given.has_tail_at(semitones);
             self.members.push(Member::Heard(track));
             std::mem::swap(&mut self.mixture, &mut self.trial);
         } else if saved + evidence > 0.0 {
@@ -206,8 +210,14 @@ impl Search {
             };
             mixture::try_without(&mut self.trial, &self.mixture, scene.peaks, index);
             let gain = self.mixture.log_likelihood - self.trial.log_likelihood;
-            let evidence = gain - penalty(&self.mixture.combs[index], scene.peaks) - scene.doubt;
-            if track.weigh(evidence, scene.end_sample) {
+            let evidence = gain - penalty(&self.mixture.combs[index], scene.peaks);
+            if track.weigh(
+                evidence,
+                scene
+                    .peaks
+                    .absolute(self.mixture.combs[index].fundamental_mass(scene.peaks)),
+                scene.end_sample,
+            ) {
                 self.members[index] = Member::Heard(track);
             } else {
                 self.remove_member(index);
@@ -224,9 +234,10 @@ impl Search {
             let semitones = hz_to_semitones(self.mixture.combs[index].hz);
             if track.slurs_to(semitones) {
                 let next = track.hand_over(self.take_serial(), scene.start_sample, semitones);
-                let _ = self.ended.try_push(std::mem::replace(&mut track, next));
+                self.end(std::mem::replace(&mut track, next));
             }
             track.follow(semitones);
+            track.is_cued |= scene.is_needed;
             self.members[index] = Member::Heard(track);
         }
     }
@@ -249,9 +260,13 @@ impl Search {
     }
 
     fn remove_member(&mut self, index: usize) {
-        if let Some(Member::Heard(track)) = self.members.swap_pop(index)
-            && track.frames > 0.0
-        {
+        if let Some(Member::Heard(track)) = self.members.swap_pop(index) {
+            self.end(track);
+        }
+    }
+
+    fn end(&mut self, track: Track) {
+        if track.is_cued {
             let _ = self.ended.try_push(track);
         }
     }
