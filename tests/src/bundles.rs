@@ -16,10 +16,10 @@ pub fn clap() -> PathBuf {
     FOLDER.join("Untutti.clap")
 }
 
-/// The bare library, which is beside the test's own binary.
+/// The bare library, found from a test's binary or an example's.
 pub fn library() -> PathBuf {
     let test = std::env::current_exe().expect("the test has a path");
-    test.with_file_name(format!("{DLL_PREFIX}untutti_plugin{DLL_SUFFIX}"))
+    test.with_file_name(format!("../deps/{DLL_PREFIX}untutti_plugin{DLL_SUFFIX}"))
 }
 
 /// Works in a target folder of its own, so that `target/bundled` keeps the release.

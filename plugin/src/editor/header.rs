@@ -1,6 +1,6 @@
 //! The main controls, large and first: Source, Output and its gains. Bypass and Zoom are at the end.
 
-use egui::{Button, Popup, Rect, RichText, Ui, Vec2, vec2};
+use egui::{Popup, Rect, Response, Ui, Vec2, vec2};
 use nice_plug::prelude::Param;
 use untutti_engine::{Output, Part};
 
@@ -16,7 +16,7 @@ const MAIN_CONTROL_HEIGHT: f32 = CAPTION_HEIGHT + 46.0;
 const STEP_BUTTON_WIDTH: f32 = 28.0;
 const BADGE_SIDE: f32 = 26.0;
 const SIDE_BUTTON_SIZE: Vec2 = vec2(88.0, 28.0);
-const MENU_COLUMN_WIDTH: f32 = 170.0;
+const MENU_ENTRY_SIZE: Vec2 = vec2(160.0, 28.0);
 
 const OUTPUT_TOOLTIPS: [&str; 3] = [
     "Plays the source alone.",
@@ -27,7 +27,14 @@ const OUTPUT_TOOLTIPS: [&str; 3] = [
 pub fn show(ui: &mut Ui, rect: Rect, controls: &mut Controls) {
     let mut rect = widgets::panel(ui, rect);
     let accent = theme::part_colour(controls.source);
-    logo(ui, rect.cut_left(LOGO_WIDTH), accent);
+    let logo_rect = rect.cut_left(LOGO_WIDTH);
+    logo(ui, logo_rect, accent);
+    // A zoom that is too large for the screen pushes its own button out of reach, but not this.
+    let about = widgets::pressable(ui, logo_rect, "Untutti", None);
+    zoom_menu(
+        &about.on_hover_text(concat!("Untutti ", env!("CARGO_PKG_VERSION"))),
+        controls,
+    );
     let side = rect.cut_right(SIDE_BUTTON_SIZE.x);
     rect.cut_right(2.0 * GAP);
     let gains_rect = rect.cut_right(2.0 * KNOB_SIZE.x + GAP);
@@ -69,8 +76,6 @@ fn logo(ui: &Ui, mut rect: Rect, accent: egui::Color32) {
         ui.painter().rect_filled(line, STAVE_SIZE.y / 2.0, colour);
     }
     Pen::BODY.sized(LOGO_TYPE).write(ui, rect, "untutti");
-    let version = env!("CARGO_PKG_VERSION");
-    widgets::readout(ui, rect, "Version", version).on_hover_text(format!("Untutti {version}"));
 }
 
 fn source(ui: &Ui, mut rect: Rect, controls: &mut Controls) {
@@ -125,18 +130,17 @@ fn source(ui: &Ui, mut rect: Rect, controls: &mut Controls) {
 }
 
 fn source_menu(ui: &mut Ui, controls: &mut Controls) {
-    ui.set_width(2.0 * MENU_COLUMN_WIDTH);
-    ui.columns(2, |columns| {
-        for part in Part::all() {
-            let number =
-                RichText::new(format!("{:02}", part.number())).color(theme::part_colour(part));
-            let title = parts::title(controls.params, part);
-            let entry = Button::selectable(part == controls.source, (number, title)).truncate();
-            if columns[2 * part.index() / Part::COUNT].add(entry).clicked() {
-                controls.select(part);
-            }
-        }
-    });
+    const ROWS: usize = Part::COUNT / 2;
+    let (_, menu) = ui.allocate_space(MENU_ENTRY_SIZE * vec2(2.0, ROWS as f32));
+    for part in Part::all() {
+        let cell = vec2((part.index() / ROWS) as f32, (part.index() % ROWS) as f32);
+        let mut entry = Rect::from_min_size(menu.min + cell * MENU_ENTRY_SIZE, MENU_ENTRY_SIZE);
+        parts::selector(ui, entry, part, "Choose", controls);
+        let badge = entry.cut_left(MENU_ENTRY_SIZE.y).shrink(GAP / 2.0);
+        widgets::badge(ui, badge, part, part == controls.source);
+        entry.cut_left(GAP / 2.0);
+        Pen::BODY.write(ui, entry, &parts::title(controls.params, part));
+    }
 }
 
 fn gains(ui: &mut Ui, mut rect: Rect, controls: &mut Controls) {
@@ -180,16 +184,19 @@ fn bypass(ui: &Ui, rect: Rect, controls: &mut Controls) {
 }
 
 fn zoom(ui: &Ui, rect: Rect, controls: &Controls) {
-    let zoom = ui.zoom_factor();
     let response = widgets::blank_button(ui, rect, "Zoom")
         .on_hover_text("Scales the whole editor. Drag its corner to resize it.");
     let pen = Pen::BODY.coloured(theme::DIM_TEXT).centred();
-    pen.write(ui, rect, &format!("Zoom {:.0}%", 100.0 * zoom));
-    Popup::menu(&response).show(|ui| {
+    pen.write(ui, rect, &format!("Zoom {:.0}%", 100.0 * ui.zoom_factor()));
+    zoom_menu(&response, controls);
+}
+
+fn zoom_menu(button: &Response, controls: &Controls) {
+    Popup::menu(button).show(|ui| {
         for percent in size::ZOOMS_PERCENT {
             let factor = size::zoom_factor(percent);
             if ui
-                .selectable_label(factor == zoom, format!("{percent}%"))
+                .selectable_label(factor == ui.zoom_factor(), format!("{percent}%"))
                 .clicked()
             {
                 size::save_zoom(controls.params, percent);

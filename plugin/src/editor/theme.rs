@@ -11,6 +11,7 @@ pub const RAISED: Color32 = Color32::from_rgb(0x2b, 0x30, 0x3b);
 pub const HOVERED: Color32 = Color32::from_rgb(0x3a, 0x41, 0x4f);
 pub const TEXT: Color32 = Color32::from_rgb(0xf2, 0xf4, 0xf7);
 pub const DIM_TEXT: Color32 = Color32::from_rgb(0xa6, 0xae, 0xbc);
+pub const GOOD: Color32 = Color32::from_rgb(0x7f, 0xd8, 0x8f);
 pub const WARNING: Color32 = Color32::from_rgb(0xff, 0xc8, 0x4a);
 pub const FAULT: Color32 = Color32::from_rgb(0xff, 0x7a, 0x6b);
 

@@ -15,7 +15,7 @@ use super::parts::{self, Readings};
 use super::picture::Picture;
 use super::status::{self, Monitor};
 use super::theme::{self, GAP};
-use super::widgets::Cut;
+use super::widgets::{self, Cut};
 use super::{header, settings, size};
 use crate::params::UntuttiParams;
 
@@ -23,7 +23,7 @@ use crate::params::UntuttiParams;
 const MOVING_REPAINT: Duration = Duration::from_millis(20);
 /// While it stands still, only the status line needs to keep up.
 const STILL_REPAINT: Duration = Duration::from_millis(100);
-const GRIP_SIZE: Vec2 = Vec2::splat(14.0);
+const GRIP_SIZE: Vec2 = Vec2::splat(13.0);
 
 /// What every panel needs to show and change the parameters.
 pub struct Controls<'a> {
@@ -134,7 +134,7 @@ impl View {
 }
 
 /// Many hosts give a plugin's window no border to drag.
-fn resize_grip(ui: &Ui, window: Rect) {
+fn resize_grip(ui: &mut Ui, window: Rect) {
     let rect = Rect::from_min_max(window.max - GRIP_SIZE, window.max);
     let grip = ui
         .interact(rect, ui.scope_id().with("grip"), Sense::DRAG)
@@ -146,5 +146,5 @@ fn resize_grip(ui: &Ui, window: Rect) {
             wanted.max(size::SMALLEST).round(),
         ));
     }
-    paint_resize_corner(ui, &grip);
+    widgets::faded(ui, grip.hovered(), |ui| paint_resize_corner(ui, &grip));
 }

@@ -12,7 +12,7 @@ use nice_plug::prelude::Param;
 use untutti_engine::{Part, hz_to_semitones};
 
 use super::format;
-use super::theme::{CAPTION_HEIGHT, GAP};
+use super::theme::{self, CAPTION_HEIGHT, GAP, ROUNDING};
 use super::view::Controls;
 use super::widgets::{self, Cut, Pen};
 use crate::params::UntuttiParams;
@@ -46,6 +46,21 @@ pub fn title(params: &UntuttiParams, part: Part) -> String {
 pub fn tuning_semitones(params: &UntuttiParams) -> f32 {
     let tuning = &params.tuning_hz;
     hz_to_semitones(tuning.value()) - hz_to_semitones(tuning.default_plain_value())
+}
+
+/// The ground of a row that makes `part` the source when it is clicked.
+pub fn selector(ui: &Ui, rect: Rect, part: Part, verb: &str, controls: &mut Controls) {
+    let (name, selected) = (
+        format!("{verb} {}", format::part(part)),
+        part == controls.source,
+    );
+    if selected || ui.rect_contains_pointer(rect) {
+        let fill = theme::RAISED.gamma_multiply(if selected { 1.0 } else { 0.5 });
+        ui.painter().rect_filled(rect, ROUNDING, fill);
+    }
+    if widgets::pressable(ui, rect, &name, Some(selected)).clicked() {
+        controls.select(part);
+    }
 }
 
 pub fn show(ui: &mut Ui, rect: Rect, readings: &Readings, controls: &mut Controls) -> Outcome {

@@ -7,7 +7,7 @@ use untutti_engine::{Part, semitones_to_hz};
 
 use super::readings::{METER_FLOOR_DB, Reading};
 use crate::editor::format;
-use crate::editor::theme::{self, BODY_TYPE, GAP, ROUNDING};
+use crate::editor::theme::{self, BODY_TYPE, GAP};
 use crate::editor::view::Controls;
 use crate::editor::widgets::{self, Cut, Pen};
 use crate::state::{LONGEST_NAME_CHARACTERS, clean_name};
@@ -45,14 +45,7 @@ impl Columns {
 pub fn show(ui: &mut Ui, rect: Rect, part: Part, reading: Reading, controls: &mut Controls) {
     let (label, selected) = (format::part(part), part == controls.source);
     let colour = theme::part_colour(part);
-    let response = widgets::pressable(ui, rect, &format!("Select {label}"), Some(selected));
-    if selected || ui.rect_contains_pointer(rect) {
-        let fill = theme::RAISED.gamma_multiply(if selected { 1.0 } else { 0.5 });
-        ui.painter().rect_filled(rect, ROUNDING, fill);
-    }
-    if response.clicked() {
-        controls.select(part);
-    }
+    super::selector(ui, rect, part, "Select", controls);
     let columns = Columns::of(rect.shrink2(vec2(0.0, GAP / 2.0)));
     let badge = Rect::from_center_size(columns.badge.center(), Vec2::splat(BADGE_SIDE));
     widgets::badge(ui, badge, part, selected);

@@ -13,6 +13,10 @@ pub const COLUMNS: usize = 360;
 const LONGEST_PAUSE_SECONDS: f32 = 0.4;
 /// How fast the brightness recovers after a loud passage.
 const CEILING_FALL_DB_PER_SECOND: f32 = 2.0;
+/// A trail must be this long to carry its part's number.
+const SHORTEST_TAGGED_COLUMNS: usize = 6;
+/// A part's number is repeated no more often than this.
+const TAG_SPACING_COLUMNS: usize = 100;
 
 pub struct Column {
     pub slice: Slice,
@@ -25,6 +29,8 @@ pub struct Trail {
     pub first_column: usize,
     /// One for each column, and never empty.
     pub points: VecDeque<Sighting>,
+    /// Its start carries its part's number.
+    pub tagged: bool,
 }
 
 impl Trail {
@@ -55,6 +61,7 @@ pub struct History {
     pub trails: Vec<Trail>,
     pub column_seconds: f32,
     pause_seconds: f32,
+    next_tag_columns: [usize; Part::COUNT],
 }
 
 impl History {
@@ -93,12 +100,20 @@ impl History {
     fn extend_trail(&mut self, note: Sighting) {
         let now = self.end_column;
         let continues = |trail: &&mut Trail| trail.end_column() == now && trail.id() == note.id;
-        match self.trails.iter_mut().rfind(continues) {
-            Some(trail) => trail.points.push_back(note),
-            None => self.trails.push(Trail {
+        let Some(trail) = self.trails.iter_mut().rfind(continues) else {
+            return self.trails.push(Trail {
                 first_column: now,
                 points: [note].into(),
-            }),
+                tagged: false,
+            });
+        };
+        trail.points.push_back(note);
+        if let Some(part) = note.part
+            && trail.points.len() == SHORTEST_TAGGED_COLUMNS
+            && now >= self.next_tag_columns[part.index()]
+        {
+            trail.tagged = true;
+            self.next_tag_columns[part.index()] = now + TAG_SPACING_COLUMNS;
         }
     }
 
@@ -109,6 +124,7 @@ impl History {
             if trail.first_column == oldest {
                 trail.points.pop_front();
                 trail.first_column += 1;
+                trail.tagged = false;
             }
             !trail.points.is_empty()
         });

@@ -11,7 +11,6 @@ mod trails;
 pub use scale::USUAL_SEMITONES;
 
 use egui::{CursorIcon, Rect, Response, Role, Sense, StrokeKind, Ui, UiBuilder, WidgetInfo, vec2};
-use untutti_engine::Part;
 
 use super::link::{Sighting, Snapshot};
 use super::theme::{self, CAPTION_HEIGHT, GAP, ROUNDING};
@@ -19,7 +18,7 @@ use super::view::Controls;
 use super::widgets::{Cut, Pen};
 use super::{format, parts};
 use history::{History, Trail};
-use scale::Scale;
+use scale::{LABEL_SIZE, Scale};
 use spectrogram::Spectrogram;
 use trails::Ink;
 
@@ -38,10 +37,11 @@ impl Picture {
         let (history, source) = (&self.history, controls.source);
         ui.painter().rect_filled(rect, ROUNDING, theme::PANEL);
         legend(ui, rect.cut_top(CAPTION_HEIGHT + theme::PADDING), controls);
-        rect.cut_left(GAP / 2.0);
-        rect.cut_bottom(GAP / 2.0);
+        rect.cut_left(LABEL_SIZE.x);
+        rect.cut_bottom(LABEL_SIZE.y);
         let keyboard_rect = rect.cut_right(keyboard::WIDTH);
         let scale = Scale::fit(ui, rect, history);
+        scale.paint_labels(ui);
         keyboard::paint(ui, keyboard_rect, &scale, history, source);
 
         let response = ui.interact(rect, ui.scope_id().with("picture"), Sense::CLICK);
@@ -52,7 +52,7 @@ impl Picture {
         let mut canvas = ui.new_child(UiBuilder::new().max_rect(rect));
         canvas.shrink_clip_rect(rect);
         Spectrogram::update(&mut self.spectrogram, ui, history, source).paint(&canvas, &scale);
-        scale.paint_grid(&canvas, history.column_seconds);
+        scale.paint_grid(&canvas);
         let hovered = pointed.and_then(|(trail, _)| trail.part());
         trails::paint(&canvas, &scale, history, source, hovered);
         if let Some((trail, note)) = pointed {
@@ -62,10 +62,9 @@ impl Picture {
 }
 
 fn point_at(response: Response, trail: &Trail, note: &Sighting, controls: &mut Controls) {
-    let owner = |part: Part| parts::title(controls.params, part);
     let sounding = format::pitch(note.pitch_semitones - parts::tuning_semitones(controls.params));
     let text = match trail.part() {
-        Some(part) => format!("{}: {sounding}", owner(part)),
+        Some(part) => format!("{}: {sounding}", parts::title(controls.params, part)),
         None => format!("{sounding}, in no part. It goes to the rest."),
     };
     let response = response.on_hover_text_at_pointer(text);

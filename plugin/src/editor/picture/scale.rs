@@ -1,11 +1,11 @@
 //! Where a time and a pitch lie in the picture, and the grid that shows it.
 
-use egui::{Align2, Color32, Rangef, Rect, Stroke, Ui, pos2, remap, vec2};
+use egui::{Align2, Color32, Pos2, Rangef, Rect, Stroke, Ui, Vec2, pos2, remap, vec2};
 use untutti_engine::hz_to_semitones;
 
 use super::history::{COLUMNS, History};
 use crate::editor::link::{HIGHEST_KEY, LOWEST_KEY};
-use crate::editor::theme::{CAPTION_HEIGHT, GAP};
+use crate::editor::theme::GAP;
 use crate::editor::widgets::Pen;
 
 /// C2 to C7 with some air: most notes, and the first partials of all of them.
@@ -16,6 +16,8 @@ pub const USUAL_SEMITONES: Rangef = Rangef {
 /// Kept clear around a note that lies outside that.
 const MARGIN_SEMITONES: f32 = 3.0;
 const GLIDE_SECONDS: f32 = 0.4;
+/// The room that the labels need beside and below the picture.
+pub const LABEL_SIZE: Vec2 = vec2(46.0, 18.0);
 const GRID: Color32 = Color32::from_rgba_premultiplied(14, 14, 14, 14);
 const MARKED_HZ: [(f32, &str); 7] = [
     (50.0, "50 Hz"),
@@ -32,6 +34,7 @@ pub struct Scale {
     /// From the bottom edge to the top.
     pub semitones: Rangef,
     end_column: usize,
+    column_seconds: f32,
 }
 
 impl Scale {
@@ -53,6 +56,7 @@ impl Scale {
             rect,
             semitones: Rangef::new(glide("lowest", wanted.min), glide("highest", wanted.max)),
             end_column: history.end_column,
+            column_seconds: history.column_seconds,
         }
     }
 
@@ -77,33 +81,46 @@ impl Scale {
         self.rect.height() / self.semitones.span()
     }
 
-    /// A line at every C and at every second, and some frequencies by name.
-    pub fn paint_grid(&self, ui: &Ui, column_seconds: f32) {
+    /// A line at every C and at every second.
+    pub fn paint_grid(&self, ui: &Ui) {
         let stroke = Stroke::new(1.0, GRID);
         for key in (0..=HIGHEST_KEY).step_by(12) {
             ui.painter()
                 .hline(self.rect.x_range(), self.y(key.into()), stroke);
         }
-        for second in 1..=(COLUMNS as f32 * column_seconds) as usize {
-            let x = self.rect.right() - second as f32 / column_seconds * self.column_width();
+        for (_, x) in self.seconds_ago() {
             ui.painter().vline(x, self.rect.y_range(), stroke);
-            let space = Rect::from_min_max(
-                pos2(x + GAP / 2.0, self.rect.top()),
-                self.rect.max - vec2(0.0, 2.0),
-            );
-            Pen::CAPTION
-                .aligned(Align2::LEFT_BOTTOM)
-                .write(ui, space, &format!("-{second} s"));
         }
+    }
+
+    /// Frequencies to the left of the picture, and times below it.
+    pub fn paint_labels(&self, ui: &Ui) {
+        let write = |pen: Pen, middle: Pos2, text: &str| {
+            pen.write(
+                ui,
+                Rect::from_center_size(middle, LABEL_SIZE - vec2(GAP, 0.0)),
+                text,
+            );
+        };
         for (hz, text) in MARKED_HZ {
             let middle = pos2(
-                self.rect.center().x + GAP / 2.0,
+                self.rect.left() - LABEL_SIZE.x / 2.0,
                 self.y(hz_to_semitones(hz)),
             );
-            let line = Rect::from_center_size(middle, vec2(self.rect.width(), CAPTION_HEIGHT));
-            if line.top() > self.rect.top() && line.bottom() < self.rect.bottom() - CAPTION_HEIGHT {
-                Pen::CAPTION.write(ui, line, text);
+            if self.rect.y_range().contains(middle.y) {
+                write(Pen::CAPTION.aligned(Align2::RIGHT_CENTER), middle, text);
             }
         }
+        for (seconds, x) in self.seconds_ago() {
+            let middle = pos2(x, self.rect.bottom() + LABEL_SIZE.y / 2.0);
+            write(Pen::CAPTION.centred(), middle, &format!("-{seconds} s"));
+        }
+    }
+
+    /// Each whole second in the picture, and where it is.
+    fn seconds_ago(&self) -> impl Iterator<Item = (usize, f32)> {
+        let second_width = self.column_width() / self.column_seconds;
+        (1..=(COLUMNS as f32 * self.column_seconds) as usize)
+            .map(move |seconds| (seconds, self.rect.right() - seconds as f32 * second_width))
     }
 }

@@ -13,9 +13,8 @@ use crate::editor::{theme, widgets};
 const THINNEST_BAR: f32 = 6.0;
 /// How far from a trail a click still finds it.
 const REACH: f32 = 8.0;
+const OTHER_BAR: Color32 = Color32::from_rgb(0x50, 0x57, 0x66);
 const TAG_SIDE: f32 = 13.0;
-/// A part's number is repeated along its trails no closer than this.
-const TAG_SPACING_COLUMNS: usize = 100;
 /// Below this, the audio does not bear a given note out, and no pitch is drawn.
 const LEAST_PRESENCE: f32 = 0.2;
 
@@ -38,9 +37,9 @@ impl Ink {
                 line: Stroke::new(1.5, Color32::WHITE),
             },
             (true, None) => Self {
-                fill: theme::HOVERED.gamma_multiply(0.85),
+                fill: OTHER_BAR,
                 outline: Stroke::new(1.0, theme::WELL),
-                line: Stroke::new(1.0, edge),
+                line: Stroke::new(1.0, theme::TEXT.gamma_multiply(0.8)),
             },
             (false, _) => Self {
                 fill: theme::WELL.gamma_multiply(0.55),
@@ -106,13 +105,18 @@ fn paint_trail(ui: &Ui, scale: &Scale, trail: &Trail, ink: Ink) {
     }
 }
 
-/// The middle of the bar, at the edges of its columns.
+/// The middle of the bar, at its ends and wherever it bends.
 fn spine(scale: &Scale, trail: &Trail) -> Vec<Pos2> {
-    let points = trail.points.iter().chain(trail.points.back());
-    (trail.first_column..)
-        .zip(points)
-        .map(|(column, note)| pos2(scale.x(column), scale.y(bar_semitones(trail, note))))
-        .collect()
+    let notes = trail.points.iter().chain(trail.points.back());
+    let mut spine = Vec::<Pos2>::new();
+    for (column, note) in (trail.first_column..).zip(notes) {
+        let point = pos2(scale.x(column), scale.y(bar_semitones(trail, note)));
+        match spine.as_mut_slice() {
+            [.., before, last] if before.y == point.y && last.y == point.y => *last = point,
+            _ => spine.push(point),
+        }
+    }
+    spine
 }
 
 fn bar_semitones(trail: &Trail, note: &Sighting) -> f32 {
@@ -123,28 +127,14 @@ fn bar_semitones(trail: &Trail, note: &Sighting) -> f32 {
     }
 }
 
-/// Numbers each part's first note in every stretch of columns. The stretches scroll with the
-/// notes, so the numbers do too.
+/// A number sits on its trail, but clear of the onset, which shows whether the guide is on time.
 fn paint_tags(ui: &Ui, scale: &Scale, history: &History, source: Part) {
-    let mut tagged = [None; Part::COUNT];
-    for trail in &history.trails {
+    for trail in history.trails.iter().filter(|trail| trail.tagged) {
         let Some(part) = trail.part() else { continue };
-        let stretch = Some(trail.first_column / TAG_SPACING_COLUMNS);
-        let fresh = std::mem::replace(&mut tagged[part.index()], stretch) != stretch;
-        if fresh && trail.first_column > history.end_column.saturating_sub(super::history::COLUMNS)
-        {
-            let start = pos2(
-                scale.x(trail.first_column),
-                scale.y(bar_semitones(trail, &trail.points[0])),
-            );
-            let above = start + vec2(TAG_SIDE / 2.0, -TAG_SIDE / 2.0 - THINNEST_BAR / 2.0 - 1.0);
-            widgets::badge(
-                ui,
-                Rect::from_center_size(above, Vec2::splat(TAG_SIDE)),
-                part,
-                part == source,
-            );
-        }
+        let semitones = bar_semitones(trail, &trail.points[0]);
+        let middle = pos2(scale.x(trail.first_column) + TAG_SIDE, scale.y(semitones));
+        let rect = Rect::from_center_size(middle, Vec2::splat(TAG_SIDE));
+        widgets::badge(ui, rect, part, part == source);
     }
 }
 

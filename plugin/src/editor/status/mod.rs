@@ -26,7 +26,7 @@ const TINT: f32 = 0.16;
 
 pub fn show(ui: &Ui, mut rect: Rect, status: &Status, controls: &mut Controls) {
     let (colour, tint) = match status.severity() {
-        Severity::Good => (theme::part_colour(controls.source), 0.0),
+        Severity::Good => (theme::GOOD, 0.0),
         Severity::Notice => (theme::DIM_TEXT, 0.0),
         Severity::Warning => (theme::WARNING, TINT),
         Severity::Fault => (theme::FAULT, TINT),

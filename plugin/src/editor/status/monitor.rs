@@ -89,14 +89,13 @@ impl Monitor {
     /// From what stops everything down to what only lowers the quality.
     pub fn diagnose(&self, params: &UntuttiParams, viewer: &Viewer, readings: &Readings) -> Status {
         let source = params.mix().source;
-        let played = |part| readings.of(part).is_some();
         plugin_trouble(params, viewer)
             .or_else(|| self.guide_trouble(params.settings(), source, viewer.channels_with_notes()))
             .unwrap_or_else(|| match () {
                 _ if !self.hears_audio() => Status::NoAudio,
                 _ if self.within(self.too_many_notes, LINGER_SECONDS) => Status::TooManyNotes,
                 _ if self.within(self.mismatch, LINGER_SECONDS) => Status::Mismatch,
-                _ if !played(source) => Status::NoNotesYet,
+                _ if readings.of(source).is_none() => Status::NoNotesYet,
                 _ => Status::Working,
             })
     }

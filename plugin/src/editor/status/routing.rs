@@ -8,7 +8,7 @@ const WIDTH: f32 = 560.0;
 const STEPS: [(&str, &str); 7] = [
     (
         "Ableton Live",
-        "On the MIDI track, set MIDI To to this track, and below it choose Untutti.",
+        "Under the MIDI track's MIDI To, choose this track and then Untutti.",
     ),
     (
         "Ardour",

@@ -89,7 +89,7 @@ fn the_source_steps_round_is_chosen_from_a_menu_and_resets() {
         assert_eq!(rig.host.take_calls(), gesture(&rig.params.source));
     }
     rig.click("Choose the source");
-    rig.click("12 Part 12");
+    rig.click("Choose Part 12");
     assert_eq!(rig.params.source.value(), 12);
     rig.click_at(rig.rect("Source").center(), 2);
     assert_eq!(rig.params.source.value(), 1);
@@ -188,10 +188,12 @@ fn controls_explain_themselves() {
 #[test]
 fn zoom_is_applied_and_saved() {
     let mut rig = Rig::new();
-    rig.click("Zoom");
-    rig.click("150%");
-    assert_eq!(rig.harness.ctx.zoom_factor(), 1.5);
-    assert_eq!(size::saved_zoom(&rig.params), 1.5);
+    for (button, choice, zoom) in [("Zoom", "150%", 1.5), ("Untutti", "75%", 0.75)] {
+        rig.click(button);
+        rig.click(choice);
+        assert_eq!(rig.harness.ctx.zoom_factor(), zoom);
+        assert_eq!(size::saved_zoom(&rig.params), zoom);
+    }
 }
 
 #[test]

@@ -4,23 +4,34 @@ use untutti_engine::Mode;
 
 use super::rig::{Rig, note, note_on, sounding};
 use crate::editor::link::Snapshot;
-use crate::editor::{Tap, size};
+use crate::editor::{Tap, size, theme};
+
+fn smallest() -> Rig {
+    Rig::open(Tap::default(), size::SMALLEST)
+}
 
 /// Part 1 plays, and nothing is wrong.
 fn working() -> Rig {
-    let mut rig = Rig::new();
+    let mut rig = smallest();
     rig.tap.activated(Some(Mode::Studio));
     rig.midi(1);
     assert_says(&mut rig, "Isolating Part 1.");
     rig
 }
 
-/// Keeps part 1 playing, and checks how the status line begins.
+/// Keeps part 1 playing, and checks how the status line begins, and that all of it fits.
 #[track_caller]
 fn assert_says(rig: &mut Rig, beginning: &str) {
     rig.feed(&sounding(&[note(1, 69)]), 1);
     let status = rig.read("Status");
     assert!(status.starts_with(beginning), "{status}");
+    let font = egui::FontId::proportional(theme::BODY_TYPE);
+    let line = rig
+        .harness
+        .ctx
+        .debug_painter()
+        .layout_no_wrap(status.clone(), font, theme::TEXT);
+    assert!(line.size().x <= rig.rect("Status").width(), "{status}");
 }
 
 #[test]
@@ -39,7 +50,7 @@ fn it_says_what_the_output_is() {
 
 #[test]
 fn without_midi_it_explains_the_routing() {
-    let rig = &mut Rig::new();
+    let rig = &mut smallest();
     assert_says(rig, "No MIDI has arrived.");
     assert!(!rig.shows("Note Receiver"));
     rig.click("Show me how");
@@ -59,7 +70,7 @@ fn midi_from_before_the_editor_opened_counts() {
 
 #[test]
 fn notes_on_other_channels_are_named_and_offered() {
-    let rig = &mut Rig::new();
+    let rig = &mut smallest();
     rig.midi(3);
     assert_says(rig, "Notes arrive on channel 3, but Source is Part 1.");
     rig.midi(5);
@@ -75,7 +86,7 @@ fn notes_on_other_channels_are_named_and_offered() {
 
 #[test]
 fn the_channel_does_not_matter_when_parts_are_not_channels() {
-    let rig = &mut Rig::new();
+    let rig = &mut smallest();
     rig.midi(3);
     for parts_by in ["MPE", "Voice", "Key Split"] {
         rig.click(&format!("Parts By: {parts_by}"));
@@ -100,7 +111,7 @@ fn a_source_that_the_settings_cannot_guide_is_explained() {
         ("Guide: Sidechain", false, "The sidechain guides Part 1"),
     ];
     for (button, has_midi, reason) in cases {
-        let rig = &mut if has_midi { working() } else { Rig::new() };
+        let rig = &mut if has_midi { working() } else { smallest() };
         rig.host.automate(&rig.params.source, 5);
         rig.click(button);
         assert_says(rig, &format!("{reason}, but Source is Part 5."));
@@ -111,7 +122,7 @@ fn a_source_that_the_settings_cannot_guide_is_explained() {
 
 #[test]
 fn a_silent_sidechain_is_reported_but_a_short_rest_is_not() {
-    let rig = &mut Rig::new();
+    let rig = &mut smallest();
     rig.click("Guide: Sidechain");
     assert_says(rig, "The sidechain is silent.");
     rig.tap
@@ -162,7 +173,7 @@ fn it_notices_when_the_audio_stops() {
 
 #[test]
 fn a_panic_is_reported_above_all_else() {
-    let rig = &mut Rig::new();
+    let rig = &mut smallest();
     rig.tap.set_faulted(true);
     assert_says(rig, "An internal error stopped the separation");
     rig.tap.set_faulted(false);
@@ -180,7 +191,7 @@ fn a_mode_change_waits_for_the_host() {
 
 #[test]
 fn a_refused_sample_rate_is_reported() {
-    let rig = &mut Rig::new();
+    let rig = &mut smallest();
     rig.tap.activated(None);
     assert_says(
         rig,

@@ -1,0 +1,82 @@
+//! Plays a recording through the CLAP bundle in real time, unheard, with the editor open in an X11
+//! window: for looking at the editor, and for its screenshot.
+//!
+//! `show_editor [FOLDER [STATE]]`. FOLDER holds a case as `cargo xtask eval` reads it, and `demo`,
+//! the default, is the demo ensemble. STATE is the plugin's saved state, as JSON.
+
+#[cfg(target_os = "linux")]
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    x11::main()
+}
+
+#[cfg(not(target_os = "linux"))]
+fn main() -> Result<(), &'static str> {
+    Err("this example needs Linux")
+}
+
+#[cfg(target_os = "linux")]
+mod x11 {
+    use std::error::Error;
+    use std::time::{Duration, Instant};
+
+    use clack_extensions::gui::PluginGui;
+    use untutti::Case;
+    use untutti_tests::{Clap, Host, Player, Take};
+    use x11rb::connection::Connection;
+    use x11rb::protocol::xproto::{ConfigureWindowAux, ConnectionExt, WindowClass};
+
+    const DEMO_RATE_HZ: u32 = 48_000;
+    const BLOCK_SAMPLES: usize = 1024;
+
+    pub fn main() -> Result<(), Box<dyn Error>> {
+        let mut arguments = std::env::args().skip(1);
+        let take = Take::of(&match arguments.next().as_deref() {
+            None | Some("demo") => Case::demo(DEMO_RATE_HZ, 2)?,
+            Some(folder) => Case::load(folder.as_ref())?,
+        });
+        let mut host = Clap::default();
+        if arguments
+            .next()
+            .is_some_and(|state| !host.load_state(state.as_bytes()))
+        {
+            return Err("the plugin refused the state".into());
+        }
+        host.activate(take.setup());
+
+        let (display, screen) = x11rb::connect(None)?;
+        let (window, root) = (display.generate_id()?, display.setup().roots[screen].root);
+        let class = WindowClass::INPUT_OUTPUT;
+        display.create_window(
+            0,
+            window,
+            root,
+            0,
+            0,
+            1,
+            1,
+            0,
+            class,
+            0,
+            &Default::default(),
+        )?;
+        display.map_window(window)?.check()?;
+        host.open_editor(window);
+        println!("playing");
+
+        let started = Instant::now();
+        for start in (0..take.samples()).step_by(BLOCK_SAMPLES) {
+            let due = Duration::from_secs_f64(start as f64 / f64::from(take.sample_rate_hz));
+            std::thread::sleep(due.saturating_sub(started.elapsed()));
+            take.play(&mut host, start..start + BLOCK_SAMPLES);
+            host.idle();
+            let (gui, plugin) = host.extension::<PluginGui>();
+            let size = gui.get_size(&plugin).ok_or("the editor has no size")?;
+            let size = ConfigureWindowAux::new()
+                .width(size.width)
+                .height(size.height);
+            display.configure_window(window, &size)?.check()?;
+        }
+        host.close_editor();
+        Ok(())
+    }
+}
