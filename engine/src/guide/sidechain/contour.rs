@@ -32,12 +32,15 @@ impl Contour<'_> {
     /// The base-2 logarithm of the period at each tick. They must be in order.
     pub fn octaves_at<const POINTS: usize>(&self, ticks: [i64; POINTS]) -> [f32; POINTS] {
         let note = self.note;
+        // Measurements stay clear of the neighbouring notes, and of what has not been heard yet.
         let margin_ticks = Span::of(note.last_octaves).reach_ticks();
-        let newest_tick = self.signal.ticks() - margin_ticks;
-        let last_tick = note.offset_tick.map_or(newest_tick, |offset| {
-            newest_tick.min(offset - margin_ticks / 2)
-        });
-        let first_tick = last_tick.min(note.onset_tick + margin_ticks / 2);
+
+        let last_tick = note
+            .offset_tick
+            .unwrap_or(i64::MAX)
+            .min(self.signal.ticks())
+            - margin_ticks;
+        let first_tick = last_tick.min(note.onset_tick + margin_ticks);
         let mut measured = None;
         let mut slope = None;
         ticks.map(|tick| {

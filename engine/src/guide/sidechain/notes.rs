@@ -8,9 +8,15 @@ use super::periods::{STEP_TICKS, lateness_ticks};
 /// Enough for a fast run during the longest guide delay.
 const CAPACITY: usize = 32;
 /// A pitch that stays this far from the note's mean has moved to another key.
-const OTHER_KEY_OCTAVES: f32 = 0.7 / 12.0;
+const OTHER_KEY_SEMITONES: f32 = 0.7;
 /// It must stay there for longer than half a cycle of a slow vibrato: 120 ms.
 const SETTLING_STEPS: i64 = 40;
+
+/// Unless it went further in 15 ms than any vibrato does, from a key that it had held for 60 ms.
+const STRIDE_SEMITONES: f32 = 0.8;
+const STRIDE_STEPS: i64 = 5;
+const STEADY_SEMITONES: f32 = 0.3;
+const STEADY_STEPS: i64 = 20;
 
 #[derive(Clone, Copy)]
 pub struct Note {
@@ -57,8 +63,8 @@ impl Notes {
             match (open, path.octaves_at(step)) {
                 (Some(note), Some(octaves)) if note.continues(step, octaves, path) => {
                     note.extend(step, octaves);
-                    if note.strayed_steps.abs() >= SETTLING_STEPS {
-                        self.begin(step, octaves, step + 1 - SETTLING_STEPS);
+                    if let Some(first_step) = note.departure(path) {
+                        self.begin(step, octaves, first_step);
                     }
                 }
                 (_, Some(octaves)) => self.begin(step, octaves, self.first_step_of(step, path)),
@@ -118,7 +124,7 @@ impl Note {
     fn extend(&mut self, step: i64, octaves: f32) {
         let distance = octaves - self.mean_octaves;
         let side = distance.signum() as i64;
-        if distance.abs() < OTHER_KEY_OCTAVES {
+        if distance.abs() < OTHER_KEY_SEMITONES / 12.0 {
             self.strayed_steps = 0;
             self.key_octaves = self.mean_octaves;
         } else {
@@ -127,6 +133,20 @@ impl Note {
         self.mean_octaves += distance / (step + 1 - self.first_step) as f32;
         self.last_octaves = octaves;
         self.last_step = step;
+    }
+
+    /// The step at which the pitch left for another key, once it is clear that it has.
+    fn departure(&self, path: &Path) -> Option<i64> {
+        let strayed_steps = self.strayed_steps.abs();
+        let before = self.last_step - STRIDE_STEPS;
+        let has_stepped = strayed_steps > 0
+            && before - self.first_step >= STEADY_STEPS
+            && path.octaves_at(before).is_some_and(|octaves| {
+                (octaves - self.key_octaves).abs() < STEADY_SEMITONES / 12.0
+                    && (octaves - self.last_octaves).abs() > STRIDE_SEMITONES / 12.0
+            });
+        (has_stepped || strayed_steps >= SETTLING_STEPS)
+            .then_some(self.last_step + 1 - strayed_steps)
     }
 
     fn end(&mut self, path: &Path) {

@@ -15,7 +15,7 @@ const UNVOICED: usize = MAX_CANDIDATES;
 const STATES: usize = MAX_CANDIDATES + 1;
 
 /// No pitch costs as much as a period that leaves about this share of the sound unexplained.
-const UNVOICED_APERIODICITY: f32 = 0.5;
+const UNVOICED_APERIODICITY: f32 = 0.42;
 /// Differences in aperiodicity under this say nothing about whether there is a pitch.
 const VOICING_FLOOR: f32 = 0.03;
 /// A note must be heard for a few steps before it is believed, and missed for a few.
@@ -26,10 +26,10 @@ const FASTEST_SLIDE_COST: f32 = 0.5;
 const LEAP_COST: f32 = 4.0;
 
 /// Sound this far under the line's level may be bleed, and must be the more periodic the fainter.
-const BLEED_DB: f32 = 10.0;
+const BLEED_DB: f32 = 8.0;
 const BLEED_COST_PER_DB: f32 = 0.15;
 /// A tone that is almost perfectly periodic is believed however faint it is.
-const HIGHEST_BLEED_COST: f32 = 2.5;
+const HIGHEST_BLEED_COST: f32 = 2.2;
 /// The line's level follows its loud notes, and outlasts its rests.
 const LEVEL_RISE_SECONDS: f32 = 0.1;
 const LEVEL_FALL_SECONDS: f32 = 3.0;

@@ -28,7 +28,7 @@ const WORST_APERIODICITY: f32 = 0.7;
 /// Over a true period the mean shortfall is 1. Far under that, a peak is a ripple on DC or rumble.
 const LEAST_MEAN_SHORTFALL: f32 = 0.05;
 /// Every multiple of a period fits as well as the period, so longer ones must fit better.
-const COST_PER_OCTAVE: f32 = 0.8;
+const COST_PER_OCTAVE: f32 = 0.9;
 
 #[derive(Clone, Copy, Default)]
 pub struct Candidate {

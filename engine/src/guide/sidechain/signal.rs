@@ -15,7 +15,7 @@ const KERNEL_SECONDS: f32 = 0.0015;
 /// The kernel is tabulated this finely, which keeps timing errors 40 dB under the signal.
 const KERNEL_RATE_HZ: i64 = 512_000;
 /// Bleed is mostly bass. One pole only, so that a pure 40 Hz still comes through.
-const HIGH_PASS_HZ: f32 = 160.0;
+const HIGH_PASS_HZ: f32 = 220.0;
 /// Under -180 dBFS is silence, so that no product is ever denormal.
 const SILENT_AMPLITUDE: f32 = 1e-9;
 /// Sums are kept apart in this many lanes, so that the compiler can use SIMD.
