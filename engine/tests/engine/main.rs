@@ -1,0 +1,12 @@
+//! The engine through its public interface, on sounds that the tests make themselves.
+
+mod faults;
+mod grains;
+mod output;
+mod piano;
+mod properties;
+mod run;
+mod script;
+mod separation;
+mod stereo;
+mod synth;

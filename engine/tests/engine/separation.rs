@@ -1,0 +1,109 @@
+//! What comes out with a right guide, and with a wrong one.
+
+use untutti_engine::*;
+
+use crate::run::{MODES, Run};
+use crate::synth::*;
+
+/// How far under the mix a part must be to count as near silence.
+const NEAR_SILENCE_DB: f32 = 20.0;
+
+#[test]
+fn both_parts_of_a_duet_come_out_in_every_mode() {
+    let duet = Duet::new();
+    for mode in MODES {
+        let outputs = Run::mono(&duet.mix(), &duet.all_notes())
+            .with(|run| run.mode = mode)
+            .play();
+        for (sound, part) in duet.sounds.iter().zip(&outputs.parts) {
+            assert_above(sdr_db(sound, &part[0]), 12.0);
+        }
+    }
+}
+
+#[test]
+fn the_notes_of_one_part_are_enough() {
+    let duet = Duet::new();
+    assert_above(
+        sdr_db(
+            &duet.sounds[0],
+            &Run::mono(&duet.mix(), &duet.notes[0]).isolated(),
+        ),
+        12.0,
+    );
+}
+
+#[test]
+fn a_sidechain_in_another_octave_guides_part_one() {
+    let duet = Duet::new();
+    let hummed: Vec<_> = duet.notes[0]
+        .iter()
+        .map(|&note| Note {
+            key: note.key - 12,
+            ..note
+        })
+        .collect();
+    let run = Run::mono(&duet.mix(), &[]).with(|run| {
+        run.settings.guide = GuideSource::Sidechain;
+        run.settings.transpose_semitones = 12;
+        run.sidechain = bowed(&hummed, Duet::SECONDS);
+    });
+    assert_above(sdr_db(&duet.sounds[0], &run.isolated()), 8.0);
+}
+
+#[test]
+fn voices_and_a_key_split_give_what_channels_give() {
+    let duet = Duet::new();
+    let by_channel = Run::mono(&duet.mix(), &duet.all_notes()).isolated();
+    let merged: Vec<_> = duet
+        .all_notes()
+        .iter()
+        .map(|&note| Note { channel: 4, ..note })
+        .collect();
+    for parts_by in [PartsBy::Voice, PartsBy::KeySplit] {
+        let run = Run::mono(&duet.mix(), &merged).with(|run| run.settings.parts_by = parts_by);
+        assert_above(sdr_db(&by_channel, &run.isolated()), 60.0);
+    }
+}
+
+#[test]
+fn the_same_mix_40_db_quieter_scores_the_same() {
+    let duet = Duet::new();
+    for notes in [duet.all_notes(), duet.notes[0].clone()] {
+        let [loud, quiet] = [1.0, 0.01].map(|gain| {
+            let isolated = Run::mono(&scaled(&duet.mix(), gain), &notes).isolated();
+            sdr_db(&scaled(&duet.sounds[0], gain), &isolated)
+        });
+        assert_above(0.1, (loud - quiet).abs());
+    }
+}
+
+#[test]
+fn no_notes_give_silence() {
+    for guide in [GuideSource::Midi, GuideSource::Sidechain] {
+        let run = Run::mono(&Duet::new().mix(), &[]).with(|run| run.settings.guide = guide);
+        assert!(run.isolated().iter().all(|&sample| sample == 0.0));
+    }
+}
+
+#[test]
+fn notes_that_the_player_leaves_out_give_near_silence() {
+    let duet = Duet::new();
+    let mix = add(&bowed(&duet.notes[0][..2], Duet::SECONDS), &duet.sounds[1]);
+    let rest = span(1.2..3.0);
+    for notes in [duet.all_notes(), duet.notes[0].clone()] {
+        let isolated = Run::mono(&mix, &notes).isolated();
+        assert_above(
+            level_db(&mix[rest.clone()]) - level_db(&isolated[rest.clone()]),
+            NEAR_SILENCE_DB,
+        );
+    }
+}
+
+#[test]
+fn wrong_notes_give_near_silence() {
+    let duet = Duet::new();
+    let wrong = line(0, &[70, 66, 68, 75, 63, 70], 0.5);
+    let isolated = Run::mono(&duet.mix(), &wrong).isolated();
+    assert_above(level_db(&duet.mix()) - level_db(&isolated), NEAR_SILENCE_DB);
+}

@@ -1,0 +1,178 @@
+//! Makes the tests' notes and sounds, and measures results against them.
+
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+use untutti_engine::semitones_to_hz;
+
+pub const RATE_HZ: u32 = 24_000;
+const RATE: f64 = RATE_HZ as f64;
+const MOST_PARTIALS: u32 = 12;
+/// The time constants of a note's two ends.
+const ATTACK_SECONDS: f64 = 0.008;
+const RELEASE_SECONDS: f64 = 0.025;
+
+#[derive(Clone, Copy)]
+pub struct Note {
+    pub channel: u8,
+    pub key: u8,
+    pub onset_seconds: f32,
+    pub offset_seconds: f32,
+}
+
+pub fn samples(seconds: f32) -> usize {
+    (f64::from(seconds) * RATE).round() as usize
+}
+
+pub fn span(seconds: Range<f32>) -> Range<usize> {
+    samples(seconds.start)..samples(seconds.end)
+}
+
+pub fn note(channel: u8, key: u8, seconds: Range<f32>) -> Note {
+    Note {
+        channel,
+        key,
+        onset_seconds: seconds.start,
+        offset_seconds: seconds.end,
+    }
+}
+
+/// One key after another from the start, each `seconds` long.
+pub fn line(channel: u8, keys: &[u8], seconds: f32) -> Vec<Note> {
+    let at = |index: usize| index as f32 * seconds;
+    let numbered = keys.iter().enumerate();
+    numbered
+        .map(|(index, &key)| note(channel, key, at(index)..at(index + 1)))
+        .collect()
+}
+
+/// Two sustained parts whose partials often collide, and their sounds.
+pub struct Duet {
+    pub notes: [Vec<Note>; 2],
+    pub sounds: [Vec<f32>; 2],
+}
+
+impl Duet {
+    pub const SECONDS: f32 = 3.0;
+
+    pub fn new() -> Self {
+        let notes = [
+            line(0, &[67, 69, 71, 72, 69, 67], 0.5),
+            line(1, &[48, 53, 55, 52], 0.75),
+        ];
+        let sounds = notes.each_ref().map(|notes| bowed(notes, Self::SECONDS));
+        Self { notes, sounds }
+    }
+
+    pub fn all_notes(&self) -> Vec<Note> {
+        self.notes.concat()
+    }
+
+    pub fn mix(&self) -> Vec<f32> {
+        add(&self.sounds[0], &self.sounds[1])
+    }
+}
+
+/// Harmonic notes, a little out of tune, each with its own vibrato.
+pub fn bowed(notes: &[Note], seconds: f32) -> Vec<f32> {
+    render(notes, seconds, |note, number, time| {
+        let vibrato_hz = 5.0 + 0.3 * f64::from(note.key % 4);
+        let detune = 1.0 + 0.002 * (f64::from(note.key % 5) - 2.0);
+        let warped = time * detune + 0.004 * (TAU * vibrato_hz * time).sin() / (TAU * vibrato_hz);
+        (1.0 - (-time / ATTACK_SECONDS).exp(), number * warped)
+    })
+}
+
+/// Notes of stiff strings, which start at once and whose upper partials die first.
+pub fn struck(notes: &[Note], seconds: f32) -> Vec<f32> {
+    let mut sound = render(notes, seconds, |note, number, time| {
+        let stiffness = 3e-4 * ((f64::from(note.key) - 60.0) / 10.0).exp2();
+        let stretch = (1.0 + stiffness * number * number).sqrt();
+        (
+            (-time * (0.6 + 0.2 * number)).exp(),
+            number * stretch * time,
+        )
+    });
+    let mut noise = fastrand::Rng::with_seed(0);
+    for note in notes {
+        for (age, sample) in sound
+            .iter_mut()
+            .skip(samples(note.onset_seconds))
+            .take(samples(0.05))
+            .enumerate()
+        {
+            *sample += 0.1 * (noise.f32() - 0.5) * (-(age as f32) / samples(0.008) as f32).exp();
+        }
+    }
+    sound
+}
+
+/// `partial` gives the level of a note's numbered partial at its age, and its turns per hertz.
+fn render(
+    notes: &[Note],
+    seconds: f32,
+    partial: impl Fn(&Note, f64, f64) -> (f64, f64),
+) -> Vec<f32> {
+    let mut sound = vec![0.0; samples(seconds)];
+    for note in notes {
+        let hz = f64::from(semitones_to_hz(f32::from(note.key)));
+        let held_seconds = f64::from(note.offset_seconds - note.onset_seconds);
+        let length = samples((held_seconds + 8.0 * RELEASE_SECONDS) as f32);
+        let numbers = (1..=MOST_PARTIALS)
+            .map(f64::from)
+            .filter(|number| number * hz < RATE / 4.0);
+        for (age, sample) in sound
+            .iter_mut()
+            .skip(samples(note.onset_seconds))
+            .take(length)
+            .enumerate()
+        {
+            let time = age as f64 / RATE;
+            let waves = numbers.clone().map(|number| {
+                let (level, turns) = partial(note, number, time);
+                level / number * (TAU * hz * turns + number * f64::from(note.key)).sin()
+            });
+            let damper = (-(time - held_seconds).max(0.0) / RELEASE_SECONDS).exp();
+            *sample += (0.1 * damper * waves.sum::<f64>()) as f32;
+        }
+    }
+    sound
+}
+
+pub fn add(left: &[f32], right: &[f32]) -> Vec<f32> {
+    left.iter()
+        .zip(right)
+        .map(|(left, right)| left + right)
+        .collect()
+}
+
+pub fn scaled(sound: &[f32], gain: f32) -> Vec<f32> {
+    sound.iter().map(|sample| sample * gain).collect()
+}
+
+pub fn level_db(sound: &[f32]) -> f32 {
+    let energy: f64 = sound.iter().map(|&sample| f64::from(sample).powi(2)).sum();
+    (10.0 * (energy / sound.len() as f64).log10()) as f32
+}
+
+/// Plain signal-to-distortion ratio.
+pub fn sdr_db(source: &[f32], estimate: &[f32]) -> f32 {
+    level_db(source) - level_db(&add(source, &scaled(estimate, -1.0)))
+}
+
+/// The largest third difference, which a click raises far above that of any low note.
+pub fn roughness(sound: &[f32]) -> f32 {
+    let differences = sound
+        .array_windows()
+        .map(|[a, b, c, d]| (a - d + 3.0 * (c - b)).abs());
+    differences.fold(0.0, f32::max)
+}
+
+#[track_caller]
+pub fn assert_above(value: f32, least: f32) {
+    println!(
+        "{value} against {least} at {}",
+        std::panic::Location::caller()
+    );
+    assert!(value > least, "{value} is not above {least}");
+}
