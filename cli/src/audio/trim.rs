@@ -13,6 +13,8 @@ use super::mp4::Edit;
 
 /// LAME's 576 samples and the decoder's 529.
 const USUAL_MP3_DELAY_SAMPLES: u64 = 1_105;
+/// Some encoders count the frame that holds their header, so a length may be this much too long.
+const MP3_FRAME_SAMPLES: u64 = 1_152;
 /// One frame, which every AAC encoder needs. Some take two.
 const USUAL_AAC_DELAY_SAMPLES: u64 = 1_024;
 /// An edit's length is often in milliseconds, while the track's own is in samples.
@@ -67,6 +69,7 @@ impl Trim {
                 );
                 Self {
                     padding: end..end.saturating_add(padding.unwrap_or(0).into()),
+                    promised_samples: end.saturating_sub(MP3_FRAME_SAMPLES),
                     ..trim
                 }
             }
