@@ -39,7 +39,7 @@ pub enum Command {
 #[derive(Args)]
 #[command(group(ArgGroup::new("guide").required(true).multiple(true).args(["midi", "sidechain", "auto"])))]
 pub struct Separate {
-    /// The recording: WAV, FLAC, AIFF, CAF, MP3, Ogg Vorbis or M4A
+    /// The recording: WAV, FLAC, AIFF, MP3, Ogg Vorbis or M4A
     pub mix: PathBuf,
     /// The notes of one or more parts, lined up with the recording
     #[arg(long, value_name = "FILE")]
@@ -67,7 +67,7 @@ pub struct Separate {
 
 #[derive(Args)]
 pub struct Transcribe {
-    /// The recording: WAV, FLAC, AIFF, CAF, MP3, Ogg Vorbis or M4A
+    /// The recording: WAV, FLAC, AIFF, MP3, Ogg Vorbis or M4A
     pub mix: PathBuf,
     /// The MIDI file to write
     #[arg(long, value_name = "FILE")]

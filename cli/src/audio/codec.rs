@@ -16,7 +16,7 @@ use symphonia::core::io::MediaSourceStream;
 use super::trim::Trim;
 use super::{Decoder, Format, mp4};
 
-const KINDS: &str = "WAV, FLAC, AIFF, CAF, MP3, Ogg Vorbis or M4A";
+const KINDS: &str = "WAV, FLAC, AIFF, MP3, Ogg Vorbis or M4A";
 
 pub struct CodecDecoder {
     pub format: Format,
@@ -53,10 +53,17 @@ impl CodecDecoder {
             decoder,
             track_id: track.id,
             decoded_samples: 0,
+            first_timestamp: None,
             next_timestamp: None,
         };
         let mut piece = Vec::new();
         let sample_rate_hz = packets.decode(&mut piece)?.context("it holds no audio")?;
+        if packets.first_timestamp.is_some_and(|start| start > 0) {
+            warnings.push(
+                "its beginning was cut off or is damaged, so it may not line up with its guide"
+                    .into(),
+            );
+        }
         let trim = Trim::new(&track, codec, edit, sample_rate_hz, warnings);
         let format = Format {
             sample_rate_hz,
@@ -120,7 +127,8 @@ struct Packets {
     decoder: Box<dyn AudioDecoder>,
     track_id: u32,
     decoded_samples: u64,
-    /// Where the next FLAC or Vorbis packet must start. A stream need not state its length.
+    /// Where the first FLAC or Vorbis packet started, and where the next one must.
+    first_timestamp: Option<i64>,
     next_timestamp: Option<i64>,
 }
 
@@ -132,6 +140,7 @@ impl Packets {
                 continue;
             }
             if [CODEC_ID_FLAC, CODEC_ID_VORBIS].contains(&self.decoder.codec_params().codec) {
+                self.first_timestamp.get_or_insert(packet.pts.get());
                 let expected = self.next_timestamp.replace(
                     packet
                         .pts

@@ -4,17 +4,13 @@
 use std::ops::Range;
 
 use symphonia::core::codecs::audio::AudioCodecId;
-use symphonia::core::codecs::audio::well_known::{
-    CODEC_ID_AAC, CODEC_ID_FLAC, CODEC_ID_MP3, CODEC_ID_VORBIS,
-};
+use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_FLAC, CODEC_ID_MP3};
 use symphonia::core::formats::Track;
 
 use super::mp4::Edit;
 
 /// LAME's 576 samples and the decoder's 529.
 const USUAL_MP3_DELAY_SAMPLES: u64 = 1_105;
-/// Some encoders count the frame that holds their header, so a length may be this much too long.
-const MP3_FRAME_SAMPLES: u64 = 1_152;
 /// One frame, which every AAC encoder needs. Some take two.
 const USUAL_AAC_DELAY_SAMPLES: u64 = 1_024;
 /// An edit's length is often in milliseconds, while the track's own is in samples.
@@ -59,9 +55,8 @@ impl Trim {
         };
         match (codec, edit, track.delay.map(u64::from)) {
             (_, Some(edit), _) => Self::edited(edit, length, sample_rate_hz),
-            // Symphonia trims Vorbis itself.
-            (CODEC_ID_FLAC | CODEC_ID_VORBIS, ..) => promising(0),
-            (CODEC_ID_MP3 | CODEC_ID_AAC, _, Some(delay @ 1..)) => {
+            (CODEC_ID_FLAC, ..) => promising(0),
+            (CODEC_ID_MP3, _, Some(delay @ 1..)) => {
                 let trim = promising(delay);
                 let (end, padding) = (
                     trim.promised_samples,
@@ -69,13 +64,15 @@ impl Trim {
                 );
                 Self {
                     padding: end..end.saturating_add(padding.unwrap_or(0).into()),
-                    promised_samples: end.saturating_sub(MP3_FRAME_SAMPLES),
+                    // Some encoders count the frame that holds their header.
+                    promised_samples: end.saturating_sub(mp3_frame_samples(sample_rate_hz)),
                     ..trim
                 }
             }
             // Without a delay, the length may be a guess from the bit rate.
             (CODEC_ID_MP3, ..) => stated(usual_delay(USUAL_MP3_DELAY_SAMPLES)),
             (CODEC_ID_AAC, ..) => stated(usual_delay(USUAL_AAC_DELAY_SAMPLES)),
+            // The rest has no delay, but for Vorbis, which Symphonia trims itself.
             _ => stated(0),
         }
     }
@@ -109,4 +106,9 @@ impl Trim {
             samples.drain(index(cut.start)..index(cut.end));
         }
     }
+}
+
+/// MPEG-2, which has the rates under 32 kHz, halves the frame.
+fn mp3_frame_samples(sample_rate_hz: u32) -> u64 {
+    if sample_rate_hz < 32_000 { 576 } else { 1_152 }
 }

@@ -149,6 +149,18 @@ fn damage_midway_is_an_error_and_leaves_nothing() {
 }
 
 #[test]
+fn a_stream_that_lost_its_first_page_draws_a_warning() {
+    let mut file = fixture("short-pages.ogg");
+    let pages = Vec::from_iter((0..file.len()).filter(|&start| file[start..].starts_with(b"OggS")));
+    // The first two pages hold the headers.
+    file.drain(pages[2]..pages[3]);
+    assert_says(
+        &folder_with(&file).run(SEPARATE),
+        &["mix: its beginning was cut off"],
+    );
+}
+
+#[test]
 fn other_codecs_and_other_files_are_refused_as_such() {
     folder_with(&fixture("opus.ogg")).refuse(SEPARATE, &["cannot read mix: Opus is not supported"]);
     folder_with(&chunk(b"MThd", &[0; 6])).refuse(SEPARATE, &["cannot read mix: it is not a WAV"]);

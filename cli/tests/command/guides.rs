@@ -46,11 +46,15 @@ fn a_sidechain_guides_part_1_for_as_long_as_it_lasts() {
     );
     assert!(sdr_db(&target, &folder.read_wav("out/part-1.wav").channels) > 9.0);
 
+    // The note comes again after the sidechain's end, and then belongs to the rest.
+    let (first, again) = (tone(57, 0.0, 0.4, RATE_HZ), tone(57, 1.2, 1.5, RATE_HZ));
+    folder.write_wav("mix.wav", RATE_HZ, &[sum([&first, &again])]);
     folder.write_wav("sidechain.wav", 22_050, &[tone(57, 0.0, 0.4, 22_050)]);
     folder.run(WITH_SIDECHAIN);
-    let part = folder.read_wav("out/part-1.wav").channels.remove(0);
-    assert_eq!(part.len(), target[0].len());
-    assert!(part[20_000..].iter().all(|sample| sample.abs() < 1e-3));
+    let part = folder.read_wav("out/part-1.wav").channels;
+    assert!(sdr_db(&[first], &part) > 9.0);
+    assert_eq!(part[0].len(), again.len());
+    assert!(part[0][16_000..].iter().all(|sample| sample.abs() < 1e-3));
 }
 
 #[test]

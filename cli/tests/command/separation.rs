@@ -107,7 +107,8 @@ fn a_transcription_lines_up_with_the_audio_and_can_be_fed_back() {
     assert_close(&Vec::from_iter(times), &[0.5, 1.2, 1.5, 2.3], 0.06);
 
     folder.run("separate mix.wav --midi new/heard.mid --out out");
-    assert!(sdr_db(&mix, &folder.read_wav("out/part-1.wav").channels) > 12.0);
+    let score_db = sdr_db(&mix, &folder.read_wav("out/part-1.wav").channels);
+    assert!(score_db > 12.0, "{score_db} dB");
 }
 
 #[test]
