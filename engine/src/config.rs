@@ -116,6 +116,11 @@ impl Framing {
         self.hop_samples as f32 / self.sample_rate_hz
     }
 
+    /// The hop beside Studio's. What drifts from frame to frame drifts less in a shorter one.
+    pub(crate) fn pace(&self) -> f32 {
+        self.window_seconds() * 1000.0 / Mode::Studio.longest_latency_ms() as f32
+    }
+
     pub(crate) fn seconds(&self, samples: i64) -> f32 {
         samples as f32 / self.sample_rate_hz
     }

@@ -36,6 +36,11 @@ impl Covariance {
         0.5 * (self.left + self.right)
     }
 
+    /// 0 for a sound from one point, and 1 when the channels have nothing in common.
+    pub fn diffuseness(self) -> f32 {
+        (self.left * self.right - self.cross.norm_sqr()) / self.power().powi(2)
+    }
+
     #[inline(always)]
     pub fn at(&self, row: usize, column: usize) -> Complex32 {
         match (row, column) {

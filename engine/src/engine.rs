@@ -1,10 +1,11 @@
 //! The streaming engine: cuts the input into frames and plays back what became of them.
 
-use crate::frame::Frame;
-use crate::guide::Guide;
 use crate::mixer::Mixer;
-use crate::stft::{Analysis, Synthesis};
-use crate::*;
+use crate::pipeline::{Pipeline, Step};
+use crate::{
+    Block, Config, Event, Framing, GuideSource, MAX_BLOCK_SAMPLES, Mix, Observer, Settings,
+    SetupError, Stage,
+};
 
 /// Samples beyond +80 dBFS are faults upstream. Clipping there keeps every power finite.
 const LOUDEST_AMPLITUDE: f32 = 1e4;
@@ -16,15 +17,10 @@ pub struct Engine {
     settings: Settings,
     /// How many samples have been taken since the last reset.
     now_sample: i64,
-    analysis: Analysis,
-    synthesis: Synthesis,
-    frame: Frame,
-    guide: Guide,
-    model: crate::model::Model,
-    resolver: crate::resolve::Resolver,
-    parts: Vec<Spectrum>,
+    pipeline: Pipeline,
+    /// How many steps the latest frame has taken.
+    steps_taken: usize,
     mixer: Mixer,
-    reports: Vec<NoteReport>,
 }
 
 impl Engine {
@@ -34,20 +30,14 @@ impl Engine {
         Ok(Self {
             settings: Settings::default(),
             now_sample: 0,
-            analysis: Analysis::new(&framing),
-            synthesis: Synthesis::new(&framing),
-            frame: Frame::new(framing),
-            guide: Guide::new(&framing),
-            model: crate::model::Model::new(&framing),
-            resolver: crate::resolve::Resolver::new(&framing),
-            parts: vec![Spectrum::new(&framing); Part::COUNT + 1],
+            pipeline: Pipeline::new(&framing),
+            steps_taken: Step::ALL.len(),
             mixer: Mixer::new(&framing),
-            reports: Vec::with_capacity(MAX_NOTES),
         })
     }
 
     pub fn framing(&self) -> &Framing {
-        &self.frame.framing
+        &self.pipeline.frame.framing
     }
 
     /// How far every output is behind the input.
@@ -75,27 +65,28 @@ impl Engine {
 
     /// Leaves a stage out from now on, to measure what it is worth.
     pub fn switch_off(&mut self, stage: Stage) {
-        self.frame.stages.switch_off(stage);
+        self.pipeline.frame.stages.switch_off(stage);
     }
 
     /// The event happens at the next sample of the input.
     pub fn send(&mut self, event: Event) {
-        self.guide.send(event, self.now_sample, &self.settings);
+        self.pipeline
+            .guide
+            .send(event, self.now_sample, &self.settings);
     }
 
     /// Drops every note and all that was learned. The audio plays on.
     pub fn forget(&mut self) {
-        self.guide.reset();
-        self.model.reset();
-        self.reports.clear();
+        self.pipeline.forget();
     }
 
     /// Makes the engine as new, but for its settings and mix.
     pub fn reset(&mut self) {
         self.forget();
-        self.analysis.reset();
+        self.pipeline.analysis.reset();
         self.mixer.reset();
         self.now_sample = 0;
+        self.steps_taken = Step::ALL.len();
     }
 
     /// Takes some of `input`, one slice for each channel, and returns as much output. It takes at
@@ -115,9 +106,12 @@ impl Engine {
         } = *self.framing();
         let filled = (self.now_sample % hop_samples as i64) as usize;
         let offered = input.first().map_or(0, |channel| channel.len());
-        let samples = offered.min(MAX_BLOCK_SAMPLES).min(hop_samples - filled);
+        let next_stop = self
+            .next_step()
+            .map_or(hop_samples, |step| step.delay_samples(self.framing()));
+        let samples = offered.min(MAX_BLOCK_SAMPLES).min(next_stop - filled);
         for channel in 0..channels {
-            let taken = &mut self.analysis.newest_hop(channel)[filled..][..samples];
+            let taken = &mut self.pipeline.analysis.newest_hop(channel)[filled..][..samples];
             taken.fill(0.0);
             add_cleaned(taken, input.get(channel).copied().unwrap_or_default());
             self.mixer.add_dry(channel, self.now_sample, taken);
@@ -127,75 +121,34 @@ impl Engine {
             sidechain
                 .iter()
                 .for_each(|channel| add_cleaned(mono, channel));
-            self.guide.hear_sidechain(mono, self.now_sample);
+            self.pipeline.guide.hear_sidechain(mono, self.now_sample);
         }
         self.mixer
             .play(self.now_sample - self.latency_samples() as i64, samples);
         self.now_sample += samples as i64;
         if filled + samples == hop_samples {
-            self.run_frame(observer);
+            self.begin_frame();
+        }
+        let elapsed_samples = (filled + samples) % hop_samples;
+        while let Some(step) = self
+            .next_step()
+            .filter(|step| step.delay_samples(self.framing()) <= elapsed_samples)
+        {
+            self.pipeline.take(step, &mut self.mixer, observer);
+            self.steps_taken += 1;
         }
         self.mixer.block()
     }
 
-    fn run_frame(&mut self, observer: &mut dyn Observer) {
-        let frame = &mut self.frame;
+    fn begin_frame(&mut self) {
+        let frame = &mut self.pipeline.frame;
         frame.settings = self.settings;
         frame.centre_sample = self.now_sample - frame.framing.window_samples as i64 / 2;
-        for channel in 0..frame.framing.channels {
-            self.guide
-                .hear_mix(channel, self.analysis.newest_hop(channel));
-        }
-        self.analysis.transform(frame);
-        self.guide.cue(frame, &self.reports);
-        self.model.predict(frame, self.guide.cues());
-        self.resolver.resolve(frame, self.model.priors());
-        self.model.learn(frame, self.resolver.measured());
-        self.model.report(&frame.framing, &mut self.reports);
-        let priors = self.model.priors();
-        let start = frame.centre_sample - frame.framing.window_samples as i64 / 2
-            + Synthesis::edge_samples(&frame.framing) as i64;
-        let mut sounding = [false; Part::COUNT];
-        for (note, report) in priors.notes.iter().zip(&self.reports) {
-            let Some(part) = note.part else { continue };
-            if !std::mem::replace(&mut sounding[part.index()], true) {
-                self.parts[part.index()].clear();
-            }
-            self.resolver
-                .render(frame, note, priors, &mut self.parts[part.index()]);
-            if observer.wants_grains() {
-                let spectrum = &mut self.parts[Part::COUNT];
-                spectrum.clear();
-                self.resolver.render(frame, note, priors, spectrum);
-                for channel in 0..frame.framing.channels {
-                    observer.grain(&Grain {
-                        note: report,
-                        channel,
-                        start_sample: start,
-                        samples: self.synthesis.grain(spectrum, channel),
-                    });
-                }
-            }
-        }
-        for part in Part::all().filter(|part| sounding[part.index()]) {
-            for channel in 0..frame.framing.channels {
-                self.mixer.add_grain(
-                    part,
-                    channel,
-                    start,
-                    self.synthesis.grain(&self.parts[part.index()], channel),
-                );
-            }
-        }
-        observer.frame(&FrameReport {
-            framing: &frame.framing,
-            centre_sample: frame.centre_sample,
-            notes: &self.reports,
-            mix: &frame.spectrum,
-            parts: std::array::from_fn(|index| sounding[index].then(|| &self.parts[index])),
-            too_many_notes: self.guide.cues().overflowed,
-            notes_mismatch_audio: false,
-        });
+        self.steps_taken = 0;
+    }
+
+    fn next_step(&self) -> Option<Step> {
+        Step::ALL.get(self.steps_taken).copied()
     }
 }
 

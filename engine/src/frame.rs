@@ -1,7 +1,9 @@
 //! What every stage may know about the frame at hand.
 
+use crate::simd::Lanes;
 use crate::spectrum::{MARGIN_BINS, padded_row};
 use crate::stage::Stages;
+use crate::strip::Cell;
 use crate::{Framing, Settings, Spectrum};
 
 /// One analysed window, with the settings that held when it was complete.
@@ -34,6 +36,18 @@ impl Frame {
     /// The power of each bin from 0 Hz to Nyquist, averaged over the channels.
     pub fn power(&self) -> &[f32] {
         &self.padded_power[MARGIN_BINS..][..self.framing.bins()]
+    }
+
+    /// The sum of the bins' power from `first_bin` on.
+    pub fn total_power(&self, first_bin: usize) -> f32 {
+        if self.silent {
+            return 0.0;
+        }
+        let (cells, _margin) = self.padded_power[MARGIN_BINS + first_bin..].as_chunks();
+        cells
+            .iter()
+            .fold(Cell::ZERO, |sum, cell| sum + Lanes(*cell))
+            .sum()
     }
 
     /// The first sample after the window.

@@ -4,9 +4,14 @@
 //! each instruction set and chosen at run time. No operation is fused or reordered, so every
 //! instruction set gives the same bits.
 
+use std::f32::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E, PI};
 use std::ops::{Add, AddAssign, Div, Mul, Sub, SubAssign};
 
 use realfft::num_complex::Complex32;
+
+const FRACTION_BITS: u32 = f32::MANTISSA_DIGITS - 1;
+/// Adding this leaves no bits for a fraction, which rounds without a slow instruction.
+const ROUNDER: f32 = 1.5 * (1 << FRACTION_BITS) as f32;
 
 /// Compiles a free function for AVX2 as well as for the baseline.
 macro_rules! vectorised {
@@ -103,12 +108,55 @@ impl<const N: usize> Lanes<N> {
         self.0[0]
     }
 
+    /// The smaller of each pair; `other` where `self` is not a number.
+    #[inline(always)]
+    pub fn smaller(self, other: Self) -> Self {
+        self.zip(other, |own, other| if own < other { own } else { other })
+    }
+
+    #[inline(always)]
+    pub fn recip(self) -> Self {
+        Self::splat(1.0) / self
+    }
+
+    /// The natural logarithm of positive numbers. Good to about 1e-5.
+    #[inline(always)]
+    pub fn log(self) -> Self {
+        self.map(|value| {
+            let bits = value.to_bits() as i32;
+            let octaves = bits.wrapping_sub(FRAC_1_SQRT_2.to_bits() as i32) >> FRACTION_BITS;
+            let near_one = f32::from_bits(bits.wrapping_sub(octaves << FRACTION_BITS) as u32);
+            let ratio = (near_one - 1.0) / (near_one + 1.0);
+            let square = ratio * ratio;
+            octaves as f32 * LN_2 + ratio * (2.0 + square * (2.0 / 3.0 + square * (2.0 / 5.0)))
+        })
+    }
+
+    /// e to these powers, which are clamped so that squares of the result stay normal numbers. Good
+    /// to about 1e-4 of the result.
+    #[inline(always)]
+    pub fn exponential(self) -> Self {
+        const LARGEST_POWER: f32 = 40.0;
+        let powers = self
+            .max(Self::splat(-LARGEST_POWER))
+            .smaller(Self::splat(LARGEST_POWER));
+        powers.map(|power| {
+            let rounded = power * LOG2_E + ROUNDER;
+            let rest = power - (rounded - ROUNDER) * LN_2;
+            let series =
+                1.0 + rest * (1.0 + rest * (0.5 + rest * (1.0 / 6.0 + rest * (1.0 / 24.0))));
+            f32::from_bits(
+                series
+                    .to_bits()
+                    .wrapping_add(rounded.to_bits() << FRACTION_BITS),
+            )
+        })
+    }
+
     /// The unit phasors at these angles, given in whole turns. Good to about 1e-5.
     #[inline(always)]
     pub fn phasors(self) -> ComplexLanes<N> {
-        /// Adding this leaves no bits for a fraction, which rounds without a slow instruction.
-        const ROUNDER: f32 = 1.5 * (1 << 23) as f32;
-        let half_angle = (self - ((self + ROUNDER) - ROUNDER)) * std::f32::consts::PI;
+        let half_angle = (self - ((self + ROUNDER) - ROUNDER)) * PI;
         let square = half_angle.squared();
         let series = |terms: [f32; 5]| {
             (((square * terms[4] + terms[3]) * square + terms[2]) * square + terms[1]) * square
@@ -283,6 +331,16 @@ mod tests {
         for (index, turn) in turns.0.iter().enumerate() {
             let exact = Complex32::cis(turn * std::f32::consts::TAU);
             assert!((phasors.at(index) - exact).norm() < 1e-4, "{turn}");
+        }
+    }
+
+    #[test]
+    fn logarithms_and_exponentials_match_the_standard_library() {
+        let powers = Lanes::<16>::ramp() * 4.3 - 33.0;
+        let exact = powers.map(f32::exp);
+        for index in 0..16 {
+            assert!((powers.exponential().0[index] / exact.0[index] - 1.0).abs() < 1e-4);
+            assert!((exact.log().0[index] - powers.0[index]).abs() < 1e-4);
         }
     }
 

@@ -15,6 +15,7 @@ use crate::spectrum::MARGIN_BINS;
 use crate::{Framing, Spectrum};
 
 /// Input below -180 dBFS is silence. Powers of anything louder stay clear of the denormal range.
+
 const SILENCE_AMPLITUDE: f32 = 1e-9;
 
 /// The input's last window of samples, and its transform.
@@ -148,7 +149,7 @@ impl Synthesis {
     }
 
     /// One channel's grain, which is centred where the frame is.
-    pub fn grain(&mut self, spectrum: &Spectrum, channel: usize) -> &[f32] {
+    pub fn grain(&mut self, spectrum: &Spectrum, channel: usize) -> &mut [f32] {
         let real = &spectrum.real[channel][MARGIN_BINS..];
         let imaginary = &spectrum.imaginary[channel][MARGIN_BINS..];
         for ((bin, real), imaginary) in self.bins.iter_mut().zip(real).zip(imaginary) {
@@ -164,7 +165,7 @@ impl Synthesis {
         let early = &self.time[self.time.len() - half..];
         multiply(&mut self.grain[..half], early, &self.window[..half]);
         multiply(&mut self.grain[half..], &self.time, &self.window[half..]);
-        &self.grain
+        &mut self.grain
     }
 }
 

@@ -36,7 +36,7 @@ impl<const N: usize> Around<N> {
 pub fn lobe<const N: usize>(offsets_bins: Lanes<N>) -> Lanes<N> {
     /// With the seventh power, this makes the lobe fall to a quarter at one bin.
     const REACH_SQUARED_BINS: f32 = 5.7;
-    let base = (offsets_bins.squared() * (-1.0 / REACH_SQUARED_BINS) + 1.0).max(Lanes::splat(1e-3));
+    let base = (offsets_bins.squared() * (-1.0 / REACH_SQUARED_BINS) + 1.0).max(Lanes::ZERO);
     let cube = base.squared() * base;
     cube.squared() * base
 }

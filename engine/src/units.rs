@@ -2,7 +2,7 @@
 
 /// Concert pitch, and the MIDI key that sounds it.
 pub(crate) const A4_HZ: f32 = 440.0;
-const A4_KEY: f32 = 69.0;
+pub(crate) const A4_KEY: f32 = 69.0;
 
 /// The frequency of a MIDI key, which may be fractional, at A = 440 Hz.
 pub fn semitones_to_hz(semitones: f32) -> f32 {
@@ -17,3 +17,7 @@ pub fn hz_to_semitones(hz: f32) -> f32 {
 pub(crate) fn decibels_to_gain(decibels: f32) -> f32 {
     10f32.powf(decibels / 20.0)
 }
+
+/// The number of MIDI keys.
+pub(crate) const KEYS: usize = 128;
+pub(crate) const MIDDLE_C_KEY: f32 = 60.0;

@@ -5,6 +5,7 @@ mod given;
 mod listener;
 mod midi;
 mod sidechain;
+mod slur;
 mod voices;
 
 pub use cue::{CONTOUR_POINTS, Cue, Cues};
@@ -14,11 +15,13 @@ use crate::{Event, Framing, GuideSource, NoteReport, Settings, Stage};
 use listener::Listener;
 use midi::MidiGuide;
 use sidechain::SidechainGuide;
+use slur::Slurs;
 use voices::Voices;
 
 pub struct Guide {
     midi: MidiGuide,
     sidechain: SidechainGuide,
+    slurs: Slurs,
     listener: Listener,
     voices: Voices,
     cues: Cues,
@@ -31,6 +34,7 @@ impl Guide {
             midi: MidiGuide::new(framing),
             sidechain: SidechainGuide::new(framing),
             voices: Voices::new(listener.framing()),
+            slurs: Slurs::default(),
             listener,
             cues: Cues::default(),
         }
@@ -39,6 +43,7 @@ impl Guide {
     pub fn reset(&mut self) {
         self.midi.reset();
         self.sidechain.reset();
+        self.slurs.reset();
         self.listener.reset();
         self.voices.reset();
         self.cues.clear();
@@ -58,13 +63,18 @@ impl Guide {
         self.listener.hear(channel, hop);
     }
 
-    /// Lists this frame's notes. `modelled` is what became of the last frame's.
-    pub fn cue(&mut self, frame: &Frame, modelled: &[NoteReport]) {
+    /// Lists this frame's given notes. `modelled` is what became of the last frame's.
+    pub fn cue_given(&mut self, frame: &Frame, modelled: &[NoteReport]) {
         self.cues.clear();
         if frame.settings.guide == GuideSource::Sidechain {
             self.sidechain.cue(frame, &mut self.cues);
         }
         self.midi.cue(frame, modelled, &mut self.cues);
+        self.slurs.join(frame, &mut self.cues);
+    }
+
+    /// Adds the notes that nobody gave.
+    pub fn listen(&mut self, frame: &Frame, modelled: &[NoteReport]) {
         if frame.stages.runs(Stage::Listener) {
             self.listener.cue(frame, modelled, &mut self.cues);
             if frame.settings.guide == GuideSource::Auto {

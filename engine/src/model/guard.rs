@@ -1,73 +1,92 @@
 //! The guard template (Lin et al.): it takes what is not harmonic, so that no note has to.
 //!
-//! It has one level for each cell of bins, which follows the noise there: at once when a drum is
-//! hit, and down again as it fades.
+//! It has one level for each cell of bins, which follows the noise there: within the frame when a
+//! drum is hit, and down again as it fades. The fit is to magnitudes and weighted by the guard's own
+//! share of each bin, so it listens between the partials.
 
 use crate::Framing;
+use crate::simd::vectorised;
 use crate::spectrum::MARGIN_BINS;
 use crate::strip::{CELL_BINS, Cell};
 
-const FLOOR_SHARE: f32 = 0.0036;
+/// The guard never falls under this share of the frame's power, spread over this band: 24 dB down,
+/// over the range that holds most of music's energy.
+const FLOOR_SHARE: f32 = 0.003;
 const FLOOR_BAND_HZ: f32 = 6000.0;
-const ADAPT_RATE: f32 = 0.5;
-const ADAPT_SCALE: f32 = 0.5;
-const NEIGHBOUR_SHARE: f32 = 0.25;
+/// Keeps reciprocals finite in a frame that is next to silent.
+const LOWEST_FLOOR: f32 = 1e-24;
+/// The guard aims at this share of the magnitude that it finds, as some of that is the notes' own.
+const MODESTY: f32 = 0.7;
+/// Noise is wider than a cell, so each also listens to its neighbours.
+const NEIGHBOUR_SHARE: f32 = 0.35;
+const ADAPT_RATE: f32 = 1.5;
 
 pub struct Guard {
-    cells: Vec<f32>,
-    ratios: Vec<[f32; 2]>,
-    floor: f32,
+    cells: usize,
+    /// Rounded up to whole SIMD rows.
+    levels: Vec<f32>,
+    /// For each cell, the weighted magnitude that was seen and that was modelled.
+    seen: Vec<f32>,
+    expected: Vec<f32>,
+    pub floor: f32,
 }
 
 impl Guard {
     pub fn new(framing: &Framing) -> Self {
-        let count = framing.bins().div_ceil(CELL_BINS);
+        let cells = framing.bins().div_ceil(CELL_BINS);
+        // One more at each end, as neighbours of the outermost.
+        let sums = vec![0.0; cells.next_multiple_of(CELL_BINS) + 2];
         Self {
-            cells: vec![0.0; count],
-            ratios: vec![[0.0; 2]; count],
-            floor: 0.0,
+            cells,
+            levels: vec![0.0; cells.next_multiple_of(CELL_BINS)],
+            seen: sums.clone(),
+            expected: sums,
+            floor: LOWEST_FLOOR,
         }
     }
 
     pub fn reset(&mut self) {
-        self.cells.fill(0.0);
+        self.levels.fill(0.0);
     }
 
     pub fn begin_frame(&mut self, total_power: f32, framing: &Framing) {
-        self.floor = FLOOR_SHARE * total_power * framing.bin_hz() / FLOOR_BAND_HZ + 1e-24;
+        self.floor = FLOOR_SHARE * total_power * framing.bin_hz() / FLOOR_BAND_HZ + LOWEST_FLOOR;
+        self.levels
+            .iter_mut()
+            .for_each(|level| *level = level.min(total_power));
     }
+}
 
-    /// Fills a padded row with the guard's power.
-    #[inline(always)]
-    pub fn write(&self, row: &mut [f32], floor_share: f32, share: f32) {
-        let floor = floor_share * self.floor;
-        row.fill(floor);
-        for (index, cell) in self.cells.iter().enumerate() {
-            Cell::splat(floor + share * cell).store(row, MARGIN_BINS + index * CELL_BINS);
+vectorised! {
+    /// Fills a padded row with the guard's power, over `floor`.
+    pub fn write(guard: &Guard, floor: f32, row: &mut [f32]) {
+        let (margin, bins) = row.split_at_mut(MARGIN_BINS);
+        let (cells, beyond) = bins.split_at_mut(guard.cells * CELL_BINS);
+        margin.fill(floor);
+        beyond.fill(floor);
+        for (cell, level) in cells.as_chunks_mut().0.iter_mut().zip(&guard.levels) {
+            *cell = [floor + level; CELL_BINS];
         }
     }
+}
 
+vectorised! {
     /// One multiplicative step towards the levels that make `modelled` most like `power`.
-    #[inline(always)]
-    pub fn adapt(&mut self, power: &[f32], modelled: &[f32]) {
-        for (index, (ratio, cell)) in self.ratios.iter_mut().zip(&self.cells).enumerate() {
-            let first_bin = MARGIN_BINS + index * CELL_BINS;
-            let inverse =
-                Cell::splat(1.0) / Cell::load(modelled, first_bin).max(Cell::splat(self.floor));
-            let share = inverse * (cell + self.floor);
-            *ratio = [
-                (share * (Cell::load(power, first_bin) * inverse).sqrt()).sum(),
-                share.sum(),
-            ];
+    pub fn adapt(guard: &mut Guard, power: &[f32], modelled: &[f32]) {
+        let Guard { cells, levels, seen, expected, floor } = guard;
+        for (cell, ((level, seen), expected)) in levels.iter().zip(&mut seen[1..]).zip(&mut expected[1..]).enumerate().take(*cells) {
+            let first_bin = MARGIN_BINS + cell * CELL_BINS;
+            let own = Cell::splat(level + *floor);
+            let inverse = Cell::load(modelled, first_bin).max(own).recip();
+            let share = own * inverse;
+            *seen = (share * (Cell::load(power, first_bin) * inverse).sqrt()).sum();
+            *expected = share.sum();
         }
-        let last = self.cells.len() - 1;
-        for (index, cell) in self.cells.iter_mut().enumerate() {
-            let [before, here, after] = [index.saturating_sub(1), index, (index + 1).min(last)]
-                .map(|index| self.ratios[index]);
-            let [seen, expected] =
-                [0, 1].map(|term| here[term] + NEIGHBOUR_SHARE * (before[term] + after[term]));
-            let ratio = ADAPT_SCALE * (seen / (expected + 1e-9)).powi(2);
-            *cell = ((*cell + self.floor) * ratio.powf(ADAPT_RATE) - self.floor).max(0.0);
+        for first in (0..levels.len()).step_by(CELL_BINS) {
+            let around = |sums: &[f32]| Cell::load(sums, first + 1) + (Cell::load(sums, first) + Cell::load(sums, first + 2)) * NEIGHBOUR_SHARE;
+            let ratio = around(seen) * MODESTY / (around(expected) + f32::MIN_POSITIVE);
+            let step = (ratio.log() * ADAPT_RATE).exponential();
+            ((Cell::load(levels, first) + *floor) * step - *floor).max(Cell::ZERO).store(levels, first);
         }
     }
 }

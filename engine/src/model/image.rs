@@ -12,7 +12,10 @@ use std::f32::consts::{FRAC_PI_2, PI, TAU};
 
 use realfft::num_complex::Complex32;
 
+use super::note::MAX_HARMONICS;
 use crate::covariance::Covariance;
+use crate::frame::Frame;
+use crate::units::KEYS;
 use crate::{MAX_CHANNELS, Place};
 
 /// No image is taken as sharper than this share of diffuse power.
@@ -21,22 +24,35 @@ const LEAST_DIFFUSE: f32 = 0.002;
 const DIFFUSE_WEIGHT: f32 = 0.02;
 /// The delay starts at 0, as firmly as one clean partial at this frequency would say so.
 const DELAY_PRIOR_HZ: f32 = 100.0;
+/// Evidence fades as fast as a hand moves a pan control, down to this many partials' worth.
+const MEMORY_SECONDS: f32 = 0.6;
+const LASTING_WEIGHT: f32 = 0.5;
+/// A partial's own image remembers this much of it, and then outweighs a wholly diffuse part's by this.
+const PARTIAL_SECONDS: f32 = 0.2;
+const PARTIAL_WEIGHT: f32 = 4.0;
+/// The images that are remembered for each key: those of the partials that carry its power.
+const KEY_PARTIALS: usize = 12;
+const KEY_SECONDS: f32 = 0.8;
 
 #[derive(Clone, Copy, Default)]
 pub struct Image {
     sum: Covariance,
     delay_moment: f32,
     delay_weight: f32,
+    aged_at_sample: i64,
 }
 
 impl Image {
-    fn delay_seconds(&self) -> f32 {
+    pub fn delay_seconds(&self) -> f32 {
         self.delay_moment / (self.delay_weight + DELAY_PRIOR_HZ * DELAY_PRIOR_HZ)
     }
 
-    /// Keeps only `share` of the evidence, so that a moving source can be followed.
-    pub fn fade(&mut self, share: f32) {
-        if self.sum.power() > DIFFUSE_WEIGHT {
+    /// Lets old evidence fade, once a frame, so that a moving source can be followed.
+    pub fn age(&mut self, frame: &Frame) {
+        let is_due =
+            std::mem::replace(&mut self.aged_at_sample, frame.centre_sample) != frame.centre_sample;
+        if is_due && self.sum.power() > LASTING_WEIGHT {
+            let share = 1.0 - frame.framing.smoothing(MEMORY_SECONDS);
             self.sum = self.sum * share;
             self.delay_moment *= share;
             self.delay_weight *= share;
@@ -44,11 +60,9 @@ impl Image {
     }
 
     pub fn learn(&mut self, amplitude: [Complex32; MAX_CHANNELS], frequency_hz: f32, weight: f32) {
-        let seen = Covariance::of(amplitude);
-        let mut seen = seen * seen.power().recip();
-        if !(seen.power() * weight).is_normal() {
+        let Some(mut seen) = direction(amplitude, weight) else {
             return;
-        }
+        };
         let delay_seconds = self.delay_seconds();
         seen.cross *= Complex32::cis(TAU * frequency_hz * delay_seconds);
         // Half turns are left to the sum, so that opposite polarity is not taken for a delay.
@@ -60,30 +74,140 @@ impl Image {
         self.sum = self.sum + seen * weight;
     }
 
-    /// This evidence, with `share` of another image's.
-    pub fn with(self, other: Self, share: f32) -> Self {
+    /// The evidence of both.
+    pub fn with(self, other: &Self) -> Self {
         Self {
-            sum: self.sum + other.sum * share,
-            delay_moment: self.delay_moment + other.delay_moment * share,
-            delay_weight: self.delay_weight + other.delay_weight * share,
+            sum: self.sum + other.sum,
+            delay_moment: self.delay_moment + other.delay_moment,
+            delay_weight: self.delay_weight + other.delay_weight,
+            ..self
         }
     }
 
-    /// The covariance of a partial of power 1.
-    pub fn at(&self, frequency_hz: f32) -> Covariance {
+    /// The covariance of a partial of power 1, with the delay taken out.
+    pub fn centred(&self) -> Covariance {
         let diffuse = DIFFUSE_WEIGHT + LEAST_DIFFUSE * self.sum.power();
-        let mut image =
-            (self.sum + Covariance::DIFFUSE * diffuse) * (self.sum.power() + diffuse).recip();
-        image.cross *= Complex32::cis(-TAU * frequency_hz * self.delay_seconds());
-        image
+        (self.sum + Covariance::DIFFUSE * diffuse) * (self.sum.power() + diffuse).recip()
     }
 
     pub fn place(&self) -> Place {
-        let image = self.at(0.0);
+        let image = self.centred();
         let angle = image.right.sqrt().atan2(image.left.sqrt());
         Place {
             pan: 2.0 * angle / FRAC_PI_2 - 1.0,
             delay_seconds: self.delay_seconds(),
         }
+    }
+}
+
+/// One partial's own image. In a room, or across a soundboard, every frequency has another.
+#[derive(Clone, Copy, Default)]
+pub struct PartialImage {
+    mean: Covariance,
+    seconds: f32,
+}
+
+impl PartialImage {
+    pub fn learn(&mut self, amplitude: [Complex32; MAX_CHANNELS], seconds: f32) {
+        self.remember(amplitude, seconds, PARTIAL_SECONDS);
+    }
+
+    fn remember(
+        &mut self,
+        amplitude: [Complex32; MAX_CHANNELS],
+        seconds: f32,
+        memory_seconds: f32,
+    ) {
+        if let Some(seen) = direction(amplitude, seconds) {
+            self.seconds = (self.seconds + seconds).min(memory_seconds);
+            let share = seconds / self.seconds;
+            self.mean = self.mean * (1.0 - share) + seen * share;
+        }
+    }
+
+    /// Sharpens the part's image as far as that is diffuse.
+    #[inline(always)]
+    pub fn refine(&self, shared: Covariance, diffuseness: f32) -> Covariance {
+        let weight = PARTIAL_WEIGHT * diffuseness * (self.seconds / PARTIAL_SECONDS).min(1.0);
+        (shared + self.mean * weight) * (1.0 + weight).recip()
+    }
+}
+
+/// A piano's strings do not move, so their partials' images last from note to note.
+pub struct KeyImages(Vec<[PartialImage; KEY_PARTIALS]>);
+
+impl KeyImages {
+    pub fn new() -> Self {
+        Self(vec![Default::default(); KEYS])
+    }
+
+    pub fn reset(&mut self) {
+        self.0.fill(Default::default());
+    }
+
+    pub fn learn(
+        &mut self,
+        key: u8,
+        partial: usize,
+        amplitude: [Complex32; MAX_CHANNELS],
+        seconds: f32,
+    ) {
+        if let Some(image) = self
+            .0
+            .get_mut(usize::from(key))
+            .and_then(|images| images.get_mut(partial))
+        {
+            image.remember(amplitude, seconds, KEY_SECONDS);
+        }
+    }
+
+    pub fn recall(&self, key: u8) -> [PartialImage; MAX_HARMONICS] {
+        let known = self.0.get(usize::from(key));
+        std::array::from_fn(|partial| {
+            known
+                .and_then(|images| images.get(partial))
+                .copied()
+                .unwrap_or_default()
+        })
+    }
+}
+
+/// The covariance of `amplitude` at a power of 1, unless it or its weight is nothing or not a number.
+fn direction(amplitude: [Complex32; MAX_CHANNELS], weight: f32) -> Option<Covariance> {
+    let seen = Covariance::of(amplitude);
+    (seen.power().is_normal() && weight.is_normal()).then(|| seen * seen.power().recip())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn taught(right_gain: f32, delay_seconds: f32) -> Image {
+        let mut image = Image::default();
+        for _ in 0..20 {
+            for frequency_hz in [220.0, 440.0, 660.0, 1320.0, 2640.0] {
+                let right = Complex32::cis(-TAU * frequency_hz * delay_seconds) * right_gain;
+                image.learn([Complex32::ONE, right], frequency_hz, 1.0);
+            }
+        }
+        image
+    }
+
+    #[test]
+    fn a_delay_is_found_even_where_high_partials_wrap_around() {
+        let image = taught(1.0, 0.0006);
+        assert!((image.place().delay_seconds - 0.0006).abs() < 1e-5);
+        assert!(image.centred().diffuseness() < 0.02);
+    }
+
+    #[test]
+    fn opposite_polarity_is_not_a_delay() {
+        let place = taught(-1.0, 0.0).place();
+        assert!(place.delay_seconds.abs() < 1e-6 && place.pan.abs() < 1e-3);
+    }
+
+    #[test]
+    fn a_silent_right_channel_is_hard_left() {
+        assert!(taught(0.0, 0.0).place().pan < -0.9);
     }
 }

@@ -1,214 +1,163 @@
 //! One sounding note, and all that is known about it.
 
-use arrayvec::ArrayVec;
-
-use super::image::Image;
+use super::course::Course;
+use super::envelope::Envelope;
+use super::image::{Image, PartialImage};
+use super::lines::Lines;
+use super::manner::Manner;
+use super::player::Player;
+use super::steadiness::Steadiness;
+use super::waveform::{Waveform, WaveformMean};
 use crate::guide::Cue;
 use crate::simd::Lanes;
-use crate::strip::{Around, STRIP_BINS, Strip, lobe, skirt};
+use crate::{Framing, NoteReport, hz_to_semitones};
 
-/// Above the 40th, harmonics are under half a semitone apart and wander into each other.
-pub const MAX_HARMONICS: usize = 40;
-/// The skirt's peak beside the main lobe's, in a partial's power spectrum.
-const LINE_SKIRT: f32 = 0.077;
-/// The skirt's half width at the fundamental, and its growth with each harmonic, as jitter in pitch
-/// moves high harmonics furthest.
-const LINE_SKIRT_BINS: f32 = 1.4;
-const LINE_SKIRT_BINS_PER_HARMONIC: f32 = 0.032;
-const SWEEP_WIDENING: f32 = 0.2;
+/// Beyond these, harmonics are half a semitone apart and wander into each other: they are noise.
+pub const MAX_HARMONICS: usize = 32;
+/// One value for each of a note's partials, from the fundamental up.
+pub type Partials = Lanes<MAX_HARMONICS>;
 
-#[derive(Clone, Copy)]
-pub struct Partial {
-    /// Its frequency over the fundamental's.
-    pub ratio: f32,
-    /// Its amplitude at a gain of 1.
-    pub template: f32,
-    /// What the template is pulled towards.
-    pub timbre: f32,
-    /// Its amplitude in this frame's power spectrum, with overlaps shared out.
-    pub observed: f32,
-    /// The last frame's term of the TD-RR sum.
-    pub previous_evidence: f32,
-    /// Its share of the model's power around its frequency.
-    pub purity: f32,
-    /// Its power spectrum at an amplitude of 1, from `first_bin` on.
-    pub line: Strip,
-    pub first_bin: usize,
-    /// Its place in the last frame's priors.
-    pub previous: Option<usize>,
-    pub resolved_power: f32,
-    pub surprise: f32,
-    pub held_amplitude: f32,
-    pub image: crate::covariance::Covariance,
-    pub image_weight: f32,
+/// 1, 2, 3 and so on.
+#[inline(always)]
+pub fn harmonic_numbers() -> Partials {
+    Partials::ramp() + 1.0
 }
 
-impl Partial {
-    pub fn new(ratio: f32, timbre: f32) -> Self {
-        Self {
-            ratio,
-            template: timbre,
-            timbre,
-            observed: 0.0,
-            previous_evidence: 0.0,
-            purity: 0.0,
-            line: Strip::ZERO,
-            first_bin: 0,
-            previous: None,
-            resolved_power: 0.0,
-            surprise: 0.0,
-            held_amplitude: 0.0,
-            image: Default::default(),
-            image_weight: 0.0,
-        }
-    }
-}
-
-#[derive(Clone)]
 pub struct Note {
     /// What the guide last said of it.
     pub cue: Cue,
-    pub partials: ArrayVec<Partial, MAX_HARMONICS>,
-    /// From its onset to the frame's centre.
-    pub age_seconds: f32,
-    /// How its amplitude should go through the window, from 0 to 1.
-    pub envelope: Strip,
-    pub phase_turns: Strip,
-    /// The share of the window's energy that it fills.
-    pub activity: f32,
-    pub previous_activity: f32,
-    /// The fundamental that the guide and the part's tuning lead to expect.
-    pub nominal_bins: f32,
+    pub manner: Manner,
+    pub course: Course,
+    pub previous_course: Course,
+    /// How many of its partials are modelled, and each one's frequency over the fundamental's.
+    pub count: usize,
+    pub ratios: Partials,
     pub fundamental_bins: f32,
-    /// The last frame's fundamental.
     pub previous_bins: f32,
-    /// How far the guide moves the fundamental within one window.
-    pub sweep_bins: f32,
-    /// TD-RR's intensity.
+    pub lines: Lines,
+
+    /// TD-RR's intensity: its partials' amplitudes are `gain` times `template`.
     pub gain: f32,
     pub previous_gain: f32,
     pub expected_gain: f32,
+    /// The weight of `expected_gain` in the fit.
+    pub gain_ridge: f32,
     /// The gain that it would have if it filled the window, smoothed.
     pub loudness: f32,
+    /// How much that is expected to have risen since the last frame.
+    pub rise_nepers: f32,
+    pub template: Partials,
+    /// The logarithm of what the template is pulled towards.
+    pub timbre_nepers: Partials,
+    /// How little of that timbre came from the part's history, from 0 to 1.
+    pub novelty: f32,
+    /// The mix's level when the template was set, until a steady frame has confirmed it.
+    pub seed_level: Option<f32>,
+    /// The last frame's terms of the template's two sums.
+    pub previous_evidence: Partials,
     pub previous_trust: f32,
+    /// Its amplitudes in this frame's power spectrum, with overlaps shared out.
+    pub observed: Partials,
+    /// Each partial's share of the modelled power around its frequency.
+    pub purity: Partials,
+
+    /// Where each partial was among the last frame's priors, if it was tracked.
+    pub tracks: [Option<usize>; MAX_HARMONICS],
+    /// How much of its power each partial's prediction has lately missed, as beating strings make it.
+    pub unrest: Partials,
+    /// Each partial's power just before the note-off.
+    pub held_power: Partials,
+    /// How much faster than a typical string it decays.
+    pub extra_decay_per_second: f32,
     pub image: Image,
+    pub partial_images: [PartialImage; MAX_HARMONICS],
+    pub steadiness: Steadiness,
+    pub envelope: Envelope,
+    /// What its key sounded like before, and what it sounds like now.
+    pub recalled: Option<Waveform>,
+    pub waveform: WaveformMean,
     pub presence: f32,
     pub overlapped_share: f32,
-    pub frames: u32,
-    pub history: super::envelope::Envelope,
-    pub rise: f32,
-    pub clean_share: f32,
-    pub mean_envelope: f32,
-    pub previous_mean: f32,
-    pub widening: f32,
-    pub released_seconds: f32,
-    pub attack: f32,
-    pub decay: f32,
-    pub struck: bool,
-    pub stiffness: f32,
-    pub steadiness: super::steadiness::Steadiness,
-    pub recalled: Option<super::Waveform>,
-    pub waveform: super::Waveform,
-    pub waveform_weight: f32,
-    pub turn: f32,
-    pub fitted_turn: f32,
-    pub held_turn: f32,
-    pub turn_variance: f32,
-    pub nominal_turn: f32,
-    pub youth: f32,
 }
 
 impl Note {
-    pub fn new(cue: Cue) -> Self {
+    /// It has no template yet.
+    pub fn new(cue: Cue, manner: Manner, course: Course, player: &Player) -> Self {
         Self {
             cue,
-            partials: ArrayVec::new(),
-            age_seconds: 0.0,
-            envelope: Strip::ZERO,
-            phase_turns: Strip::ZERO,
-            activity: 0.0,
-            previous_activity: 0.0,
-            nominal_bins: 1.0,
-            fundamental_bins: 1.0,
-            previous_bins: 1.0,
-            sweep_bins: 0.0,
-            gain: 1.0,
+            manner,
+            course,
+            previous_course: course,
+            count: MAX_HARMONICS,
+            ratios: harmonic_numbers(),
+            fundamental_bins: course.nominal_bins,
+            previous_bins: course.nominal_bins,
+            lines: Lines::EMPTY,
+            gain: course.activity.sqrt(),
             previous_gain: 1.0,
             expected_gain: 1.0,
+            gain_ridge: 0.0,
             loudness: 1.0,
+            rise_nepers: 0.0,
+            template: Partials::ZERO,
+            timbre_nepers: Partials::ZERO,
+            novelty: 1.0,
+            seed_level: Some(0.0),
+            previous_evidence: Partials::ZERO,
             previous_trust: 0.0,
+            observed: Partials::ZERO,
+            purity: Partials::ZERO,
+            tracks: [None; MAX_HARMONICS],
+            unrest: Partials::ZERO,
+            held_power: Partials::ZERO,
+            extra_decay_per_second: 0.0,
             image: Image::default(),
+            partial_images: if manner.struck {
+                player.key_images.recall(cue.key)
+            } else {
+                Default::default()
+            },
+            steadiness: player.steadiness.for_note(),
+            envelope: Envelope::new(&player.note_models),
+            recalled: cue.part.and_then(|_| player.waveforms.recall(cue.key)),
+            waveform: WaveformMean::EMPTY,
             presence: 1.0,
             overlapped_share: 0.0,
-            frames: 0,
-            history: Default::default(),
-            rise: 0.0,
-            clean_share: 1.0,
-            mean_envelope: 0.0,
-            previous_mean: 0.0,
-            widening: 1.0,
-            released_seconds: -1.0,
-            attack: 0.0,
-            decay: 0.0,
-            struck: false,
-            stiffness: 0.0,
-            steadiness: super::steadiness::Steadiness::new(),
-            recalled: None,
-            waveform: super::Waveform::ZERO,
-            waveform_weight: 0.0,
-            turn: 0.0,
-            fitted_turn: 0.0,
-            held_turn: 0.0,
-            turn_variance: 1.0,
-            nominal_turn: 0.0,
-            youth: 1.0,
         }
     }
 
-    /// The sum of its partials' squared amplitudes.
+    /// 1 for each modelled partial, and 0 beyond them.
+    #[inline(always)]
+    pub fn modelled(&self) -> Partials {
+        let count = self.count as f32;
+        Partials::ramp().map(|index| if index < count { 1.0 } else { 0.0 })
+    }
+
+    /// Its partials' squared amplitudes.
+    #[inline(always)]
+    pub fn powers(&self) -> Partials {
+        (self.template * self.gain).squared() * self.modelled()
+    }
+
     pub fn power(&self) -> f32 {
-        self.partials
-            .iter()
-            .map(|partial| (self.gain * partial.template).powi(2))
-            .sum()
+        self.powers().sum()
     }
 
-    /// Puts every partial's line where the fundamental now is.
-    #[inline(always)]
-    pub fn place_lines(&mut self) {
-        for partial in &mut self.partials {
-            let around = Around::<STRIP_BINS>::new(self.fundamental_bins * partial.ratio);
-            partial.first_bin = around.first_bin;
-            partial.line = line_shape(
-                around.offsets_bins,
-                partial.ratio,
-                self.sweep_bins,
-                self.widening,
-            );
+    pub fn report(&self, framing: &Framing) -> NoteReport {
+        let tuned_bins = self.fundamental_bins * self.ratios.0[0];
+        NoteReport {
+            id: self.cue.id,
+            part: self.cue.part,
+            key: self.cue.key,
+            given_semitones: self.cue.semitones(),
+            pitch_semitones: hz_to_semitones(tuned_bins * framing.bin_hz()),
+            onset_sample: self.cue.onset_sample,
+            offset_sample: self.cue.offset_sample,
+            activity: self.course.activity,
+            power: self.power(),
+            overlapped_share: self.overlapped_share,
+            presence: self.presence,
+            place: self.image.place(),
         }
     }
-
-    /// Adds `sign` times its modelled power spectrum to a padded row.
-    #[inline(always)]
-    pub fn add_power(&self, row: &mut [f32], sign: f32) {
-        for partial in &self.partials {
-            (partial.line * (sign * (self.gain * partial.template).powi(2)))
-                .add_to(row, partial.first_bin);
-        }
-    }
-}
-
-/// The power spectrum of a partial of amplitude 1. A glide makes it wider and lower.
-#[inline(always)]
-pub fn line_shape<const N: usize>(
-    offsets_bins: Lanes<N>,
-    ratio: f32,
-    sweep_bins: f32,
-    widening: f32,
-) -> Lanes<N> {
-    let narrowing =
-        1.0 / (widening * widening + (SWEEP_WIDENING * sweep_bins * ratio).powi(2)).sqrt();
-    let offsets_bins = offsets_bins * narrowing;
-    let width_bins = LINE_SKIRT_BINS + LINE_SKIRT_BINS_PER_HARMONIC * ratio;
-    (lobe(offsets_bins) + skirt(offsets_bins, width_bins) * LINE_SKIRT) * narrowing
 }

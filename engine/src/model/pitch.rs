@@ -3,94 +3,110 @@
 //! With the other notes held fixed, a grid search and then a parabola find the fundamental that best
 //! fits the fourth root of the power spectrum. The root keeps one strong partial from deciding.
 
-use super::note::{Note, line_shape};
+use super::lines::LineShapes;
+use super::note::Note;
 use crate::Framing;
-use crate::simd::Lanes;
-use crate::strip::{Around, CELL_BINS};
+use crate::simd::vectorised;
+use crate::strip::{Around, Cell};
 
 /// Higher harmonics add cost, and little that the lower ones do not say.
-const SEARCH_HARMONICS: f32 = 16.0;
-const MAX_CANDIDATES: usize = 13;
-const YOUNG_SECONDS: f32 = 0.045;
-const YOUNG_STEP_CENTS: f32 = 5.5;
-const COARSE_STEP_CENTS: f32 = 6.2;
-const FINE_STEP_CENTS: f32 = 1.5;
-const YOUNG_MOVE_CENTS: f32 = 210.0;
+const SEARCH_HARMONICS: usize = 12;
+const MAX_CANDIDATES: usize = 11;
+/// A move this large in one Studio hop costs as much as a strong partial that is missed, in the
+/// attack and after it; and so does being this far from the guide's pitch.
+const ATTACK_MOVE_CENTS: f32 = 250.0;
 const MOVE_CENTS: f32 = 120.0;
-const STRAY_CENTS: f32 = 110.0;
-const FURTHEST_CENTS: f32 = 80.0;
+const STRAY_CENTS: f32 = 100.0;
+const STRAY_PACE: f32 = 0.5;
+/// Any further, and the note would take over its neighbour a semitone away.
+const FURTHEST_CENTS: f32 = 70.0;
 const CENTS_PER_NEPER: f32 = 1200.0 / std::f32::consts::LN_2;
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Search {
-    Coarse,
-    Fine,
+/// A row of candidates around the present pitch.
+#[derive(Clone, Copy)]
+pub struct Grid {
+    step_cents: f32,
+    candidates: usize,
+}
+
+impl Grid {
+    /// Reaches as far as a wide vibrato goes in one hop.
+    pub const COARSE: Self = Self {
+        step_cents: 7.0,
+        candidates: MAX_CANDIDATES,
+    };
+    /// Settles the pitch once the gains have been fitted.
+    pub const FINE: Self = Self {
+        step_cents: 2.5,
+        candidates: 3,
+    };
+
+    fn cents_at(self, candidate: f32) -> f32 {
+        (candidate - (self.candidates / 2) as f32) * self.step_cents
+    }
 }
 
 /// The padded rows that the search reads.
 pub struct Evidence<'a> {
-    /// The fourth root of the frame's power.
-    pub root_power: &'a [f32],
+    pub power: &'a [f32],
     /// The modelled power of everything but the note.
     pub others: &'a [f32],
-    pub guard: &'a [f32],
+    /// The least that `others` can be, which rounding may have broken.
+    pub floor: f32,
     /// The power of a strong partial in this mix.
     pub level: f32,
 }
 
-/// `start_bins` is where the note would be if it had only followed the guide since the last frame.
-#[inline(always)]
-pub fn refine(
-    note: &mut Note,
-    start_bins: f32,
-    search: Search,
-    evidence: &Evidence<'_>,
-    _framing: &Framing,
-) {
-    let young = note.age_seconds < YOUNG_SECONDS;
-    let (step_cents, count) = match search {
-        Search::Coarse if young => (YOUNG_STEP_CENTS, MAX_CANDIDATES),
-        Search::Coarse => (COARSE_STEP_CENTS, MAX_CANDIDATES),
-        Search::Fine => (FINE_STEP_CENTS, 5),
-    };
-    let move_cents = if young { YOUNG_MOVE_CENTS } else { MOVE_CENTS };
-    let moved_cents = CENTS_PER_NEPER * (note.fundamental_bins / start_bins).ln();
-    let strayed_cents = CENTS_PER_NEPER * (note.fundamental_bins / note.nominal_bins).ln();
-    let cents_at = |candidate: f32| (candidate - (count / 2) as f32) * step_cents;
+pub fn refine(note: &mut Note, grid: Grid, evidence: &Evidence<'_>, framing: &Framing) {
+    let nominal_bins = note.course.nominal_bins;
+    let strayed_cents = CENTS_PER_NEPER * (note.fundamental_bins / nominal_bins).ln();
+    let before_cents =
+        CENTS_PER_NEPER * (note.previous_bins / note.previous_course.nominal_bins).ln();
+    let move_cents = MOVE_CENTS + (ATTACK_MOVE_CENTS - MOVE_CENTS) * note.course.youth;
+    // A short window tells pitches apart less sharply, so the guide must weigh less against it.
+    let stray_cents = STRAY_CENTS / framing.pace().powf(STRAY_PACE);
 
-    let mut costs = [0.0; MAX_CANDIDATES];
-    for (candidate, cost) in costs[..count].iter_mut().enumerate() {
-        let cents = cents_at(candidate as f32);
-        let fundamental_bins = note.fundamental_bins * (cents / CENTS_PER_NEPER).exp();
-        *cost = misfit(note, fundamental_bins, evidence) / evidence.level.sqrt()
-            + ((moved_cents + cents) / move_cents).powi(2)
-            + ((strayed_cents + cents) / STRAY_CENTS).powi(2);
+    let mut costs = misfits(note, grid, evidence, framing);
+    let costs = &mut costs[..grid.candidates];
+    for (candidate, cost) in costs.iter_mut().enumerate() {
+        let cents = strayed_cents + grid.cents_at(candidate as f32);
+        *cost = *cost / evidence.level.sqrt()
+            + ((cents - before_cents) / move_cents).powi(2)
+            + (cents / stray_cents).powi(2);
     }
     let cents =
-        (strayed_cents + cents_at(lowest(&costs[..count]))).clamp(-FURTHEST_CENTS, FURTHEST_CENTS);
+        (strayed_cents + grid.cents_at(lowest(costs))).clamp(-FURTHEST_CENTS, FURTHEST_CENTS);
     if cents.is_finite() {
-        note.fundamental_bins = note.nominal_bins * (cents / CENTS_PER_NEPER).exp();
+        note.fundamental_bins = nominal_bins * (cents / CENTS_PER_NEPER).exp();
     }
 }
 
-/// How much worse the model fits with the note at this pitch than without it.
-#[inline(always)]
-fn misfit(note: &Note, fundamental_bins: f32, evidence: &Evidence<'_>) -> f32 {
-    let mut sum = Lanes::<CELL_BINS>::ZERO;
-    for partial in note.partials.iter().take(SEARCH_HARMONICS as usize) {
-        let Around {
-            first_bin,
-            offsets_bins,
-        } = Around::new(fundamental_bins * partial.ratio);
-        let observed = Lanes::load(evidence.root_power, first_bin);
-        let others =
-            Lanes::load(evidence.others, first_bin).max(Lanes::load(evidence.guard, first_bin));
-        let own = line_shape(offsets_bins, partial.ratio, note.sweep_bins, note.widening)
-            * (note.gain * partial.template).powi(2);
-        sum += (observed - (others + own).sqrt().sqrt()).squared()
-            - (observed - others.sqrt().sqrt()).squared();
+vectorised! {
+    /// How much worse the model fits with the note at each pitch than without it.
+    fn misfits(note: &Note, grid: Grid, evidence: &Evidence<'_>, framing: &Framing) -> [f32; MAX_CANDIDATES] {
+        let (shapes, powers) = (LineShapes::of(note, framing), note.powers());
+        let mut fundamentals_bins = [0.0; MAX_CANDIDATES];
+        for (candidate, bins) in fundamentals_bins.iter_mut().enumerate() {
+            *bins = note.fundamental_bins * (1.0 + grid.cents_at(candidate as f32) / CENTS_PER_NEPER);
+        }
+        let mut sums = [Cell::ZERO; MAX_CANDIDATES];
+        for partial in 0..note.count.min(SEARCH_HARMONICS) {
+            // Neighbouring candidates mostly share their bins, and so their roots.
+            let (mut loaded_bin, mut others, mut observed, mut without) = (usize::MAX, Cell::ZERO, Cell::ZERO, Cell::ZERO);
+            for (sum, bins) in sums.iter_mut().zip(fundamentals_bins).take(grid.candidates) {
+                let Around { first_bin, offsets_bins } = Around::new(bins * note.ratios.0[partial]);
+                if first_bin != loaded_bin {
+                    loaded_bin = first_bin;
+                    others = Cell::load(evidence.others, first_bin).max(Cell::splat(evidence.floor));
+                    observed = Cell::load(evidence.power, first_bin).sqrt().sqrt();
+                    without = (observed - others.sqrt().sqrt()).squared();
+                }
+                let own = shapes.line(partial, offsets_bins) * powers.0[partial];
+                *sum += (observed - (others + own).sqrt().sqrt()).squared() - without;
+            }
+        }
+        sums.map(Cell::sum)
     }
-    sum.sum()
 }
 
 /// The fractional index of the minimum.
@@ -103,5 +119,18 @@ fn lowest(costs: &[f32]) -> f32 {
             best as f32 + 0.5 * (before - after) / (before - 2.0 * here + after)
         }
         _ => best as f32,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::lowest;
+
+    #[test]
+    fn the_minimum_is_found_between_candidates_and_at_the_ends() {
+        let parabola = [0.0f32, 1.0, 2.0, 3.0].map(|index| (index - 1.3).powi(2));
+        assert!((lowest(&parabola) - 1.3).abs() < 1e-5);
+        assert_eq!(lowest(&[1.0, 2.0, 3.0]), 0.0);
+        assert_eq!(lowest(&[3.0, 2.0, 1.0]), 2.0);
     }
 }

@@ -1,52 +1,93 @@
-//! What one part has taught the model so far.
+//! What one part has taught the model so far. The rest has one such record too.
 
-use super::image::Image;
+use super::envelope::NoteModels;
+use super::image::{Image, KeyImages};
+use super::room::Room;
+use super::steadiness::Steadiness;
+use super::stiffness::Strings;
 use super::timbre::Timbre;
+use super::waveform::Waveforms;
+use crate::Part;
 
-const TUNING_PRIOR_SECONDS: f32 = 0.11;
-const TUNING_MEMORY_SECONDS: f32 = 13.0;
+/// The given tuning is worth this much playing, and the learned one remembers this much.
+const TUNING_GUESS_SECONDS: f32 = 0.1;
+const TUNING_MEMORY_SECONDS: f32 = 15.0;
+/// Any further out is another key, which Transpose is for.
+const FURTHEST_DETUNE_SEMITONES: f32 = 0.5;
 
 pub struct Player {
     pub timbre: Timbre,
+    pub waveforms: Waveforms,
+    pub note_models: NoteModels,
+    pub steadiness: Steadiness,
     pub image: Image,
-    pub strings: super::stiffness::Strings,
-    pub room: super::room::Room,
-    pub note_models: super::envelope::NoteModels,
-    pub key_images: Vec<[(crate::covariance::Covariance, f32); 16]>,
-    pub waveforms: super::waveform::Waveforms,
-    pub steadiness: super::steadiness::Steadiness,
+    pub key_images: KeyImages,
+    pub strings: Strings,
+    pub room: Room,
     /// How far it plays from the given pitch.
     pub detune_semitones: f32,
     tuning_seconds: f32,
+    has_played: bool,
 }
 
 impl Player {
-    pub fn new() -> Self {
+    fn new() -> Self {
         Self {
             timbre: Timbre::new(),
-            strings: super::stiffness::Strings::new(),
-            room: Default::default(),
-            note_models: Default::default(),
-            key_images: vec![Default::default(); 128],
-            waveforms: super::waveform::Waveforms::new(),
-            steadiness: super::steadiness::Steadiness::new(),
+            waveforms: Waveforms::new(),
+            note_models: NoteModels::default(),
+            steadiness: Steadiness::typical(),
             image: Image::default(),
+            key_images: KeyImages::new(),
+            strings: Strings::new(),
+            room: Room::default(),
             detune_semitones: 0.0,
             tuning_seconds: 0.0,
+            has_played: false,
         }
     }
 
-    pub fn reset(&mut self) {
+    fn reset(&mut self) {
         self.timbre.reset();
         self.waveforms.reset();
-        self.steadiness = super::steadiness::Steadiness::new();
+        self.note_models = NoteModels::default();
+        self.steadiness = Steadiness::typical();
         self.image = Image::default();
-        (self.detune_semitones, self.tuning_seconds) = (0.0, 0.0);
+        self.key_images.reset();
+        self.strings.reset();
+        self.room = Room::default();
+        (self.detune_semitones, self.tuning_seconds, self.has_played) = (0.0, 0.0, false);
     }
 
     pub fn learn_tuning(&mut self, error_semitones: f32, seconds: f32) {
-        self.tuning_seconds = (self.tuning_seconds + seconds).min(TUNING_MEMORY_SECONDS);
-        self.detune_semitones +=
-            error_semitones * seconds / (self.tuning_seconds + TUNING_PRIOR_SECONDS);
+        if (error_semitones * seconds).is_finite() {
+            self.tuning_seconds = (self.tuning_seconds + seconds).min(TUNING_MEMORY_SECONDS);
+            let step = error_semitones * seconds / (self.tuning_seconds + TUNING_GUESS_SECONDS);
+            self.detune_semitones = (self.detune_semitones + step)
+                .clamp(-FURTHEST_DETUNE_SEMITONES, FURTHEST_DETUNE_SEMITONES);
+        }
+    }
+}
+
+/// The sixteen parts, then the rest.
+pub struct Players(Vec<Player>);
+
+impl Players {
+    pub fn new() -> Self {
+        Self((0..=Part::COUNT).map(|_| Player::new()).collect())
+    }
+
+    /// Skips those that never played, as their tables are large and this runs on the audio thread.
+    pub fn reset(&mut self) {
+        self.0
+            .iter_mut()
+            .filter(|player| player.has_played)
+            .for_each(Player::reset);
+    }
+
+    pub fn of(&mut self, part: Option<Part>) -> &mut Player {
+        let player = &mut self.0[part.map_or(Part::COUNT, Part::index)];
+        player.has_played = true;
+        player
     }
 }

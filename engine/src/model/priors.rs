@@ -4,32 +4,41 @@ use std::ops::Range;
 
 use realfft::num_complex::Complex32;
 
+use super::waveform::Waveform;
 use crate::covariance::Covariance;
 use crate::spectrum::padded_row;
 use crate::strip::Strip;
 use crate::{Framing, MAX_CHANNELS, MAX_NOTES, Part};
 
 /// The most partials of all notes together. It bounds the work of a frame.
-pub const MAX_PARTIALS: usize = 1280;
+pub const MAX_PARTIALS: usize = 1024;
 
 #[derive(Clone, Debug)]
 pub struct NotePrior {
     pub part: Option<Part>,
     /// Its place in [`Priors::partials`], from the lowest up.
     pub partials: Range<usize>,
-    /// How its amplitude goes through the window.
-    pub envelope: Strip,
+    /// The window times its envelope, summing to 1.
+    pub weights: Strip,
     /// How far its fundamental's phase strays from a steady pitch's through the window.
     pub phase_turns: Strip,
     /// How far the fundamental's phase advance may be from the predicted one.
     pub phase_spread_radians: f32,
     /// How far the step in its gain may be from the predicted one.
     pub gain_spread_nepers: f32,
-    /// How much of the broadband sound around its partials is its own, relative to their power.
-    pub breath: f32,
-    pub waveform: Option<super::Waveform>,
-    pub waveform_rate: f32,
-    pub guard_share: f32,
+    /// The power of its breath, bow or hammer, which is spread over the whole band.
+    pub noise_power: f32,
+    /// When its hammer fell, if it has one. It makes no sound before that.
+    pub struck_sample: Option<i64>,
+    pub recollection: Option<Recollection>,
+}
+
+/// What a note's key sounded like before.
+#[derive(Clone, Copy, Debug)]
+pub struct Recollection {
+    pub waveform: Waveform,
+    /// How many measurements it counts for in this frame.
+    pub weight: f32,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -59,6 +68,8 @@ pub struct Priors {
     pub partials: Vec<PartialPrior>,
     /// The power in each bin that belongs to no note, as a padded row.
     pub guard: Vec<f32>,
+    /// The notes' noise falls by 6 dB an octave above this.
+    pub noise_corner_hz: f32,
 }
 
 impl Priors {
@@ -67,6 +78,7 @@ impl Priors {
             notes: Vec::with_capacity(MAX_NOTES),
             partials: Vec::with_capacity(MAX_PARTIALS),
             guard: padded_row(framing),
+            noise_corner_hz: 0.0,
         }
     }
 }
@@ -77,6 +89,8 @@ pub struct PartialMeasurement {
     /// False if it was too faint to be worth a sinusoid. Then the other fields are zero.
     pub tracked: bool,
     pub amplitude: [Complex32; MAX_CHANNELS],
+    /// The squared amplitude, averaged over the channels.
+    pub power: f32,
     /// The amplitude that was predicted, after the note's common steps.
     pub predicted: [Complex32; MAX_CHANNELS],
     /// The variance of the amplitude's error, averaged over the channels.
@@ -86,8 +100,19 @@ pub struct PartialMeasurement {
     pub sensitivity: f32,
     /// Another note's partial is within the collision distance.
     pub collides: bool,
+    /// The power around it that its sinusoid left unexplained.
     pub roughness: f32,
+    /// The power of what the prediction missed, by this frame alone.
     pub surprise: f32,
+}
+
+impl PartialMeasurement {
+    /// How much further it turned than was predicted.
+    pub fn phase_error_radians(&self) -> f32 {
+        let [left, right] =
+            [0, 1].map(|channel| self.amplitude[channel] * self.predicted[channel].conj());
+        (left + right).arg()
+    }
 }
 
 /// How far a note's common modulation was from the prediction.
@@ -95,8 +120,8 @@ pub struct PartialMeasurement {
 pub struct NoteMeasurement {
     pub phase_step_radians: f32,
     pub gain_step_nepers: f32,
+    /// The variance of the phase step's error.
     pub phase_variance: f32,
-    pub gain_variance: f32,
 }
 
 /// In the order of the [`Priors`].

@@ -6,9 +6,13 @@
 //! ring_seconds = Σ weight · time² / Σ weight · time · fall_nepers
 //! ```
 
+/// What Release is worth as evidence, about one short tail, and the most evidence that is kept.
 const PRIOR_WEIGHT: f32 = 0.0003;
 const MEMORY_WEIGHT: f32 = 0.05;
+/// A reverberation time of 7 s.
 const LONGEST_RING_SECONDS: f32 = 1.0;
+/// A tone that stays within a decibel of its level is not a tail: someone is still playing it.
+const LEAST_FALL_NEPERS: f32 = 0.12;
 
 #[derive(Clone, Copy, Default)]
 pub struct Room {
@@ -27,12 +31,28 @@ impl Room {
     }
 
     pub fn learn(&mut self, released_seconds: f32, fall_nepers: f32, weight: f32) {
-        if (fall_nepers * weight).is_finite() {
+        if (fall_nepers * weight).is_finite() && fall_nepers.abs() > LEAST_FALL_NEPERS {
             self.time_squared += weight * released_seconds * released_seconds;
             self.time_fall += weight * released_seconds * fall_nepers;
             let keep = (MEMORY_WEIGHT / self.time_squared).min(1.0);
             self.time_squared *= keep;
             self.time_fall *= keep;
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Room;
+
+    #[test]
+    fn a_longer_decay_than_release_is_learned_and_a_shorter_one_is_not() {
+        let mut room = Room::default();
+        for frame in 0..200 {
+            let seconds = 0.05 + 0.02 * (frame % 15) as f32;
+            room.learn(seconds, seconds / 0.2, 0.02);
+        }
+        assert!((room.ring_seconds(0.03) - 0.2).abs() < 0.02);
+        assert_eq!(room.ring_seconds(0.5), 0.5);
     }
 }

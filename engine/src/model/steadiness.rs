@@ -1,70 +1,73 @@
-//! How steady a player is. A clarinet holds its waveform a hundred times better than a violin does.
+//! How steady a player is, which sets how far the filter trusts its predictions.
+//!
+//! From one frame to the next a clarinet keeps its waveform a hundred times better than a violin
+//! with vibrato does. No one constant suits both, so each part's is measured on its clean partials.
 
-/// Variances that are measured on clean partials, as their natural logarithms.
-#[derive(Clone, Copy)]
-pub struct Steadiness {
-    pub roughness: Running,
-    pub innovation: Running,
-    pub pitch_error: Running,
-    pub pitch_change: Running,
-    pub gain_change: Running,
+/// What a player is taken for until measured: between a reed and a string.
+const TYPICAL_ROUGHNESS: f32 = 0.003;
+const TYPICAL_SURPRISE: f32 = 0.002;
+const TYPICAL_PHASE_VARIANCE: f32 = 0.004;
+/// What that guess is worth, what the part's past is worth to a new note, and the longest memory.
+const GUESS_SECONDS: f32 = 0.05;
+const INHERITED_SECONDS: f32 = 0.12;
+const MEMORY_SECONDS: f32 = 2.5;
+/// Nothing real is steadier than this, and a synthesiser that is would lock the filter.
+const LEAST_VARIANCE: f32 = 1e-5;
+
+/// What one frame showed.
+pub struct Unsteadiness {
+    /// The share of the partials' power that no sinusoid describes.
+    pub roughness: f32,
+    /// The share that the prediction from the last frame missed.
+    pub surprise: f32,
+    /// The square of the common phase step, in radians.
+    pub phase_variance: f32,
 }
 
-const FIRST_ROUGHNESS: f32 = 0.0045;
-const FIRST_INNOVATION: f32 = 0.002;
-const FIRST_PITCH: f32 = 0.0039;
-const FIRST_GAIN: f32 = 0.0017;
-const FIRST_WEIGHT: f32 = 0.05;
-const LONGEST: f32 = 2.6;
-const NOTE_WEIGHT: f32 = 0.13;
-
+/// Running geometric means, so that one slip does not outweigh many calm frames.
 #[derive(Clone, Copy)]
-pub struct Running {
-    log: f32,
+pub struct Steadiness {
+    logarithms: [f32; 3],
     seconds: f32,
 }
 
-impl Running {
-    fn new(value: f32) -> Self {
-        Self {
-            log: value.ln(),
-            seconds: FIRST_WEIGHT,
-        }
-    }
-
-    pub fn get(self) -> f32 {
-        self.log.exp()
-    }
-
-    pub fn learn(&mut self, value: f32, seconds: f32) {
-        if value.is_normal() && seconds.is_normal() {
-            self.seconds = (self.seconds + seconds).min(LONGEST);
-            self.log += (value.clamp(1e-6, 1.0).ln() - self.log) * seconds / self.seconds;
-        }
-    }
-}
-
 impl Steadiness {
-    pub fn new() -> Self {
+    pub fn typical() -> Self {
         Self {
-            roughness: Running::new(FIRST_ROUGHNESS),
-            innovation: Running::new(FIRST_INNOVATION),
-            pitch_error: Running::new(FIRST_PITCH),
-            pitch_change: Running::new(FIRST_PITCH),
-            gain_change: Running::new(FIRST_GAIN),
+            logarithms: [TYPICAL_ROUGHNESS, TYPICAL_SURPRISE, TYPICAL_PHASE_VARIANCE].map(f32::ln),
+            seconds: GUESS_SECONDS,
         }
     }
 
-    pub fn for_note(mut self) -> Self {
-        for running in [
-            &mut self.roughness,
-            &mut self.innovation,
-            &mut self.pitch_error,
-            &mut self.pitch_change,
-            &mut self.gain_change,
-        ] {
-            running.seconds = running.seconds.min(NOTE_WEIGHT);
+    pub fn for_note(self) -> Self {
+        Self {
+            seconds: self.seconds.min(INHERITED_SECONDS),
+            ..self
         }
-        self
+    }
+
+    pub fn learn(&mut self, seen: &Unsteadiness, seconds: f32) {
+        let values = [seen.roughness, seen.surprise, seen.phase_variance];
+        if (values.iter().sum::<f32>() * seconds).is_normal() {
+            self.seconds = (self.seconds + seconds).min(MEMORY_SECONDS);
+            for (logarithm, value) in self.logarithms.iter_mut().zip(values) {
+                *logarithm +=
+                    (value.clamp(LEAST_VARIANCE, 1.0).ln() - *logarithm) * seconds / self.seconds;
+            }
+        }
+    }
+
+    /// Beside a typical player's.
+    pub fn relative_roughness(&self) -> f32 {
+        self.logarithms[0].exp() / TYPICAL_ROUGHNESS
+    }
+
+    /// Beside a typical player's.
+    pub fn relative_surprise(&self) -> f32 {
+        self.logarithms[1].exp() / TYPICAL_SURPRISE
+    }
+
+    pub fn phase_variance(&self) -> f32 {
+        self.logarithms[2].exp()
     }
 }

@@ -9,22 +9,27 @@
 
 use nalgebra::{Matrix2, Vector2};
 
-use super::note::MAX_HARMONICS;
+use super::note::{Partials, harmonic_numbers};
+use crate::units::{KEYS, MIDDLE_C_KEY};
 
-const KEYS: usize = 128;
-const MIDDLE_C: f32 = 60.0;
 /// Typical of pianos at middle C. It doubles every eight keys upwards, and levels out in the bass,
 /// whose strings are wound.
 const MIDDLE_C_STIFFNESS: f32 = 0.0003;
 const DOUBLING_KEYS: f32 = 8.0;
 const BASS_STIFFNESS: f32 = 0.00008;
-const TENSION_SPREAD: f32 = 0.008;
+/// How far a string may be from typical: 10 cents in pitch, and this share of its stiffness.
+const TENSION_SPREAD: f32 = 0.012;
 const STIFFNESS_SPREAD: f32 = 0.3;
-const NEIGHBOUR_KEYS: f32 = 4.0;
+/// A known key this far away counts half, and the typical piano this much.
+const NEIGHBOUR_KEYS: f32 = 3.0;
 const NEIGHBOUR_PRIOR: f32 = 0.1;
+/// The bridge moves each partial off the law by about two cents, of which half is expected to last.
 const LAW_SPREAD: f32 = 0.002;
 const SHIFT_PRIOR: f32 = 0.001;
+/// An error that is far off counts as one of two standard deviations.
 const OUTLIER: f32 = 4.0;
+/// A fit that has gone astray stays within a semitone below its key.
+const LEAST_STRETCH: f32 = 0.89;
 
 #[derive(Clone, Copy)]
 pub struct StringFit {
@@ -32,7 +37,8 @@ pub struct StringFit {
     law: Vector2<f32>,
     covariance: Matrix2<f32>,
     /// Each partial's own departure from the law, and the precision with which that is known.
-    shifts: [(f32, f32); MAX_HARMONICS],
+    shifts: Partials,
+    shift_precisions: Partials,
 }
 
 impl StringFit {
@@ -40,10 +46,11 @@ impl StringFit {
         Vector2::new(1.0, (harmonic * (harmonic + 2)) as f32)
     }
 
-    /// The frequency of a partial, counted from 0, over the key's nominal frequency.
-    pub fn ratio(&self, harmonic: usize) -> f32 {
-        let stretch = self.law.dot(&Self::terms(harmonic)) + self.shifts[harmonic].0;
-        (harmonic as f32 + 1.0) * stretch.max(0.5).sqrt()
+    /// The frequency of each partial over the key's nominal frequency.
+    pub fn ratios(&self) -> Partials {
+        let numbers = harmonic_numbers();
+        let stretch = (numbers.squared() - 1.0) * self.law.y + self.law.x + self.shifts;
+        numbers * stretch.max(Partials::splat(LEAST_STRETCH)).sqrt()
     }
 
     /// `spread` is the standard deviation of the measured ratio.
@@ -60,7 +67,10 @@ impl StringFit {
         self.law += gain * (error / variance);
         self.law.y = self.law.y.max(0.0);
         self.covariance -= gain * gain.transpose() / variance;
-        let (shift, precision) = &mut self.shifts[harmonic];
+        let (shift, precision) = (
+            &mut self.shifts.0[harmonic],
+            &mut self.shift_precisions.0[harmonic],
+        );
         let left = error * (1.0 - gain.dot(&terms) / variance) - *shift;
         let weight = 1.0 / (noise + left * left / OUTLIER);
         *precision += weight;
@@ -110,7 +120,8 @@ impl Strings {
         StringFit {
             law: typical(key).component_mul(&sum.component_div(&total)),
             covariance: Matrix2::from_diagonal(&prior_variance(key)),
-            shifts: [(0.0, 0.0); MAX_HARMONICS],
+            shifts: Partials::ZERO,
+            shift_precisions: Partials::ZERO,
         }
     }
 }
@@ -118,10 +129,32 @@ impl Strings {
 fn typical(key: usize) -> Vector2<f32> {
     Vector2::new(
         1.0,
-        BASS_STIFFNESS + MIDDLE_C_STIFFNESS * ((key as f32 - MIDDLE_C) / DOUBLING_KEYS).exp2(),
+        BASS_STIFFNESS + MIDDLE_C_STIFFNESS * ((key as f32 - MIDDLE_C_KEY) / DOUBLING_KEYS).exp2(),
     )
 }
 
 fn prior_variance(key: usize) -> Vector2<f32> {
     Vector2::new(TENSION_SPREAD, STIFFNESS_SPREAD * typical(key).y).map(|spread| spread * spread)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn low_partials_tell_where_the_high_ones_and_the_next_key_lie() {
+        let true_ratio =
+            |number: f32| 1.003 * number * (1.0 + 6e-4 * (number * number - 1.0)).sqrt();
+        let mut strings = Strings::new();
+        let guess = strings.guess(61).ratios().0[15];
+        for _ in 0..30 {
+            for harmonic in 0..10 {
+                strings
+                    .of_key(60)
+                    .learn(harmonic, true_ratio(harmonic as f32 + 1.0), 0.002);
+            }
+        }
+        assert!((strings.of_key(60).ratios().0[15] - true_ratio(16.0)).abs() < 0.05);
+        assert!(strings.of_key(61).ratios().0[15] > guess + 0.2);
+    }
 }

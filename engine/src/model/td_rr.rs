@@ -4,91 +4,73 @@
 //! regularised to its past, and the template also to the timbre function:
 //!
 //! ```text
-//! ln gain  = (Σ weight · ln(observed / template) + γ ln expected_gain) / (Σ weight + γ)
-//! template = (Σ trust · gain · observed + λ anchor) / (Σ trust · gain² + λ)
+//! ln gain  = (Σ weight · ln(observed / template) + ridge · ln expected_gain) / (Σ weight + ridge)
+//! template = (Σ trust · gain · observed + ridge · anchor) / (Σ trust · gain² + ridge)
 //! ```
 //!
-//! The first sum runs over partials and the second over a sliding window of two frames.
+//! The first sums run over partials, and the second over a sliding window of two frames.
 
-use super::note::Note;
-use crate::stage::Stages;
+use super::note::{MAX_HARMONICS, Note, Partials};
+use crate::Stage;
+use crate::frame::Frame;
+use crate::simd::vectorised;
 use crate::strip::Strip;
-use crate::{Framing, Stage};
 
-const STIFF_TEMPLATE: f32 = 1.0;
-const GAIN_RIDGE: f32 = 0.15;
-const GAIN_WEIGHT_POWER: f32 = 0.28;
+/// Even a note that has just begun leans on its expected gain as on a partial 33 dB down.
+const LEAST_GAIN_RIDGE: f32 = 0.15;
+/// The gain of a note that is not really there would otherwise run away.
 const LOWEST_GAIN: f32 = 0.003;
 const HIGHEST_GAIN: f32 = 30.0;
-const TEMPLATE_RIDGE: f32 = 1.0;
-const TIMBRE_PULL: f32 = 0.18;
-const LOUDNESS_STEP: f32 = 0.63;
-const TIMBRE_STEP: f32 = 0.25;
-const STEADY_ACTIVITY: f32 = 0.9;
-const FAINTEST: f32 = 1e-5;
-const RESOLVED_MIX: f32 = 0.41;
+/// No partial is taken to be fainter than this beside a strong one, so that logarithms stay finite.
+const FAINTEST_AMPLITUDE: f32 = 1e-5;
 
-/// Shares the frame's power out among the partials, each by its part of the model.
-#[inline(always)]
-pub fn observe(note: &mut Note, power: &[f32], modelled: &[f32], level: f32) {
-    for partial in &mut note.partials {
-        let own = partial.line * (note.gain * partial.template).powi(2);
-        let share = own / Strip::load(modelled, partial.first_bin).max(own + f32::MIN_POSITIVE);
-        let scale = partial.line.sum().recip();
-        partial.observed = ((share * Strip::load(power, partial.first_bin)).sum() * scale).sqrt()
-            + FAINTEST * level.sqrt();
-        partial.purity = (share * partial.line).sum() * scale;
-    }
-}
-
-/// Fits on a compressed scale, as a linear fit would hear only the strongest partial.
-pub fn fit_gain(note: &mut Note, level: f32) {
-    let ridge = GAIN_RIDGE + note.stiffness;
-    let (mut sum, mut total) = (ridge * note.expected_gain.ln(), ridge);
-    for partial in &note.partials {
-        let weight = ((note.gain * partial.template).powi(2) / level).powf(GAIN_WEIGHT_POWER);
-        sum += weight * (partial.observed / partial.template).ln();
-        total += weight;
-    }
-    note.gain = (sum / total).exp().clamp(LOWEST_GAIN, HIGHEST_GAIN);
-}
-
-pub fn fit_template(note: &mut Note, stages: Stages, _framing: &Framing) {
-    let trust = note.activity.powi(2);
-    let weight = trust * note.gain.powi(2);
-    let ridge = (TEMPLATE_RIDGE + STIFF_TEMPLATE * note.stiffness)
-        * 0.5
-        * (note.gain.powi(2) + note.previous_gain.powi(2));
-    let pull = if stages.runs(Stage::Timbre) {
-        TIMBRE_PULL
-    } else {
-        0.0
-    };
-    if stages.runs(Stage::TdRr) {
-        for partial in &mut note.partials {
-            let evidence = trust * note.gain * partial.observed;
-            let anchor = partial.template * (partial.timbre / partial.template).powf(pull);
-            partial.template = (evidence + partial.previous_evidence + ridge * anchor)
-                / (weight + note.previous_trust + ridge);
-            partial.previous_evidence = evidence;
+vectorised! {
+    /// Shares the frame's power out among the partials, each by its part of the model.
+    pub fn observe(note: &mut Note, power: &[f32], modelled: &[f32], level: f32) {
+        let powers = note.powers();
+        let (mut claimed, mut covered) = (Partials::ZERO, Partials::ZERO);
+        for partial in 0..note.count.min(MAX_HARMONICS) {
+            let (line, first_bin) = (note.lines.strips[partial], note.lines.first_bins[partial]);
+            let own = line * powers.0[partial];
+            let share = own / Strip::load(modelled, first_bin).max(own + f32::MIN_POSITIVE);
+            claimed.0[partial] = (share * Strip::load(power, first_bin)).sum();
+            covered.0[partial] = (share * line).sum();
         }
+        note.observed = (claimed / note.lines.areas).sqrt() + FAINTEST_AMPLITUDE * level.sqrt();
+        note.purity = covered / note.lines.areas;
     }
-    note.previous_trust = weight;
-    note.loudness *=
-        (note.gain / note.activity.sqrt() / note.loudness).powf(LOUDNESS_STEP * note.activity);
 }
 
-/// Lets the note's own timbre follow what was measured.
-pub fn learn(note: &mut Note) -> bool {
-    if note.activity <= STEADY_ACTIVITY {
-        return false;
+vectorised! {
+    /// Fits on a compressed scale, as a linear fit would hear only the strongest partial.
+    pub fn fit_gain(note: &mut Note, level: f32) {
+        let weights = (note.powers() / level).sqrt().sqrt();
+        let ridge = LEAST_GAIN_RIDGE + note.gain_ridge;
+        let sum = (weights * (note.observed / note.template).log()).sum() + ridge * note.expected_gain.ln();
+        note.gain = (sum / (weights.sum() + ridge)).exp().clamp(LOWEST_GAIN, HIGHEST_GAIN);
     }
-    for partial in &mut note.partials {
-        if partial.resolved_power > 0.0 {
-            partial.observed *=
-                (partial.resolved_power.sqrt() / partial.observed).powf(RESOLVED_MIX);
+}
+
+vectorised! {
+    pub fn fit_template(note: &mut Note, frame: &Frame) {
+        let (framing, manner, activity) = (&frame.framing, &note.manner, note.course.activity);
+        if frame.stages.runs(Stage::TdRr) {
+            let pull = if frame.stages.runs(Stage::Timbre) { framing.smoothing(manner.pull_seconds) } else { 0.0 };
+            let anchor = note.template * ((note.timbre_nepers - note.template.log()) * pull).exponential();
+            let mean_square_gain = 0.5 * (note.gain.powi(2) + note.previous_gain.powi(2));
+            let ridge = manner.template_seconds / framing.hop_seconds() * (1.0 + note.gain_ridge) * mean_square_gain;
+            let evidence = note.observed * (activity.powi(2) * note.gain);
+            let trust = (activity * note.gain).powi(2);
+            note.template = (evidence + note.previous_evidence + anchor * ridge) / (trust + note.previous_trust + ridge);
+            (note.previous_evidence, note.previous_trust) = (evidence, trust);
         }
-        partial.timbre *= (partial.observed / note.gain / partial.timbre).powf(TIMBRE_STEP);
+        let step = activity * framing.smoothing(manner.loudness_seconds);
+        note.loudness *= (note.gain / activity.sqrt() / note.loudness).powf(step);
     }
-    true
+}
+
+/// Stands in for the fit in a frame of digital silence.
+pub fn fall_silent(note: &mut Note) {
+    note.gain = LOWEST_GAIN;
+    note.tracks.fill(None);
 }

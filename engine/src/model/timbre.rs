@@ -1,119 +1,155 @@
-//! The timbre function (Lin et al.): how strong each partial of a part's next note will be.
+//! The timbre function (Lin et al.): how strong each partial of a part's notes should be.
 //!
-//! It is a kernel regression of log amplitude over the part's earlier notes, from the same harmonic
-//! of near keys (the excitation) and from any harmonic near the same frequency (the body).
+//! For a new note it is a kernel regression of log amplitude over the part's earlier notes, from the
+//! same harmonic of near keys (the excitation) and from any harmonic near the same frequency (the
+//! body). Where there is no history, the paper's polynomial regression over frequency carries what
+//! the note's clean partials show over to its overlapped ones.
 
-use super::note::{MAX_HARMONICS, Note};
+use nalgebra::{Matrix3, Vector3};
 
-const KEYS: usize = 128;
-/// Semitones from key 0 to the highest partial of the highest key.
-const BODY_CELLS: usize = KEYS + 64;
-const KEY_REACH: i32 = 12;
-const KEY_KERNEL_SEMITONES: f32 = 3.9;
-const SAME_KEY_WEIGHT: f32 = 7.1;
-const BODY_REACH: i32 = 3;
-const BODY_KERNEL_SEMITONES: f32 = 0.83;
-const BODY_WEIGHT: f32 = 0.2;
-const BODY_SATURATION: f32 = 3.1;
-const HALF_TRUST_SECONDS: f32 = 0.21;
-const LONGEST_MEMORY_SECONDS: f32 = 3.6;
-const PRIOR_WEIGHT: f32 = 0.072;
-const PRIOR_LEVEL: f32 = 0.69;
-const PRIOR_SLOPE: f32 = 1.7;
+use super::note::{MAX_HARMONICS, Note, Partials, harmonic_numbers};
+use crate::Framing;
+use crate::simd::vectorised;
+use crate::units::KEYS;
 
-/// A running mean of log amplitude.
-#[derive(Clone, Copy, Default)]
-struct Mean {
-    nepers: f32,
-    seconds: f32,
+/// The body is known by the semitone, up to the highest partial of the highest key: five octaves on.
+const BODY_SEMITONES: usize = KEYS + 60;
+/// How far away a key still says something about another, and how much more a key says of itself.
+const KEY_KERNEL_SEMITONES: f32 = 4.0;
+const SAME_KEY_WEIGHT: f32 = 7.0;
+/// What the body says beside a neighbouring key.
+const BODY_WEIGHT: f32 = 1.0;
+/// A mean of this much sound is half trusted, and none remembers more than this much.
+const HALF_TRUST_SECONDS: f32 = 0.2;
+const MEMORY_SECONDS: f32 = 4.0;
+/// With no history a note's fundamental is expected at this share of a strong partial's power, as
+/// firmly as a key ten semitones away would say so.
+const GUESS_POWER: f32 = 0.7;
+const GUESS_WEIGHT: f32 = 0.07;
+/// How soon a note with no history takes to its own regression, and the ridge that keeps it flat.
+const REGRESSION_SECONDS: f32 = 0.3;
+const REGRESSION_RIDGE: f32 = 1.0;
+
+/// Running means of log amplitude, and how much sound each rests on.
+#[derive(Clone, Copy)]
+struct Means {
+    nepers: Partials,
+    seconds: Partials,
 }
 
-impl Mean {
-    fn learn(&mut self, nepers: f32, seconds: f32, longest_seconds: f32) {
-        self.seconds = (self.seconds + seconds).min(longest_seconds);
-        self.nepers += (nepers - self.nepers) * seconds / self.seconds;
+impl Means {
+    const EMPTY: Self = Self {
+        nepers: Partials::ZERO,
+        seconds: Partials::ZERO,
+    };
+
+    #[inline(always)]
+    fn learn(&mut self, nepers: Partials, seconds: Partials) {
+        self.seconds = (self.seconds + seconds).smaller(Partials::splat(MEMORY_SECONDS));
+        self.nepers += (nepers - self.nepers) * seconds / (self.seconds + f32::MIN_POSITIVE);
     }
 }
 
 pub struct Timbre {
-    by_key: Vec<[Mean; MAX_HARMONICS]>,
-    body: [Mean; BODY_CELLS],
-    learned: bool,
+    by_key: Vec<Means>,
+    /// Mean and seconds, as in [`Means`].
+    body: [(f32, f32); BODY_SEMITONES],
+    /// How far above the fundamental each harmonic is.
+    harmonic_semitones: [usize; MAX_HARMONICS],
 }
 
 impl Timbre {
     pub fn new() -> Self {
         Self {
-            by_key: vec![[Mean::default(); MAX_HARMONICS]; KEYS],
-            body: [Mean::default(); BODY_CELLS],
-            learned: false,
+            by_key: vec![Means::EMPTY; KEYS],
+            body: [(0.0, 0.0); BODY_SEMITONES],
+            harmonic_semitones: harmonic_numbers()
+                .0
+                .map(|number| (12.0 * number.log2()).round() as usize),
         }
     }
 
     pub fn reset(&mut self) {
-        if std::mem::take(&mut self.learned) {
-            self.by_key.fill([Mean::default(); MAX_HARMONICS]);
-            self.body.fill(Mean::default());
-        }
+        self.by_key.fill(Means::EMPTY);
+        self.body.fill((0.0, 0.0));
     }
 
-    pub fn learn(&mut self, key: u8, harmonic: usize, amplitude: f32, seconds: f32) {
-        let nepers = amplitude.ln();
-        if nepers.is_finite() && seconds > 1e-6 {
-            self.learned = true;
-            self.by_key[usize::from(key) % KEYS][harmonic].learn(
-                nepers,
-                seconds,
-                LONGEST_MEMORY_SECONDS,
-            );
-            self.body[body_cell(key, harmonic)].learn(
-                nepers,
-                seconds,
-                BODY_SATURATION * LONGEST_MEMORY_SECONDS,
-            );
+    fn body_under(&self, key: usize) -> Means {
+        let cells = self
+            .harmonic_semitones
+            .map(|above| self.body.get(key + above).copied().unwrap_or_default());
+        Means {
+            nepers: Partials::from_fn(|index| cells[index].0),
+            seconds: Partials::from_fn(|index| cells[index].1),
         }
-    }
-
-    /// The amplitudes to expect of a new note, in a mix whose partials have about `level` power.
-    pub fn predict(&self, note: &Note, level: f32) -> [f32; MAX_HARMONICS] {
-        let key = note.cue.key;
-        let mut weights = [PRIOR_WEIGHT; MAX_HARMONICS];
-        let mut sums: [f32; MAX_HARMONICS] = std::array::from_fn(|harmonic| {
-            PRIOR_WEIGHT
-                * (0.5 * (PRIOR_LEVEL * level).ln() - PRIOR_SLOPE * (harmonic as f32 + 1.0).ln())
-        });
-        for apart in -KEY_REACH..=KEY_REACH {
-            let Some(means) = self.by_key.get((i32::from(key) + apart) as usize) else {
-                continue;
-            };
-            let kernel = (-apart.abs() as f32 / KEY_KERNEL_SEMITONES).exp()
-                + if apart == 0 { SAME_KEY_WEIGHT } else { 0.0 };
-            for ((mean, sum), total) in means.iter().zip(&mut sums).zip(&mut weights) {
-                let weight = kernel * mean.seconds / (mean.seconds + HALF_TRUST_SECONDS);
-                *sum += weight * mean.nepers;
-                *total += weight;
-            }
-        }
-        for apart in -BODY_REACH..=BODY_REACH {
-            let kernel = BODY_WEIGHT * (-apart.abs() as f32 / BODY_KERNEL_SEMITONES).exp();
-            for (harmonic, (sum, total)) in sums.iter_mut().zip(&mut weights).enumerate() {
-                let Some(mean) = self
-                    .body
-                    .get((body_cell(key, harmonic) as i32 + apart) as usize)
-                else {
-                    continue;
-                };
-                let weight = kernel * BODY_SATURATION * mean.seconds
-                    / (mean.seconds + BODY_SATURATION * HALF_TRUST_SECONDS);
-                *sum += weight * mean.nepers;
-                *total += weight;
-            }
-        }
-        std::array::from_fn(|harmonic| (sums[harmonic] / weights[harmonic]).exp())
     }
 }
 
-fn body_cell(key: u8, harmonic: usize) -> usize {
-    let semitones = 12.0 * (harmonic as f32 + 1.0).log2();
-    (usize::from(key) + (semitones + 0.5) as usize).min(BODY_CELLS - 1)
+vectorised! {
+    /// Sets a new note's timbre and template, in a mix whose strong partials have `level` power.
+    pub fn seed(note: &mut Note, history: Option<&Timbre>, level: f32) {
+        let guess = harmonic_numbers().log() * -note.manner.spectral_slope + 0.5 * (GUESS_POWER * level).ln();
+        let (mut sums, mut weights) = (guess * GUESS_WEIGHT, Partials::splat(GUESS_WEIGHT));
+        if let Some(timbre) = history {
+            let key = usize::from(note.cue.key);
+            let mut add = |means: &Means, kernel: f32| {
+                let weight = means.seconds / (means.seconds + HALF_TRUST_SECONDS) * kernel;
+                sums += weight * means.nepers;
+                weights += weight;
+            };
+            for (other, means) in timbre.by_key.iter().enumerate().filter(|(_, means)| means.seconds.0[0] > 0.0) {
+                let kernel = (-(key.abs_diff(other) as f32) / KEY_KERNEL_SEMITONES).exp();
+                add(means, kernel + if other == key { SAME_KEY_WEIGHT } else { 0.0 });
+            }
+            add(&timbre.body_under(key), BODY_WEIGHT);
+        }
+        note.timbre_nepers = sums / weights;
+        note.template = note.timbre_nepers.exponential();
+        note.novelty = 1.0 / (1.0 + weights.0[0]);
+    }
+}
+
+vectorised! {
+    /// Lets a steady note's own timbre follow what was measured.
+    pub fn follow(note: &mut Note, framing: &Framing) {
+        let errors = (note.observed / note.gain).log() - note.timbre_nepers;
+        note.timbre_nepers += errors * framing.smoothing(note.manner.timbre_seconds);
+
+        let clean = note.purity.squared().squared();
+        let octaves = harmonic_numbers().log() * std::f32::consts::LOG2_E - 2.0;
+        let terms = [Partials::splat(1.0), octaves, octaves.squared()];
+        let weighted = [clean, clean * terms[1], clean * terms[2]];
+        let mut products = Matrix3::from_diagonal_element(REGRESSION_RIDGE);
+        let mut moments = Vector3::zeros();
+        for row in 0..3 {
+            moments[row] = (weighted[row] * note.timbre_nepers).sum();
+            for column in 0..3 {
+                products[(row, column)] += (weighted[row] * terms[column]).sum();
+            }
+        }
+        // The ridge pulls towards the present timbre's own level and the usual slope.
+        let slope = -note.manner.spectral_slope * std::f32::consts::LN_2;
+        let height = ((note.timbre_nepers - octaves * slope) * note.modelled()).sum() / note.count as f32;
+        moments += Vector3::new(height, slope, 0.0) * REGRESSION_RIDGE;
+        if let Some(inverse) = products.try_inverse() {
+            let curve = inverse * moments;
+            let smooth = terms[2] * curve[2] + terms[1] * curve[1] + curve[0];
+            let step = note.novelty * framing.smoothing(REGRESSION_SECONDS);
+            note.timbre_nepers += (smooth - note.timbre_nepers) * (note.modelled() - clean) * step;
+        }
+    }
+}
+
+vectorised! {
+    /// Adds one steady frame of a note to its part's history.
+    pub fn learn(timbre: &mut Timbre, note: &Note, seconds: f32) {
+        let (key, nepers) = (usize::from(note.cue.key), note.observed.log());
+        let Some(means) = timbre.by_key.get_mut(key).filter(|_| note.observed.sum().is_normal()) else { return };
+        means.learn(nepers, note.modelled() * seconds);
+        let mut body = timbre.body_under(key);
+        body.learn(nepers, note.modelled() * seconds);
+        for (index, above) in timbre.harmonic_semitones.iter().enumerate().take(note.count) {
+            timbre.body[key + above] = (body.nepers.0[index], body.seconds.0[index]);
+        }
+    }
 }

@@ -3,6 +3,7 @@
 //! A steady sinusoid's spectrum is the window's response. A note that starts or glides inside the
 //! window has another, which a sixteen-point transform of its shape gives for the bins around it.
 
+use crate::model::NotePrior;
 use crate::simd::ComplexLanes;
 use crate::strip::{STRIP_BINS, Strip, window_times};
 
@@ -22,11 +23,11 @@ impl AtomMaker {
         }
     }
 
-    /// `weights` is the window times the envelope, and `first_offset_bins` the distance from the
-    /// partial's frequency to the strip's first bin.
+    /// `first_offset_bins` is the distance from the partial's frequency to the strip's first bin.
     #[inline(always)]
-    pub fn atom(&self, weights: Strip, phase_turns: Strip, first_offset_bins: f32) -> ComplexStrip {
-        let wave = (phase_turns - window_times() * first_offset_bins).phasors() * weights;
+    pub fn atom(&self, note: &NotePrior, ratio: f32, first_offset_bins: f32) -> ComplexStrip {
+        let wave = (note.phase_turns * ratio - window_times() * first_offset_bins).phasors()
+            * note.weights;
         let mut atom = ComplexStrip::ZERO;
         for (index, basis) in self.basis.iter().enumerate() {
             let (early, late) = (wave.at(index), wave.at(STRIP_BINS - 1 - index));

@@ -6,13 +6,19 @@
 
 use realfft::num_complex::Complex32;
 
+use super::sinusoid::Sinusoid;
 use crate::MAX_NOTES;
-use crate::model::{NoteMeasurement, NotePrior, PartialPrior};
+use crate::model::{NoteMeasurement, NotePrior};
+use crate::simd::{Lanes, vectorised};
 
+/// Sinusoids whose factors are worked out at once.
+const BATCH: usize = 8;
 const STEPS: usize = 2 * MAX_NOTES;
+/// More change nothing that can be measured.
 const SWEEPS: usize = 8;
-const HEAVY_TAIL: f32 = 0.33;
-const LARGEST_PHASE_MOVE_RADIANS: f32 = 0.36;
+
+/// Beyond these the linearisation says nothing, and the next pass must go on from there.
+const LARGEST_PHASE_MOVE_RADIANS: f32 = 0.4;
 const LARGEST_GAIN_MOVE_NEPERS: f32 = 0.99;
 
 /// The normal equations. A note's phase step comes first, then its gain step.
@@ -42,7 +48,7 @@ impl Modulation {
             ]
         });
         for (index, (spread, step)) in terms.enumerate() {
-            let precision = 0.5 / (spread * spread + HEAVY_TAIL * step * step);
+            let precision = 0.5 / (spread * spread);
             self.curvature[index * self.size + index] = precision;
             self.slope[index] = -precision * step;
         }
@@ -50,18 +56,13 @@ impl Modulation {
 
     /// `pull` is how the surprise leans on a relative change of the partial's prediction.
     #[inline(always)]
-    pub fn add_slope(&mut self, partial: &PartialPrior, pull: Complex32) {
+    pub fn add_slope(&mut self, partial: &Sinusoid, pull: Complex32) {
         self.slope[2 * partial.note] += partial.ratio * pull.im;
         self.slope[2 * partial.note + 1] += pull.re;
     }
 
     #[inline(always)]
-    pub fn add_curvature(
-        &mut self,
-        row: &PartialPrior,
-        column: &PartialPrior,
-        coupling: Complex32,
-    ) {
+    pub fn add_curvature(&mut self, row: &Sinusoid, column: &Sinusoid, coupling: Complex32) {
         let phase_row = 2 * row.note * self.size + 2 * column.note;
         let gain_row = phase_row + self.size;
         self.curvature[phase_row] += row.ratio * column.ratio * coupling.re;
@@ -71,7 +72,6 @@ impl Modulation {
     }
 
     /// Gauss-Seidel: notes are coupled only where they overlap, so a few sweeps settle it.
-    #[inline(always)]
     pub fn solve(&mut self, steps: &mut [NoteMeasurement]) {
         let mut moves = [0.0; STEPS];
         for _ in 0..SWEEPS {
@@ -93,11 +93,28 @@ impl Modulation {
         }
         for (index, (step, moves)) in steps.iter_mut().zip(moves.chunks_exact(2)).enumerate() {
             step.phase_variance = 0.5 / self.curvature[2 * index * (self.size + 1)];
-            step.gain_variance = 0.5 / self.curvature[(2 * index + 1) * (self.size + 1)];
+
             step.phase_step_radians +=
                 moves[0].clamp(-LARGEST_PHASE_MOVE_RADIANS, LARGEST_PHASE_MOVE_RADIANS);
             step.gain_step_nepers +=
                 moves[1].clamp(-LARGEST_GAIN_MOVE_NEPERS, LARGEST_GAIN_MOVE_NEPERS);
+        }
+    }
+}
+
+vectorised! {
+    /// Gives every sinusoid the factor that its note's steps make.
+    pub fn apply(steps: &[NoteMeasurement], sinusoids: &mut [Sinusoid]) {
+        for batch in sinusoids.chunks_mut(BATCH) {
+            let (mut turns, mut nepers) = (Lanes::<BATCH>::ZERO, Lanes::<BATCH>::ZERO);
+            for (lane, sinusoid) in batch.iter().enumerate() {
+                turns.0[lane] = sinusoid.ratio * steps[sinusoid.note].phase_step_radians / std::f32::consts::TAU;
+                nepers.0[lane] = steps[sinusoid.note].gain_step_nepers;
+            }
+            let factors = turns.phasors() * nepers.exponential();
+            for (lane, sinusoid) in batch.iter_mut().enumerate() {
+                sinusoid.step = factors.at(lane);
+            }
         }
     }
 }

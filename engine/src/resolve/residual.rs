@@ -1,33 +1,39 @@
 //! The residual: what the sinusoids leave is shared out by soft masks, up to Nyquist.
 //!
-//! Each partial claims its skirt, each note some breath between and above its partials, and the
-//! guard the remainder. In stereo every claim has an image, and the mask is a Wiener filter:
+//! Each partial claims its skirt, each note its breath or its hammer over the whole band, and the
+//! guard the remainder, which goes to the rest. In stereo a claim has an image, and the mask is a
+//! Wiener filter:
 //!
 //! ```text
-//! share = claim · image · (Σ claim · image)⁻¹ · residual
+//! share = claim · image · (Σ claim · image)⁻¹ · unexplained
 //! ```
 
-use super::Track;
-use super::atom::ComplexStrip;
-use crate::model::{NotePrior, Priors};
-use crate::simd::ComplexLanes;
+use std::ops::Range;
+
+use super::noise::Claim;
+use crate::model::{PartialPrior, Priors};
+use crate::simd::{ComplexLanes, vectorised};
 use crate::spectrum::{MARGIN_BINS, padded_row};
 use crate::strip::{CELL_BINS, Cell};
 use crate::{Framing, Spectrum};
 
-const NOTE_GUARD: f32 = 0.3;
-const GUARD_CLAIM: f32 = 0.21;
-const SKIRT_DIFFUSE: f32 = 0.0;
+/// The guard also holds some of the notes' own skirts, so it claims less than its level.
+const GUARD_CLAIM: f32 = 0.25;
+/// Below this, noise is rumble or a kick drum, and no instrument's breath.
+const NOISE_FROM_HZ: f32 = 100.0;
 
 pub struct Residual {
+    /// The sum of all claims, as padded rows.
     left: Vec<f32>,
     right: Vec<f32>,
     cross_real: Vec<f32>,
     cross_imaginary: Vec<f32>,
-    /// The residual over the sum of all claims.
+    /// The unexplained spectrum over that sum.
     weighted: Spectrum,
-    cells: usize,
-    guard_scale: f32,
+    /// How a note's noise is spread over the bins, and the corner for which that was worked out.
+    noise_shape: Vec<f32>,
+    noise_corner_hz: f32,
+    bin_hz: f32,
 }
 
 impl Residual {
@@ -37,144 +43,95 @@ impl Residual {
             left: row.clone(),
             right: row.clone(),
             cross_real: row.clone(),
-            cross_imaginary: row,
+            cross_imaginary: row.clone(),
             weighted: Spectrum::new(framing),
-            guard_scale: 0.0,
-            cells: framing.bins().div_ceil(CELL_BINS),
+            noise_shape: row,
+            noise_corner_hz: 0.0,
+            bin_hz: framing.bin_hz(),
         }
     }
 
-    #[inline(always)]
-    pub fn weigh(&mut self, priors: &Priors, tracks: &[Track], unexplained: &Spectrum) {
-        let stereo = unexplained.channels == 2;
-        let shared: f32 = priors.notes.iter().map(|note| note.guard_share).sum();
-        self.guard_scale = (GUARD_CLAIM + NOTE_GUARD * shared / (1.0 + shared)) / (1.0 + shared);
-        let guard_claim = self.guard_scale * (1.0 + shared);
-        self.left
-            .iter_mut()
-            .zip(&priors.guard)
-            .for_each(|(claim, guard)| *claim = guard_claim * guard);
-        for note in &priors.notes {
-            for_each_breath(
-                note,
-                priors,
-                self.cells,
-                #[inline(always)]
-                |first_bin, claim| Cell::splat(claim).add_to(&mut self.left, first_bin),
-            );
-        }
-        if stereo {
-            self.right.copy_from_slice(&self.left);
-            self.cross_real.fill(0.0);
-            self.cross_imaginary.fill(0.0);
-        }
-        for (prior, track) in priors.partials.iter().zip(tracks) {
-            (track.claim * (prior.image.left + SKIRT_DIFFUSE))
-                .add_to(&mut self.left, track.first_bin);
-            if stereo {
-                (track.claim * (prior.image.right + SKIRT_DIFFUSE))
-                    .add_to(&mut self.right, track.first_bin);
-                (track.claim * prior.image.cross.re).add_to(&mut self.cross_real, track.first_bin);
-                (track.claim * prior.image.cross.im)
-                    .add_to(&mut self.cross_imaginary, track.first_bin);
-            }
-        }
-        for first_bin in (0..self.cells).map(|cell| MARGIN_BINS + cell * CELL_BINS) {
-            let inverse_left = Cell::splat(1.0) / Cell::load(&self.left, first_bin);
-            let left = unexplained.load(0, first_bin);
-            if stereo {
-                // Elimination, as a determinant of two tiny powers would underflow.
-                let cross = ComplexLanes {
-                    real: Cell::load(&self.cross_real, first_bin),
-                    imaginary: Cell::load(&self.cross_imaginary, first_bin),
-                };
-                let lean = cross * inverse_left;
-                let own = Cell::load(&self.right, first_bin) - (lean * cross.conjugate()).real;
-                let right =
-                    (unexplained.load(1, first_bin) - lean * left) * (Cell::splat(1.0) / own);
-                self.weighted.store(1, first_bin, right);
-                self.weighted
-                    .store(0, first_bin, left * inverse_left - lean.conjugate() * right);
-            } else {
-                self.weighted.store(0, first_bin, left * inverse_left);
-            }
+    fn shape_noise(&mut self, corner_hz: f32) {
+        self.noise_corner_hz = corner_hz;
+        for (bin, shape) in self.noise_shape[MARGIN_BINS..].iter_mut().enumerate() {
+            let hz = bin as f32 * self.bin_hz;
+            let above_rumble = hz * hz / (hz * hz + NOISE_FROM_HZ * NOISE_FROM_HZ);
+            *shape = above_rumble / (1.0 + (hz / corner_hz).powi(2)) * self.bin_hz / corner_hz;
         }
     }
 
+    /// The first bins of the cells that cover the band.
     #[inline(always)]
-    pub fn add_share(
-        &self,
-        note: &NotePrior,
-        priors: &Priors,
-        tracks: &[Track],
-        output: &mut Spectrum,
-    ) {
-        for index in note.partials.clone() {
-            let (
-                image,
-                Track {
-                    claim, first_bin, ..
-                },
-            ) = (&priors.partials[index].image, &tracks[index]);
-            let left: ComplexStrip = self.weighted.load(0, *first_bin) * *claim;
-            if output.channels == 2 {
-                let right = self.weighted.load(1, *first_bin) * *claim;
-                output.add(
-                    0,
-                    *first_bin,
-                    left * (image.left + SKIRT_DIFFUSE) + right * image.cross.conj(),
-                );
-                output.add(
-                    1,
-                    *first_bin,
-                    right * (image.right + SKIRT_DIFFUSE) + left * image.cross,
-                );
-            } else {
-                output.add(0, *first_bin, left * (1.0 + SKIRT_DIFFUSE));
-            }
-        }
-        for_each_breath(
-            note,
-            priors,
-            self.cells,
-            #[inline(always)]
-            |first_bin, claim| {
-                for channel in 0..output.channels {
-                    output.add(
-                        channel,
-                        first_bin,
-                        self.weighted.load::<CELL_BINS>(channel, first_bin)
-                            * (Cell::load(&priors.guard, first_bin)
-                                * (self.guard_scale * note.guard_share)
-                                + claim),
-                    );
-                }
-            },
-        );
+    fn cells(&self) -> std::iter::StepBy<Range<usize>> {
+        (MARGIN_BINS..MARGIN_BINS + self.weighted.bins()).step_by(CELL_BINS)
     }
 }
 
-/// A note's breath follows its partials' power, and falls away above the last.
-#[inline(always)]
-fn for_each_breath(
-    note: &NotePrior,
-    priors: &Priors,
-    cells: usize,
-    mut claim: impl FnMut(usize, f32),
-) {
-    let partials = &priors.partials[note.partials.clone()];
-    let (Some(first), Some(last)) = (partials.first(), partials.last()) else {
-        return;
-    };
-    for cell in 0..cells {
-        let middle_bins = (cell as f32 + 0.5) * CELL_BINS as f32;
-        let position = middle_bins / first.frequency_bins;
-        let above = position as usize;
-        let power = match partials.get(above) {
-            Some(partial) if above == 0 => partial.power * position * position,
-            Some(partial) => 0.5 * (partial.power + partials[above - 1].power),
-            None => last.power * (last.frequency_bins / middle_bins).powi(2),
-        };
-        claim(MARGIN_BINS + cell * CELL_BINS, note.breath * power);
+vectorised! {
+    /// Sums the claims, and divides what is unexplained by them.
+    pub fn weigh(residual: &mut Residual, priors: &Priors, claims: &[Claim], unexplained: &Spectrum) {
+        if residual.noise_corner_hz != priors.noise_corner_hz {
+            residual.shape_noise(priors.noise_corner_hz);
+        }
+        let cells = residual.cells();
+        let Residual { left, right, cross_real, cross_imaginary, weighted, noise_shape, .. } = residual;
+        let noise_power: f32 = priors.notes.iter().map(|note| note.noise_power).sum();
+        for ((sum, guard), shape) in left.iter_mut().zip(&priors.guard).zip(&*noise_shape) {
+            *sum = GUARD_CLAIM * guard + noise_power * shape;
+        }
+        if unexplained.channels == 1 {
+            claims.iter().for_each(|claim| claim.power.add_to(left, claim.first_bin));
+            for bin in cells {
+                weighted.store(0, bin, unexplained.load(0, bin) * Cell::load(left, bin).recip());
+            }
+            return;
+        }
+        right.copy_from_slice(left);
+        cross_real.fill(0.0);
+        cross_imaginary.fill(0.0);
+        for (PartialPrior { image, .. }, &Claim { first_bin, power }) in priors.partials.iter().zip(claims) {
+            (power * image.left).add_to(left, first_bin);
+            (power * image.right).add_to(right, first_bin);
+            (power * image.cross.re).add_to(cross_real, first_bin);
+            (power * image.cross.im).add_to(cross_imaginary, first_bin);
+        }
+        for bin in cells {
+            // By elimination, as the determinant of two tiny powers would underflow.
+            let inverse_left = Cell::load(left, bin).recip();
+            let cross = ComplexLanes { real: Cell::load(cross_real, bin), imaginary: Cell::load(cross_imaginary, bin) };
+            let lean = cross * inverse_left;
+            let right_alone = Cell::load(right, bin) - (lean * cross.conjugate()).real;
+            let in_right = (unexplained.load(1, bin) - lean * unexplained.load(0, bin)) * right_alone.recip();
+            weighted.store(0, bin, unexplained.load(0, bin) * inverse_left - lean.conjugate() * in_right);
+            weighted.store(1, bin, in_right);
+        }
+    }
+}
+
+vectorised! {
+    /// Overwrites `output` with the share of notes whose noise has this power together.
+    pub fn write_noise_share(residual: &Residual, noise_power: f32, output: &mut Spectrum) {
+        let weighted = residual.weighted.real.iter().chain(&residual.weighted.imaginary);
+        for (shares, weighted) in output.real.iter_mut().chain(&mut output.imaginary).zip(weighted) {
+            for ((share, weighted), shape) in shares.iter_mut().zip(weighted).zip(&residual.noise_shape) {
+                *share = weighted * shape * noise_power;
+            }
+        }
+    }
+}
+
+vectorised! {
+    /// Adds the shares of these partials' claims.
+    pub fn add_shares(residual: &Residual, partials: &[PartialPrior], claims: &[Claim], output: &mut Spectrum) {
+        for (PartialPrior { image, .. }, &Claim { first_bin, power }) in partials.iter().zip(claims) {
+            let left = residual.weighted.load(0, first_bin) * power;
+            if output.channels == 1 {
+                output.add(0, first_bin, left);
+            } else {
+                let right = residual.weighted.load(1, first_bin) * power;
+                output.add(0, first_bin, left * image.left + right * image.cross.conj());
+                output.add(1, first_bin, right * image.right + left * image.cross);
+            }
+        }
     }
 }

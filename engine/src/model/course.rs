@@ -1,0 +1,103 @@
+//! A note's course through one window, as the guide foretells it: its envelope and its pitch.
+
+use super::manner::Manner;
+use crate::frame::Frame;
+use crate::guide::{CONTOUR_POINTS, Cue};
+use crate::simd::{Lanes, vectorised};
+use crate::strip::{STRIP_BINS, Strip, window_times, window_weights};
+use crate::units::{A4_HZ, A4_KEY};
+
+/// The noise of a hammer or a tongue dies with this time constant.
+const ATTACK_NOISE_SECONDS: f32 = 0.05;
+/// A note takes about this long to settle into its pitch and waveform.
+const SETTLING_SECONDS: f32 = 0.055;
+
+#[derive(Clone, Copy)]
+pub struct Course {
+    /// From the onset, and from the offset, to the frame's centre. Negative before them.
+    pub age_seconds: f32,
+    pub released_seconds: f32,
+    /// From 0 to 1, at each of the window's times.
+    pub envelope: Strip,
+    /// The envelope's mean under the window.
+    pub mean_envelope: f32,
+    /// The share of the window's energy that the note fills.
+    pub activity: f32,
+    /// The same for the noise of its attack.
+    pub attack_activity: f32,
+    /// 1 at the onset, falling to 0 as the note settles.
+    pub youth: f32,
+    /// The mean fundamental, and how far its phase strays from that steady pitch's.
+    pub nominal_bins: f32,
+    pub phase_turns: Strip,
+    /// How far the fundamental glides in one window.
+    pub sweep_bins: f32,
+}
+
+impl Course {
+    pub fn new(
+        cue: &Cue,
+        manner: &Manner,
+        ring_seconds: f32,
+        detune_semitones: f32,
+        frame: &Frame,
+    ) -> Self {
+        follow(cue, manner, ring_seconds, detune_semitones, frame)
+    }
+
+    pub fn is_released(&self) -> bool {
+        self.released_seconds > 0.0
+    }
+}
+
+vectorised! {
+    fn follow(cue: &Cue, manner: &Manner, ring_seconds: f32, detune_semitones: f32, frame: &Frame) -> Course {
+        let framing = &frame.framing;
+        let since = |sample: i64| framing.seconds(frame.centre_sample - sample);
+        let age_seconds = since(cue.onset_sample) - manner.lag_seconds;
+        let released_seconds = cue.offset_sample.map_or(f32::NEG_INFINITY, since);
+        let times = window_times() * framing.window_seconds();
+        let decay = |seconds: Strip, constant: f32| (seconds.max(Strip::ZERO) / -constant).exponential();
+        let rise = (((times + age_seconds) / -manner.attack_seconds).exponential() + 1.0).recip();
+        let envelope = rise * decay(times + released_seconds, ring_seconds);
+
+        let weights = window_weights();
+        let energies = weights.squared() / weights.squared().sum();
+        let octaves = (interpolated(&cue.contour_semitones) + (detune_semitones - A4_KEY)) / 12.0;
+        let bins = (octaves * std::f32::consts::LN_2).exponential() * (A4_HZ / framing.bin_hz());
+        let nominal_bins = (bins * energies).sum();
+        let glide = bins - nominal_bins;
+        let phase_turns = integrated(glide);
+        Course {
+            age_seconds,
+            released_seconds,
+            envelope,
+            mean_envelope: (envelope * weights).sum(),
+            activity: (envelope * energies).sum(),
+            attack_activity: (rise * decay(times + age_seconds, ATTACK_NOISE_SECONDS) * energies).sum(),
+            youth: (-age_seconds.max(0.0) / SETTLING_SECONDS).max(-20.0).exp(),
+            nominal_bins,
+            phase_turns: phase_turns - (phase_turns * weights).sum(),
+            sweep_bins: ((glide.squared() * energies).sum() / (window_times().squared() * energies).sum()).sqrt(),
+        }
+    }
+}
+
+#[inline(always)]
+fn interpolated(contour: &[f32; CONTOUR_POINTS]) -> Strip {
+    Strip::from_fn(|index| {
+        let position = (index as f32 + 0.5) * (CONTOUR_POINTS - 1) as f32 / STRIP_BINS as f32;
+        let before = position as usize;
+        contour[before] + (contour[before + 1] - contour[before]) * (position - before as f32)
+    })
+}
+
+/// Bins are turns per window, so their integral over the window is in turns.
+#[inline(always)]
+fn integrated(bins: Strip) -> Strip {
+    let mut sum = 0.0;
+    Lanes(bins.0.map(|bins| {
+        sum += bins / STRIP_BINS as f32;
+        sum - 0.5 * bins / STRIP_BINS as f32
+    }))
+}

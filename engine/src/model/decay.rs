@@ -1,0 +1,30 @@
+//! The decay profile of a struck string (Wen).
+//!
+//! A partial that cannot be estimated follows the mean decay of those that can. That mean is the
+//! note's common gain step, kept as a correction to the decay that is typical of its key.
+
+use super::note::Note;
+use crate::Framing;
+use crate::units::MIDDLE_C_KEY;
+
+/// A piano's prompt sound at middle C, in nepers. It doubles over this many keys upwards, and has
+/// halved at this age, when the slower aftersound takes over.
+const MIDDLE_C_DECAY_PER_SECOND: f32 = 4.5;
+const DOUBLING_KEYS: f32 = 26.0;
+const HALVING_SECONDS: f32 = 0.9;
+/// The profile is smoothed over more than one beat of the strings.
+const PROFILE_SECONDS: f32 = 0.5;
+
+pub fn per_second(note: &Note) -> f32 {
+    let typical = MIDDLE_C_DECAY_PER_SECOND
+        * ((f32::from(note.cue.key) - MIDDLE_C_KEY) / DOUBLING_KEYS).exp2();
+    (typical / (1.0 + note.course.age_seconds.max(0.0) / HALVING_SECONDS)
+        + note.extra_decay_per_second)
+        .max(0.0)
+}
+
+pub fn learn(note: &mut Note, gain_step_nepers: f32, framing: &Framing) {
+    let faster_per_second = -gain_step_nepers / framing.hop_seconds();
+    let step = framing.smoothing(PROFILE_SECONDS);
+    note.extra_decay_per_second += step * (faster_per_second - 0.5 * note.extra_decay_per_second);
+}

@@ -1,0 +1,72 @@
+//! The fit to the frame's power spectrum: every note's pitch, gain and template, and the guard.
+
+use super::guard::{self, Guard};
+use super::note::Note;
+use super::pitch::{self, Evidence, Grid};
+use super::{lines, td_rr};
+use crate::frame::Frame;
+use crate::spectrum::padded_row;
+use crate::{Framing, Stage};
+
+/// Each round improves on the last one's overlaps. The last only settles the gains.
+const ROUNDS: [Option<Grid>; 3] = [Some(Grid::COARSE), Some(Grid::FINE), None];
+/// A note that fills less of the window than this has no pitch to find yet.
+const PITCHED_ACTIVITY: f32 = 0.05;
+
+pub struct Fit {
+    pub guard: Guard,
+    /// The power of the guard and all notes, as a padded row.
+    modelled: Vec<f32>,
+}
+
+impl Fit {
+    pub fn new(framing: &Framing) -> Self {
+        Self {
+            guard: Guard::new(framing),
+            modelled: padded_row(framing),
+        }
+    }
+
+    pub fn run(&mut self, notes: &mut [Note], frame: &Frame, level: f32) {
+        notes
+            .iter_mut()
+            .for_each(|note| lines::place(note, &frame.framing));
+        for grid in ROUNDS {
+            guard::write(&self.guard, self.guard.floor, &mut self.modelled);
+            notes
+                .iter()
+                .for_each(|note| lines::add_power(note, 1.0, &mut self.modelled));
+            if let Some(grid) = grid.filter(|_| frame.stages.runs(Stage::Pitch)) {
+                self.refine_pitches(notes, grid, frame, level);
+            }
+            for note in notes.iter_mut() {
+                td_rr::observe(note, &frame.padded_power, &self.modelled, level);
+                td_rr::fit_gain(note, level);
+            }
+            if grid.is_some() && frame.stages.runs(Stage::Guard) {
+                guard::adapt(&mut self.guard, &frame.padded_power, &self.modelled);
+            }
+        }
+        notes
+            .iter_mut()
+            .for_each(|note| td_rr::fit_template(note, frame));
+    }
+
+    fn refine_pitches(&mut self, notes: &mut [Note], grid: Grid, frame: &Frame, level: f32) {
+        for note in notes
+            .iter_mut()
+            .filter(|note| !note.manner.struck && note.course.activity > PITCHED_ACTIVITY)
+        {
+            lines::add_power(note, -1.0, &mut self.modelled);
+            let evidence = Evidence {
+                power: &frame.padded_power,
+                others: &self.modelled,
+                floor: self.guard.floor,
+                level,
+            };
+            pitch::refine(note, grid, &evidence, &frame.framing);
+            lines::place(note, &frame.framing);
+            lines::add_power(note, 1.0, &mut self.modelled);
+        }
+    }
+}

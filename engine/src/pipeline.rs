@@ -1,0 +1,166 @@
+//! One frame's way through the stages: `guide`, `model`, `resolve`, `mixer`.
+//!
+//! A frame's output is not due until half a hop after its window is complete. Its work is cut into
+//! steps that are spread over that time, so that no single callback carries all of it. The steps
+//! fall on fixed samples, so the block size changes nothing.
+
+use crate::frame::Frame;
+use crate::guide::Guide;
+use crate::mixer::Mixer;
+use crate::model::Model;
+use crate::resolve::Resolver;
+use crate::stems::Stems;
+use crate::stft::{Analysis, Synthesis};
+use crate::{FrameReport, Framing, MAX_NOTES, NoteReport, Observer};
+
+#[derive(Clone, Copy)]
+pub enum Step {
+    Analyse,
+    Listen,
+    Model,
+    Predict,
+    Refine,
+    Settle,
+    Learn,
+    Play,
+    Report,
+}
+
+impl Step {
+    pub const ALL: [Self; 9] = [
+        Self::Analyse,
+        Self::Listen,
+        Self::Model,
+        Self::Predict,
+        Self::Refine,
+        Self::Settle,
+        Self::Learn,
+        Self::Play,
+        Self::Report,
+    ];
+
+    /// How long after its window is complete a frame takes this step.
+    pub fn delay_samples(self, framing: &Framing) -> usize {
+        self as usize * Synthesis::edge_samples(framing) / (Self::ALL.len() - 1)
+    }
+}
+
+pub struct Pipeline {
+    pub frame: Frame,
+    pub analysis: Analysis,
+    pub guide: Guide,
+    model: Model,
+    resolver: Resolver,
+    stems: Stems,
+    reports: Vec<NoteReport>,
+    /// The model forgets between frames, as a frame that is under way still needs it.
+    must_forget: bool,
+}
+
+impl Pipeline {
+    pub fn new(framing: &Framing) -> Self {
+        Self {
+            frame: Frame::new(*framing),
+            analysis: Analysis::new(framing),
+            guide: Guide::new(framing),
+            model: Model::new(framing),
+            resolver: Resolver::new(framing),
+            stems: Stems::new(framing),
+            reports: Vec::with_capacity(MAX_NOTES),
+            must_forget: false,
+        }
+    }
+
+    pub fn forget(&mut self) {
+        self.guide.reset();
+        self.must_forget = true;
+    }
+
+    pub fn take(&mut self, step: Step, mixer: &mut Mixer, observer: &mut dyn Observer) {
+        let Self {
+            frame,
+            analysis,
+            guide,
+            model,
+            resolver,
+            stems,
+            reports,
+            must_forget,
+        } = self;
+        match step {
+            Step::Analyse => {
+                if std::mem::take(must_forget) {
+                    model.reset();
+                    reports.clear();
+                }
+                for channel in 0..frame.framing.channels {
+                    guide.hear_mix(channel, analysis.newest_hop(channel));
+                }
+                analysis.transform(frame);
+                guide.cue_given(frame, reports);
+            }
+            Step::Listen if !*must_forget => guide.listen(frame, reports),
+            Step::Model => {
+                model.follow(frame, guide.cues());
+                model.predict(frame);
+            }
+            Step::Predict if model.has_priors() => {
+                resolver.predict(frame, model.priors());
+                resolver.find_steps(frame, model.priors());
+            }
+            Step::Refine if model.has_priors() => {
+                resolver.revise_noise();
+                resolver.find_steps(frame, model.priors());
+            }
+            Step::Settle if model.has_priors() => {
+                resolver.recall_waveforms(frame, model.priors());
+                resolver.settle(model.priors());
+            }
+            Step::Learn if model.has_priors() => {
+                model.learn(frame, resolver.measured());
+                resolver.weigh_residual(model.priors());
+            }
+            // The inverse transforms are the largest piece, so the parts take two steps.
+            Step::Play => stems.play(
+                |part| part.index() % 2 == 0,
+                frame,
+                model.priors(),
+                resolver,
+                mixer,
+            ),
+            Step::Report => {
+                stems.play(
+                    |part| part.index() % 2 == 1,
+                    frame,
+                    model.priors(),
+                    resolver,
+                    mixer,
+                );
+                model.report(&frame.framing, reports);
+                self.report(observer);
+            }
+            Step::Listen | Step::Predict | Step::Refine | Step::Settle | Step::Learn => {}
+        }
+    }
+
+    fn report(&mut self, observer: &mut dyn Observer) {
+        if observer.wants_grains() {
+            self.stems.tell_grains(
+                &self.frame,
+                self.model.priors(),
+                &self.resolver,
+                &self.reports,
+                observer,
+            );
+        }
+        observer.frame(&FrameReport {
+            framing: &self.frame.framing,
+            centre_sample: self.frame.centre_sample,
+            notes: &self.reports,
+            mix: &self.frame.spectrum,
+            parts: self.stems.spectra(),
+            too_many_notes: self.guide.cues().overflowed,
+            notes_mismatch_audio: self.model.notes_mismatch_audio(),
+        });
+    }
+}

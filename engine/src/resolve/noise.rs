@@ -1,0 +1,83 @@
+//! What the sinusoids cannot describe, which decides how much each bin is believed.
+//!
+//! It is the guard, the skirt of every partial, and the whole of those that are too faint to track.
+//! Where the first pass leaves more than that unexplained, the bins are believed less.
+
+use crate::model::{MAX_PARTIALS, PartialMeasurement, Priors};
+use crate::simd::vectorised;
+use crate::spectrum::{MARGIN_BINS, padded_row};
+use crate::strip::{Around, CELL_BINS, Cell, STRIP_BINS, Strip, lobe, skirt};
+use crate::{Framing, Spectrum};
+
+/// The weights of the expected and the unexplained power in the revised noise.
+const EXPECTED_WEIGHT: f32 = 0.5;
+const UNEXPLAINED_WEIGHT: f32 = 1.0;
+/// The unexplained power is smoothed over a main lobe, as a fitted sinusoid empties its middle.
+const SMOOTHING: [f32; 5] = [0.15, 0.2, 0.3, 0.2, 0.15];
+
+/// The power that one partial adds to the noise, and so its claim on the residual.
+#[derive(Clone, Copy)]
+pub struct Claim {
+    pub first_bin: usize,
+    pub power: Strip,
+}
+
+pub struct Noise {
+    /// In the order of the priors' partials.
+    pub claims: Vec<Claim>,
+    /// One over the noise's power, as a padded row; 0 in the margins.
+    pub precision: Vec<f32>,
+    unexplained_power: Vec<f32>,
+}
+
+impl Noise {
+    pub fn new(framing: &Framing) -> Self {
+        Self {
+            claims: Vec::with_capacity(MAX_PARTIALS),
+            precision: padded_row(framing),
+            unexplained_power: padded_row(framing),
+        }
+    }
+}
+
+vectorised! {
+    pub fn expect(noise: &mut Noise, priors: &Priors, measured: &[PartialMeasurement]) {
+        let Noise { claims, precision, .. } = noise;
+        precision.copy_from_slice(&priors.guard);
+        claims.clear();
+        for (prior, measured) in priors.partials.iter().zip(measured) {
+            let Around { first_bin, offsets_bins } = Around::<STRIP_BINS>::new(prior.frequency_bins);
+            let mut power = skirt(offsets_bins, prior.skirt_bins) * prior.skirt_power;
+            if !measured.tracked {
+                power += lobe(offsets_bins) * prior.power;
+            }
+            power.add_to(precision, first_bin);
+            claims.push(Claim { first_bin, power });
+        }
+        precision.iter_mut().for_each(|power| *power = power.recip());
+        let beyond = precision.len() - MARGIN_BINS;
+        precision[..MARGIN_BINS].fill(0.0);
+        precision[beyond..].fill(0.0);
+    }
+}
+
+vectorised! {
+    /// Revises the bins of the padded row that lie before `end_bin`.
+    pub fn revise(noise: &mut Noise, unexplained: &Spectrum, end_bin: usize) {
+        for first_bin in (0..end_bin + 2 * CELL_BINS).step_by(CELL_BINS) {
+            let mut power = unexplained.load::<CELL_BINS>(0, first_bin).power();
+            if unexplained.channels == 2 {
+                power = (power + unexplained.load(1, first_bin).power()) * 0.5;
+            }
+            power.store(&mut noise.unexplained_power, first_bin);
+        }
+        for first_bin in (MARGIN_BINS..end_bin).step_by(CELL_BINS) {
+            let mut missed = Cell::ZERO;
+            for (tap, weight) in SMOOTHING.into_iter().enumerate() {
+                missed += Cell::load(&noise.unexplained_power, first_bin + tap - SMOOTHING.len() / 2) * weight;
+            }
+            let precision = Cell::load(&noise.precision, first_bin);
+            (precision / (precision * missed * UNEXPLAINED_WEIGHT + EXPECTED_WEIGHT)).store(&mut noise.precision, first_bin);
+        }
+    }
+}
