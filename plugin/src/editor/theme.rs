@@ -15,17 +15,17 @@ pub const GOOD: Color32 = Color32::from_rgb(0x7f, 0xd8, 0x8f);
 pub const WARNING: Color32 = Color32::from_rgb(0xff, 0xc8, 0x4a);
 pub const FAULT: Color32 = Color32::from_rgb(0xff, 0x7a, 0x6b);
 
-/// After Okabe and Ito's "Color Universal Design", lightened for a dark ground. Colour never
-/// stands alone: a part's number goes wherever its colour does.
+/// Each leans to blue or to yellow, as a pure green or pink looks grey without red-green vision.
+/// Colour never stands alone: a part's number goes wherever its colour does.
 const PART_COLOURS: [Color32; 8] = [
     Color32::from_rgb(0x4d, 0xb8, 0xff),
     Color32::from_rgb(0xff, 0xa6, 0x21),
-    Color32::from_rgb(0x1f, 0xd6, 0xa0),
-    Color32::from_rgb(0xf5, 0x8a, 0xd0),
+    Color32::from_rgb(0x74, 0xdc, 0x52),
+    Color32::from_rgb(0xee, 0x8c, 0xff),
     Color32::from_rgb(0xf0, 0xe4, 0x42),
     Color32::from_rgb(0x7d, 0x93, 0xff),
     Color32::from_rgb(0xff, 0x74, 0x3d),
-    Color32::from_rgb(0xc6, 0xa8, 0xff),
+    Color32::from_rgb(0x4a, 0xe8, 0xf5),
 ];
 
 pub const SMALL_TYPE: f32 = 11.0;

@@ -12,7 +12,7 @@ const STEPS: [(&str, &str); 7] = [
     ),
     (
         "Ardour",
-        "In Pin Connections, add a MIDI sidechain from the MIDI track and wire it in.",
+        "Put Untutti on a bus, add a MIDI input to the bus, and connect the MIDI track.",
     ),
     (
         "Bitwig Studio",
@@ -35,7 +35,7 @@ const STEPS: [(&str, &str); 7] = [
 
 pub fn show(ui: &mut Ui) {
     ui.set_width(WIDTH);
-    ui.label("Untutti sits on the audio track. It needs the instrument's notes from a MIDI track:");
+    ui.label("Untutti processes the audio, and needs the instrument's notes from a MIDI track:");
     ui.separator();
     Grid::new("routing")
         .spacing([2.0 * GAP, GAP / 2.0])
