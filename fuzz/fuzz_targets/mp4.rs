@@ -1,0 +1,7 @@
+//! Any MP4 file must be read or refused, without a panic, a hang or a huge allocation.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let _ = untutti::fuzzing::mp4(bytes);
+});
