@@ -23,7 +23,7 @@ fn engine(mode: Mode) -> Engine {
     engine
 }
 
-/// A4 with two more partials, and a tone at 1 kHz that no note explains.
+/// A4 with two more partials, and a tone at C6 that no note explains.
 fn mix(seconds: f32) -> Vec<f32> {
     let tones = [(440.0, 0.2), (880.0, 0.1), (1320.0, 0.05), (1046.5, 0.1)];
     let sample = |time: f32| {
@@ -163,5 +163,25 @@ fn an_editor_opened_again_shows_the_music_that_is_playing() {
         assert!(rig.read("Part 1 note").starts_with("A4"));
         assert_eq!(rig.read("Status"), "Isolating Part 1.");
         tap = rig.tap;
+    }
+}
+
+#[test]
+fn the_engines_complaints_reach_the_status_line() {
+    let cases = [
+        (73..74, "The notes do not match"),
+        (10..120, "Too many notes"),
+    ];
+    for (keys, complaint) in cases {
+        let (mut rig, mut engine) = (Rig::new(), engine(Mode::Studio));
+        engine.forget();
+        keys.for_each(|key| engine.send(note_on(1, key)));
+        rig.midi(1);
+        for half_second in mix(5.0).chunks(RATE_HZ as usize / 2) {
+            play(&mut engine, half_second, &mut rig.tap, &mut Vec::new());
+            rig.harness.step();
+        }
+        let status = rig.read("Status");
+        assert!(status.starts_with(complaint), "{status}");
     }
 }
