@@ -1,5 +1,6 @@
 //! The project's chores, run as `cargo xtask`.
 
+mod bench;
 mod eval;
 mod package;
 
@@ -15,6 +16,7 @@ enum Task {
     /// Make an archive of the bundles, the command and the licences in target/dist
     Dist,
     Eval(eval::Arguments),
+    Bench(bench::Arguments),
 }
 
 fn main() -> anyhow::Result<()> {
@@ -23,5 +25,6 @@ fn main() -> anyhow::Result<()> {
         Task::Install(arguments) => package::install(&arguments),
         Task::Dist => package::dist(),
         Task::Eval(arguments) => eval::run(&arguments),
+        Task::Bench(arguments) => bench::run(&arguments),
     }
 }
