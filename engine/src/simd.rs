@@ -153,18 +153,20 @@ impl<const N: usize> Lanes<N> {
         })
     }
 
+    /// The polynomial with these coefficients, from the constant up.
+    #[inline(always)]
+    fn series(self, terms: [f32; 5]) -> Self {
+        (((self * terms[4] + terms[3]) * self + terms[2]) * self + terms[1]) * self + terms[0]
+    }
+
     /// The unit phasors at these angles, given in whole turns. Good to about 1e-5.
     #[inline(always)]
     pub fn phasors(self) -> ComplexLanes<N> {
         let half_angle = (self - ((self + ROUNDER) - ROUNDER)) * PI;
         let square = half_angle.squared();
-        let series = |terms: [f32; 5]| {
-            (((square * terms[4] + terms[3]) * square + terms[2]) * square + terms[1]) * square
-                + terms[0]
-        };
-        let sine =
-            half_angle * series([1.0, -1.0 / 6.0, 1.0 / 120.0, -1.0 / 5040.0, 1.0 / 362_880.0]);
-        let cosine = series([1.0, -1.0 / 2.0, 1.0 / 24.0, -1.0 / 720.0, 1.0 / 40_320.0]);
+        let sine = half_angle
+            * square.series([1.0, -1.0 / 6.0, 1.0 / 120.0, -1.0 / 5040.0, 1.0 / 362_880.0]);
+        let cosine = square.series([1.0, -1.0 / 2.0, 1.0 / 24.0, -1.0 / 720.0, 1.0 / 40_320.0]);
         ComplexLanes {
             real: cosine.squared() - sine.squared(),
             imaginary: sine * cosine * 2.0,

@@ -8,9 +8,9 @@ use crate::strip::{STRIP_BINS, Strip, window_times, window_weights};
 use crate::units::{A4_HZ, A4_KEY};
 
 /// The noise of a hammer or a tongue dies with this time constant.
-const ATTACK_NOISE_SECONDS: f32 = 0.05;
+const ATTACK_NOISE_SECONDS: f32 = 0.045;
 /// A note takes about this long to settle into its pitch and waveform.
-const SETTLING_SECONDS: f32 = 0.055;
+const SETTLING_SECONDS: f32 = 0.056;
 
 #[derive(Clone, Copy)]
 pub struct Course {
@@ -30,6 +30,8 @@ pub struct Course {
     /// The mean fundamental, and how far its phase strays from that steady pitch's.
     pub nominal_bins: f32,
     pub phase_turns: Strip,
+    /// How much of that pitch is the part's learned tuning.
+    pub detune_semitones: f32,
     /// How far the fundamental glides in one window.
     pub sweep_bins: f32,
 }
@@ -72,11 +74,11 @@ vectorised! {
             age_seconds,
             released_seconds,
             envelope,
-            mean_envelope: (envelope * weights).sum(),
-            activity: (envelope * energies).sum(),
+            mean_envelope: (envelope * weights).sum().max(f32::EPSILON),
+            activity: (envelope * energies).sum().max(f32::EPSILON),
             attack_activity: (rise * decay(times + age_seconds, ATTACK_NOISE_SECONDS) * energies).sum(),
             youth: (-age_seconds.max(0.0) / SETTLING_SECONDS).max(-20.0).exp(),
-            nominal_bins,
+            detune_semitones, nominal_bins,
             phase_turns: phase_turns - (phase_turns * weights).sum(),
             sweep_bins: ((glide.squared() * energies).sum() / (window_times().squared() * energies).sum()).sqrt(),
         }

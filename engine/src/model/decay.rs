@@ -11,9 +11,9 @@ use crate::units::MIDDLE_C_KEY;
 /// halved at this age, when the slower aftersound takes over.
 const MIDDLE_C_DECAY_PER_SECOND: f32 = 4.5;
 const DOUBLING_KEYS: f32 = 26.0;
-const HALVING_SECONDS: f32 = 0.9;
+const HALVING_SECONDS: f32 = 1.8;
 /// The profile is smoothed over more than one beat of the strings.
-const PROFILE_SECONDS: f32 = 0.5;
+const PROFILE_SECONDS: f32 = 1.0;
 
 pub fn per_second(note: &Note) -> f32 {
     let typical = MIDDLE_C_DECAY_PER_SECOND

@@ -2,6 +2,7 @@
 
 use super::image::Image;
 use super::note::{Note, Partials};
+use super::player::Player;
 use super::priors::{NotePrior, PartialPrior, Priors, Recollection};
 use crate::Stage;
 use crate::config::HOPS_PER_WINDOW;
@@ -11,40 +12,42 @@ use crate::simd::vectorised;
 use crate::strip::window_weights;
 
 /// The exponent of the fitted gain's jump in the prediction. The common step finds the remainder.
-const JUMP_TRUST: f32 = 0.37;
+const JUMP_TRUST: f32 = 0.27;
 /// A struck note's partials grow with the share of the window that they fill, but are not trusted
 /// to do so in full, nor by more than this in one hop.
 const ONSET_TRUST: f32 = 0.75;
-const LARGEST_SWELL: f32 = 4.0;
+const LARGEST_SWELL: f32 = 2.8;
 /// The variance of the phase step: over the one that was measured, and in the attack.
-const PHASE_VARIANCE_MARGIN: f32 = 3.0;
-const ATTACK_PHASE_VARIANCE: f32 = 0.04;
-const PHASE_PACE: f32 = 0.5;
-const GAIN_PACE: f32 = 0.5;
+const PHASE_VARIANCE_MARGIN: f32 = 5.3;
+const ATTACK_PHASE_VARIANCE: f32 = 0.028;
+const PHASE_PACE: f32 = 0.48;
+const GAIN_PACE: f32 = 0.38;
 /// Higher harmonics forget sooner, and spread wider skirts.
-const FORGETTING_PER_HARMONIC: f32 = 0.02;
-const SKIRT_BINS: f32 = 1.6;
-const SKIRT_BINS_PER_HARMONIC: f32 = 0.12;
-const ATTACK_SKIRT: f32 = 0.02;
-const SKIRT_PACE: f32 = 0.5;
-const JUMP_PACE: f32 = 0.1;
+const FORGETTING_PER_HARMONIC: f32 = 0.057;
+const SKIRT_BINS: f32 = 1.5;
+const SKIRT_BINS_PER_HARMONIC: f32 = 0.13;
+const ATTACK_SKIRT: f32 = 0.023;
+const SKIRT_PACE: f32 = 0.49;
+const JUMP_PACE: f32 = 0.036;
 /// The share of a partial's recent surprise that is expected again.
 const UNREST_SHARE: f32 = 0.1;
 /// The recalled waveform counts as one measurement in this time, and for less as the note ages and
 /// finds its own.
-const RECALL_SECONDS: f32 = 0.024;
-const RECALL_FADE_SECONDS: f32 = 0.4;
-const NOISE_ROUGH: f32 = 0.5;
+const RECALL_SECONDS: f32 = 0.022;
+const RECALL_FADE_SECONDS: f32 = 0.27;
+const NOISE_ROUGH: f32 = 0.27;
+
+/// A note that is at least this present is played in full.
+const HEARD_PRESENCE: f32 = 0.6;
 
 /// How far the fundamental turns between the last frame's centre and this one's.
 pub fn hop_turns(note: &Note) -> f32 {
     0.5 * (note.fundamental_bins + note.previous_bins) / HOPS_PER_WINDOW as f32
 }
 
-/// `part_image` is what the note's part knows of its place.
-pub fn add(note: &mut Note, part_image: Option<&Image>, frame: &Frame, priors: &mut Priors) {
+pub fn add(note: &Note, player: &Player, frame: &Frame, priors: &mut Priors) {
     let first = priors.partials.len();
-    add_partials(note, part_image, frame, priors);
+    add_partials(note, note.cue.part.map(|_| &player.image), frame, priors);
     let (manner, course, framing) = (&note.manner, &note.course, &frame.framing);
     let measured = if manner.struck {
         0.0
@@ -71,6 +74,8 @@ pub fn add(note: &mut Note, part_image: Option<&Image>, frame: &Frame, priors: &
             * (1.0 + course.youth)
             * framing.pace().powf(GAIN_PACE),
         noise_power: noise * note.power(),
+        consonant_share: player.singing.likeness(),
+        presence: (note.presence / HEARD_PRESENCE).min(1.0),
         struck_sample: manner.struck.then_some(note.cue.onset_sample),
         recollection: note
             .recalled
@@ -95,7 +100,8 @@ fn swell(note: &Note) -> f32 {
 }
 
 vectorised! {
-    fn add_partials(note: &mut Note, part_image: Option<&Image>, frame: &Frame, priors: &mut Priors) {
+    /// `part_image` is what the note's part knows of its place.
+    fn add_partials(note: &Note, part_image: Option<&Image>, frame: &Frame, priors: &mut Priors) {
         let (manner, course, framing) = (&note.manner, &note.course, &frame.framing);
         let powers = note.powers() * manner.power_margin;
         let frequencies_bins = note.ratios * note.fundamental_bins;

@@ -11,15 +11,16 @@ use crate::strip::{CELL_BINS, Cell};
 
 /// The guard never falls under this share of the frame's power, spread over this band: 24 dB down,
 /// over the range that holds most of music's energy.
-const FLOOR_SHARE: f32 = 0.003;
+const FLOOR_SHARE: f32 = 0.0033;
 const FLOOR_BAND_HZ: f32 = 6000.0;
 /// Keeps reciprocals finite in a frame that is next to silent.
 const LOWEST_FLOOR: f32 = 1e-24;
 /// The guard aims at this share of the magnitude that it finds, as some of that is the notes' own.
-const MODESTY: f32 = 0.7;
+const TIMID_MODESTY: f32 = 0.62;
+const BOLD_MODESTY: f32 = 0.96;
 /// Noise is wider than a cell, so each also listens to its neighbours.
-const NEIGHBOUR_SHARE: f32 = 0.35;
-const ADAPT_RATE: f32 = 1.5;
+const NEIGHBOUR_SHARE: f32 = 0.39;
+const ADAPT_RATE: f32 = 1.4;
 
 pub struct Guard {
     cells: usize,
@@ -49,6 +50,11 @@ impl Guard {
         self.levels.fill(0.0);
     }
 
+    /// Above the floor, for each cell.
+    pub fn levels(&self) -> &[f32] {
+        &self.levels[..self.cells]
+    }
+
     pub fn begin_frame(&mut self, total_power: f32, framing: &Framing) {
         self.floor = FLOOR_SHARE * total_power * framing.bin_hz() / FLOOR_BAND_HZ + LOWEST_FLOOR;
         self.levels
@@ -72,7 +78,7 @@ vectorised! {
 
 vectorised! {
     /// One multiplicative step towards the levels that make `modelled` most like `power`.
-    pub fn adapt(guard: &mut Guard, power: &[f32], modelled: &[f32]) {
+    pub fn adapt(guard: &mut Guard, power: &[f32], modelled: &[f32], boldness: f32) { let modesty = TIMID_MODESTY + (BOLD_MODESTY - TIMID_MODESTY) * boldness;
         let Guard { cells, levels, seen, expected, floor } = guard;
         for (cell, ((level, seen), expected)) in levels.iter().zip(&mut seen[1..]).zip(&mut expected[1..]).enumerate().take(*cells) {
             let first_bin = MARGIN_BINS + cell * CELL_BINS;
@@ -84,7 +90,7 @@ vectorised! {
         }
         for first in (0..levels.len()).step_by(CELL_BINS) {
             let around = |sums: &[f32]| Cell::load(sums, first + 1) + (Cell::load(sums, first) + Cell::load(sums, first + 2)) * NEIGHBOUR_SHARE;
-            let ratio = around(seen) * MODESTY / (around(expected) + f32::MIN_POSITIVE);
+            let ratio = around(seen) * modesty / (around(expected) + f32::MIN_POSITIVE);
             let step = (ratio.log() * ADAPT_RATE).exponential();
             ((Cell::load(levels, first) + *floor) * step - *floor).max(Cell::ZERO).store(levels, first);
         }

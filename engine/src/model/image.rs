@@ -29,7 +29,7 @@ const MEMORY_SECONDS: f32 = 0.6;
 const LASTING_WEIGHT: f32 = 0.5;
 /// A partial's own image remembers this much of it, and then outweighs a wholly diffuse part's by this.
 const PARTIAL_SECONDS: f32 = 0.2;
-const PARTIAL_WEIGHT: f32 = 4.0;
+const PARTIAL_WEIGHT: f32 = 32.0;
 /// The images that are remembered for each key: those of the partials that carry its power.
 const KEY_PARTIALS: usize = 12;
 const KEY_SECONDS: f32 = 0.8;

@@ -15,9 +15,9 @@ use crate::{Origin, Stage};
 
 /// A note that fills this much of the window is steady, and from this age its attack is over.
 const STEADY_ACTIVITY: f32 = 0.9;
-const MATURE_SECONDS: f32 = 0.11;
+const MATURE_SECONDS: f32 = 0.075;
 /// Only the start of a struck note says what the next one's will be like.
-const PROMPT_SOUND_SECONDS: f32 = 0.45;
+const PROMPT_SOUND_SECONDS: f32 = 0.15;
 /// How soon a partial's unrest and its held power follow it.
 const UNREST_SECONDS: f32 = 0.03;
 const HELD_SECONDS: f32 = 0.06;
@@ -28,12 +28,12 @@ const ROOM_UNTIL_SECONDS: f32 = 0.4;
 const ESTIMABLE_SENSITIVITY: f32 = 2.0;
 /// A core atom is estimable and holds this much of the power around it, in two frames that the
 /// note fills this much of.
-const CORE_PURITY: f32 = 0.4;
-const CORE_ACTIVITY: f32 = 0.4;
+const CORE_PURITY: f32 = 0.2;
+const CORE_ACTIVITY: f32 = 0.15;
 /// Partials that would weigh less than this in the image are not worth the arithmetic.
 const LEAST_IMAGE_WEIGHT: f32 = 0.003;
 const IMAGE_PURITY: f32 = 6.0;
-const STEADY_SHARE: f32 = 0.5;
+const STEADY_SHARE: f32 = 0.51;
 
 pub struct Lesson<'a> {
     pub frame: &'a Frame,
@@ -87,6 +87,9 @@ impl Lesson<'_> {
             let step = self.frame.framing.smoothing(HELD_SECONDS);
             note.held_power += (note.observed.squared() - note.held_power) * step;
             self.teach_envelope(note);
+            if note.cue.id.origin != Origin::Heard {
+                player.singing.learn(note, &self.frame.framing);
+            }
         }
         if course.activity > STEADY_ACTIVITY {
             self.teach_timbre_and_tuning(note, player);

@@ -10,7 +10,7 @@ const BINS_OF_STRONG_PARTIALS: f32 = 6.0;
 /// An offset in the signal leaks into this many bins, and is not sound.
 const OFFSET_BINS: usize = 2;
 /// The level holds through a breath, and follows a fade.
-const FALL_SECONDS: f32 = 1.2;
+const FALL_SECONDS: f32 = 2.0;
 /// Keeps ratios finite in silence.
 const LOWEST_LEVEL: f32 = 1e-20;
 /// 25 dB up or 40 dB down from the familiar level is beyond the dynamics of one phrase.

@@ -6,13 +6,13 @@ use crate::simd::{Lanes, vectorised};
 use crate::strip::{Around, STRIP_BINS, Strip, lobe, skirt};
 
 /// The skirt's peak beside the main lobe's in a Studio window. A shorter one sees less unsteadiness.
-const SKIRT: f32 = 0.08;
-const SKIRT_PACE: f32 = 1.0;
+const SKIRT: f32 = 0.013;
+const SKIRT_PACE: f32 = 1.4;
 /// The skirt's half width, and its growth with each harmonic, as jitter moves high ones furthest.
-const SKIRT_BINS: f32 = 1.3;
-const SKIRT_BINS_PER_HARMONIC: f32 = 0.04;
+const SKIRT_BINS: f32 = 2.8;
+const SKIRT_BINS_PER_HARMONIC: f32 = 0.082;
 /// A partial that glides five bins in a window draws a line √2 times as wide.
-const WIDENING_PER_SWEPT_BIN: f32 = 0.22;
+const WIDENING_PER_SWEPT_BIN: f32 = 0.26;
 
 /// The shapes of one note's lines, wherever they are put.
 pub struct LineShapes {

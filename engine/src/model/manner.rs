@@ -1,5 +1,6 @@
-//! How a kind of note behaves: blown or bowed, struck, or known only from the listener.
+//! How a kind of note behaves: blown or bowed, struck, sung, or known only from the listener.
 
+use super::consonants::Singing;
 use crate::guide::Cue;
 use crate::{Instrument, Settings};
 
@@ -43,77 +44,118 @@ pub struct Manner {
     /// Its power is taken to be this much more than was fitted. The rest gets the benefit of the
     /// doubt, as the listener finds only some of it.
     pub power_margin: f32,
+    /// Being this far from the guide's pitch costs as much as a strong partial that is missed.
+    pub stray_cents: f32,
+    /// The exponent of its activity in its expected gain after the note-off. It is over a half as far as
+    /// the sound stops before the guide does.
+    pub release_exponent: f32,
 }
 
 /// Breath and bow noise are bright, and a hammer's thump is dull.
-const BREATH_CORNER_HZ: f32 = 4000.0;
+const BREATH_CORNER_HZ: f32 = 2700.0;
 const THUMP_CORNER_HZ: f32 = 1000.0;
 
 const SUSTAINED: Manner = Manner {
     struck: false,
-    attack_seconds: 0.008,
+    attack_seconds: 0.0052,
     lag_seconds: 0.0,
     envelope_trust: 0.0,
-    attack_noise: 0.01,
-    steady_noise: 0.002,
+    attack_noise: 0.012,
+    steady_noise: 0.00056,
 
-    spectral_slope: 1.7,
-    loudness_seconds: 0.025,
-    loudness_trust: 0.6,
-    gain_ridge: 0.1,
-    template_seconds: 0.025,
+    spectral_slope: 1.4,
+    loudness_seconds: 0.084,
+    loudness_trust: 0.49,
+    gain_ridge: 0.12,
+    template_seconds: 0.05,
     pull_seconds: 0.11,
-    timbre_seconds: 0.12,
-    phase_spread_radians: 0.02,
-    gain_spread_nepers: 0.4,
-    forgetting_per_second: 0.025,
-    attack_forgetting_per_second: 1.5,
-    skirt: 0.008,
-    jump_skirt: 0.15,
+    timbre_seconds: 0.75,
+    phase_spread_radians: 0.037,
+    gain_spread_nepers: 0.48,
+    forgetting_per_second: 0.049,
+    attack_forgetting_per_second: 2.1,
+    skirt: 0.0061,
+    jump_skirt: 0.29,
     power_margin: 1.0,
+    stray_cents: 100.0,
+    release_exponent: 0.8,
 };
 
 const PIANO: Manner = Manner {
     struck: true,
-    attack_seconds: 0.004,
+    attack_seconds: 0.008,
     lag_seconds: 0.008,
-    envelope_trust: 0.7,
+    envelope_trust: 0.89,
     attack_noise: 0.5,
     steady_noise: 0.01,
 
     spectral_slope: 2.5,
     loudness_seconds: 0.05,
     loudness_trust: 1.0,
-    gain_ridge: 0.6,
+    gain_ridge: 1.2,
     template_seconds: 0.03,
     pull_seconds: 0.08,
     timbre_seconds: 0.08,
     phase_spread_radians: 0.04,
-    gain_spread_nepers: 0.12,
+    gain_spread_nepers: 0.02,
     forgetting_per_second: 0.05,
-    attack_forgetting_per_second: 1.7,
-    skirt: 0.01,
-    jump_skirt: 0.3,
+    attack_forgetting_per_second: 8.0,
+    skirt: 0.04,
+    jump_skirt: 0.6,
     power_margin: 1.0,
+    stray_cents: 100.0,
+    release_exponent: 0.8,
+};
+
+const VOICE: Manner = Manner {
+    attack_seconds: 0.008,
+    envelope_trust: 0.1,
+    attack_noise: 0.01,
+    steady_noise: 0.002,
+    spectral_slope: 1.8,
+    loudness_seconds: 0.025,
+    loudness_trust: 0.55,
+    gain_ridge: 0.05,
+    template_seconds: 0.005,
+    pull_seconds: 0.1,
+    timbre_seconds: 0.1,
+    phase_spread_radians: 0.03,
+    gain_spread_nepers: 0.4,
+    forgetting_per_second: 0.1,
+    attack_forgetting_per_second: 1.5,
+    skirt: 0.004,
+    jump_skirt: 0.2,
+    power_margin: 1.0,
+    stray_cents: 70.0,
+    release_exponent: 2.5,
+    ..SUSTAINED
 };
 
 const UNGUIDED: Manner = Manner {
-    spectral_slope: 1.5,
-    gain_ridge: 0.01,
-    template_seconds: 0.02,
-    timbre_seconds: 0.07,
-    forgetting_per_second: 0.06,
-    attack_forgetting_per_second: 2.0,
-    skirt: 0.01,
-    power_margin: 1.5,
+    spectral_slope: 1.8,
+    gain_ridge: 0.0047,
+    template_seconds: 0.031,
+    timbre_seconds: 0.05,
+    forgetting_per_second: 0.061,
+    attack_forgetting_per_second: 1.1,
+    skirt: 0.015,
+    power_margin: 0.75,
+    stray_cents: 100.0,
+    release_exponent: 0.6,
+    loudness_seconds: 0.04,
+    loudness_trust: 0.6,
+    pull_seconds: 0.1,
+    jump_skirt: 0.25,
+    steady_noise: 0.001,
     ..SUSTAINED
 };
 
 impl Manner {
-    pub fn of(cue: &Cue, settings: &Settings) -> Self {
+    pub fn of(cue: &Cue, settings: &Settings, singing: Singing) -> Self {
         match settings.instrument {
             _ if cue.part.is_none() => UNGUIDED,
             Instrument::Piano if cue.id.origin != crate::Origin::Heard => PIANO,
+            _ if singing.likeness() > 0.5 => VOICE,
             _ => SUSTAINED,
         }
     }

@@ -1,5 +1,7 @@
 //! What each note should look like. The model only sets priors: `resolve` makes the split.
 
+mod backing;
+mod consonants;
 mod course;
 mod decay;
 mod envelope;
@@ -33,6 +35,7 @@ pub use waveform::{WAVEFORM_HARMONICS, Waveform};
 use crate::frame::Frame;
 use crate::guide::Cues;
 use crate::{Framing, NoteReport};
+use consonants::Consonants;
 use fit::Fit;
 use lesson::Lesson;
 use level::{Change, Level};
@@ -40,14 +43,12 @@ use player::Players;
 use presence::Agreement;
 use roster::Roster;
 
-/// The guard's floor covers for a rough fit to magnitudes. The filter fits better and needs less.
-const FILTER_FLOOR_SHARE: f32 = 0.25;
-
 pub struct Model {
     level: Level,
     roster: Roster,
     players: Players,
     fit: Fit,
+    consonants: Consonants,
     agreement: Agreement,
     priors: Priors,
 }
@@ -59,6 +60,7 @@ impl Model {
             roster: Roster::new(),
             players: Players::new(),
             fit: Fit::new(framing),
+            consonants: Consonants::new(framing),
             agreement: Agreement::default(),
             priors: Priors::new(framing),
         }
@@ -74,6 +76,8 @@ impl Model {
     fn drop_notes(&mut self) {
         self.roster.notes.clear();
         self.fit.guard.reset();
+        self.fit.backing.reset();
+        self.consonants.reset();
     }
 
     /// Brings the notes up to date with the guide.
@@ -102,21 +106,28 @@ impl Model {
             notes.iter_mut().for_each(td_rr::fall_silent);
             return;
         }
+
         self.fit
-            .guard
-            .begin_frame(self.level.total_power, &frame.framing);
-        self.fit.run(notes, frame, self.level.strong_power);
+            .run(notes, frame, &self.level, &mut self.priors.guard);
         notes.retain(|note| (note.power() + note.fundamental_bins).is_finite());
         self.agreement.judge(notes, frame);
         self.priors.noise_corner_hz = manner::noise_corner_hz(frame.settings.instrument);
-        guard::write(
-            &self.fit.guard,
-            FILTER_FLOOR_SHARE * self.fit.guard.floor,
-            &mut self.priors.guard,
-        );
         for note in notes {
-            let part_image = note.cue.part.map(|part| &self.players.of(Some(part)).image);
-            expectation::add(note, part_image, frame, &mut self.priors);
+            expectation::add(
+                note,
+                self.players.of(note.cue.part),
+                frame,
+                &mut self.priors,
+            );
+        }
+        if self
+            .priors
+            .notes
+            .iter()
+            .any(|note| note.consonant_share > 0.0)
+        {
+            self.consonants
+                .find(&self.fit.guard, &frame.framing, &mut self.priors.consonants);
         }
     }
 

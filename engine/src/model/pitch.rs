@@ -13,13 +13,14 @@ use crate::strip::{Around, Cell};
 const SEARCH_HARMONICS: usize = 12;
 const MAX_CANDIDATES: usize = 11;
 /// A move this large in one Studio hop costs as much as a strong partial that is missed, in the
-/// attack and after it; and so does being this far from the guide's pitch.
-const ATTACK_MOVE_CENTS: f32 = 250.0;
-const MOVE_CENTS: f32 = 120.0;
-const STRAY_CENTS: f32 = 100.0;
-const STRAY_PACE: f32 = 0.5;
+/// attack and after it.
+const ATTACK_MOVE_CENTS: f32 = 320.0;
+const MOVE_CENTS: f32 = 110.0;
+const STRAY_PACE: f32 = 0.64;
 /// Any further, and the note would take over its neighbour a semitone away.
 const FURTHEST_CENTS: f32 = 70.0;
+/// A note this far out is nearer to that neighbour than to its own key.
+const PINNED_CENTS: f32 = 60.0;
 const CENTS_PER_NEPER: f32 = 1200.0 / std::f32::consts::LN_2;
 
 /// A row of candidates around the present pitch.
@@ -57,14 +58,22 @@ pub struct Evidence<'a> {
     pub level: f32,
 }
 
+/// Whether the note pulls at the end of its range, as it does towards a neighbour's partials.
+pub fn is_pinned(note: &Note) -> bool {
+    let cents = CENTS_PER_NEPER * (note.fundamental_bins / note.course.nominal_bins).ln()
+        + 100.0 * note.course.detune_semitones;
+    cents.abs() > PINNED_CENTS
+}
+
 pub fn refine(note: &mut Note, grid: Grid, evidence: &Evidence<'_>, framing: &Framing) {
     let nominal_bins = note.course.nominal_bins;
     let strayed_cents = CENTS_PER_NEPER * (note.fundamental_bins / nominal_bins).ln();
     let before_cents =
         CENTS_PER_NEPER * (note.previous_bins / note.previous_course.nominal_bins).ln();
+    let tuning_cents = 100.0 * note.course.detune_semitones;
     let move_cents = MOVE_CENTS + (ATTACK_MOVE_CENTS - MOVE_CENTS) * note.course.youth;
     // A short window tells pitches apart less sharply, so the guide must weigh less against it.
-    let stray_cents = STRAY_CENTS / framing.pace().powf(STRAY_PACE);
+    let stray_cents = note.manner.stray_cents / framing.pace().powf(STRAY_PACE);
 
     let mut costs = misfits(note, grid, evidence, framing);
     let costs = &mut costs[..grid.candidates];
@@ -74,8 +83,10 @@ pub fn refine(note: &mut Note, grid: Grid, evidence: &Evidence<'_>, framing: &Fr
             + ((cents - before_cents) / move_cents).powi(2)
             + (cents / stray_cents).powi(2);
     }
-    let cents =
-        (strayed_cents + grid.cents_at(lowest(costs))).clamp(-FURTHEST_CENTS, FURTHEST_CENTS);
+    let cents = (strayed_cents + grid.cents_at(lowest(costs))).clamp(
+        -FURTHEST_CENTS - tuning_cents,
+        FURTHEST_CENTS - tuning_cents,
+    );
     if cents.is_finite() {
         note.fundamental_bins = nominal_bins * (cents / CENTS_PER_NEPER).exp();
     }

@@ -1,5 +1,6 @@
 //! What one part has taught the model so far. The rest has one such record too.
 
+use super::consonants::Singing;
 use super::envelope::NoteModels;
 use super::image::{Image, KeyImages};
 use super::room::Room;
@@ -10,10 +11,10 @@ use super::waveform::Waveforms;
 use crate::Part;
 
 /// The given tuning is worth this much playing, and the learned one remembers this much.
-const TUNING_GUESS_SECONDS: f32 = 0.1;
-const TUNING_MEMORY_SECONDS: f32 = 15.0;
+const TUNING_GUESS_SECONDS: f32 = 0.26;
+const TUNING_MEMORY_SECONDS: f32 = 28.0;
 /// Any further out is another key, which Transpose is for.
-const FURTHEST_DETUNE_SEMITONES: f32 = 0.5;
+const FURTHEST_DETUNE_SEMITONES: f32 = 0.4;
 
 pub struct Player {
     pub timbre: Timbre,
@@ -24,6 +25,7 @@ pub struct Player {
     pub key_images: KeyImages,
     pub strings: Strings,
     pub room: Room,
+    pub singing: Singing,
     /// How far it plays from the given pitch.
     pub detune_semitones: f32,
     tuning_seconds: f32,
@@ -41,6 +43,7 @@ impl Player {
             key_images: KeyImages::new(),
             strings: Strings::new(),
             room: Room::default(),
+            singing: Singing::default(),
             detune_semitones: 0.0,
             tuning_seconds: 0.0,
             has_played: false,
@@ -56,6 +59,7 @@ impl Player {
         self.key_images.reset();
         self.strings.reset();
         self.room = Room::default();
+        self.singing = Singing::default();
         (self.detune_semitones, self.tuning_seconds, self.has_played) = (0.0, 0.0, false);
     }
 

@@ -2,6 +2,7 @@
 //! the guard and to the notes that are.
 
 use super::note::{Note, harmonic_numbers};
+use super::pitch;
 use crate::Origin;
 use crate::frame::Frame;
 
@@ -34,7 +35,11 @@ impl Agreement {
             .filter(|note| note.course.activity > JUDGED_ACTIVITY && note.count > 0)
         {
             let weights = note.modelled() / harmonic_numbers().squared();
-            let purity = (note.purity * weights).sum() / weights.sum();
+            let purity = if pitch::is_pinned(note) {
+                0.0
+            } else {
+                (note.purity * weights).sum() / weights.sum()
+            };
             let presence =
                 ((purity - ABSENT_PURITY) / (PRESENT_PURITY - ABSENT_PURITY)).clamp(0.0, 1.0);
             note.presence += (presence - note.presence) * frame.framing.smoothing(PRESENCE_SECONDS);

@@ -28,6 +28,10 @@ pub struct NotePrior {
     pub gain_spread_nepers: f32,
     /// The power of its breath, bow or hammer, which is spread over the whole band.
     pub noise_power: f32,
+    /// Its share of [`Priors::consonants`].
+    pub consonant_share: f32,
+    /// From 0 to 1: how much of what it is given goes to its part. A note that is not there gets none.
+    pub presence: f32,
     /// When its hammer fell, if it has one. It makes no sound before that.
     pub struck_sample: Option<i64>,
     pub recollection: Option<Recollection>,
@@ -68,6 +72,8 @@ pub struct Priors {
     pub partials: Vec<PartialPrior>,
     /// The power in each bin that belongs to no note, as a padded row.
     pub guard: Vec<f32>,
+    /// How much of that sounds like a singer's consonant.
+    pub consonants: Vec<f32>,
     /// The notes' noise falls by 6 dB an octave above this.
     pub noise_corner_hz: f32,
 }
@@ -78,6 +84,7 @@ impl Priors {
             notes: Vec::with_capacity(MAX_NOTES),
             partials: Vec::with_capacity(MAX_PARTIALS),
             guard: padded_row(framing),
+            consonants: padded_row(framing),
             noise_corner_hz: 0.0,
         }
     }

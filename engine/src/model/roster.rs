@@ -19,12 +19,10 @@ const HIGHEST_PARTIAL_HZ: f32 = 20_000.0;
 const PITCH_HEADROOM: f32 = 1.05;
 /// A template that was guessed in a mix this much quieter is guessed again.
 const RESEED_RATIO: f32 = 4.0;
-/// A released note falls faster than its activity says, as players stop before the note-off.
-const RELEASE_EXPONENT: f32 = 0.8;
 /// While a hammer sounds, the notes that ring on lean this much more on their expected gain.
 const ONSET_RIDGE: f32 = 3.0;
 /// The share of a note model's rise that the gain is expected to follow.
-const NOTE_MODEL_TRUST: f32 = 1.0;
+const NOTE_MODEL_TRUST: f32 = 1.3;
 
 pub struct Roster {
     pub notes: Vec<Note>,
@@ -74,7 +72,7 @@ impl Roster {
             let cue = cues.notes.iter().find(|cue| cue.id == note.cue.id);
             note.cue = cue.copied().unwrap_or_else(|| let_go(note.cue, frame));
             let player = players.of(note.cue.part);
-            note.manner = Manner::of(&note.cue, &frame.settings);
+            note.manner = Manner::of(&note.cue, &frame.settings, player.singing);
             note.previous_course = note.course;
             note.course = course_of(&note.cue, &note.manner, player, frame);
             note.previous_bins = note.fundamental_bins;
@@ -83,7 +81,8 @@ impl Roster {
             let power = note.power();
             let faded =
                 cue.is_none() && note.previous_course.is_released() && power < FADED_POWER * level;
-            if note.course.activity > LEAST_ACTIVITY && !faded && power.is_finite() {
+            let sounds = note.course.activity > LEAST_ACTIVITY && !faded;
+            if (sounds || player.singing.lingers(note)) && power.is_finite() {
                 index += 1;
             } else {
                 if note.cue.part.is_some() {
@@ -100,7 +99,8 @@ impl Roster {
             if self.notes.iter().any(|note| note.cue.id == cue.id) {
                 continue;
             }
-            let (player, manner) = (players.of(cue.part), Manner::of(cue, &frame.settings));
+            let player = players.of(cue.part);
+            let manner = Manner::of(cue, &frame.settings, player.singing);
             let course = course_of(cue, &manner, player, frame);
             if course.activity > LEAST_ACTIVITY && self.make_room(cues) {
                 self.notes.push(Note::new(*cue, manner, course, player));
@@ -163,7 +163,11 @@ fn tune_partials(note: &mut Note, player: &mut Player, most_partials: usize, fra
         .iter()
         .take_while(|&&ratio| ratio < highest_ratio)
         .count();
-    note.count = audible.min(most_partials);
+    note.count = if note.course.activity > LEAST_ACTIVITY {
+        audible.min(most_partials)
+    } else {
+        0
+    };
     note.tracks[note.count..].fill(None);
 }
 
@@ -187,7 +191,7 @@ fn expect_gain(note: &mut Note, hammer: f32, frame: &Frame) {
     };
     note.gain_ridge = (manner.gain_ridge + masked) * (1.0 - course.youth);
     let exponent = if course.is_released() {
-        RELEASE_EXPONENT
+        manner.release_exponent
     } else {
         0.5
     };

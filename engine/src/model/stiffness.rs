@@ -25,7 +25,7 @@ const NEIGHBOUR_KEYS: f32 = 3.0;
 const NEIGHBOUR_PRIOR: f32 = 0.1;
 /// The bridge moves each partial off the law by about two cents, of which half is expected to last.
 const LAW_SPREAD: f32 = 0.002;
-const SHIFT_PRIOR: f32 = 0.001;
+const SHIFT_PRIOR: f32 = 0.002;
 /// An error that is far off counts as one of two standard deviations.
 const OUTLIER: f32 = 4.0;
 /// A fit that has gone astray stays within a semitone below its key.

@@ -17,7 +17,7 @@ use crate::simd::vectorised;
 use crate::strip::Strip;
 
 /// Even a note that has just begun leans on its expected gain as on a partial 33 dB down.
-const LEAST_GAIN_RIDGE: f32 = 0.15;
+const LEAST_GAIN_RIDGE: f32 = 0.12;
 /// The gain of a note that is not really there would otherwise run away.
 const LOWEST_GAIN: f32 = 0.003;
 const HIGHEST_GAIN: f32 = 30.0;

@@ -15,20 +15,20 @@ use crate::units::KEYS;
 /// The body is known by the semitone, up to the highest partial of the highest key: five octaves on.
 const BODY_SEMITONES: usize = KEYS + 60;
 /// How far away a key still says something about another, and how much more a key says of itself.
-const KEY_KERNEL_SEMITONES: f32 = 4.0;
-const SAME_KEY_WEIGHT: f32 = 7.0;
+const KEY_KERNEL_SEMITONES: f32 = 6.1;
+const SAME_KEY_WEIGHT: f32 = 3.4;
 /// What the body says beside a neighbouring key.
 const BODY_WEIGHT: f32 = 1.0;
 /// A mean of this much sound is half trusted, and none remembers more than this much.
-const HALF_TRUST_SECONDS: f32 = 0.2;
-const MEMORY_SECONDS: f32 = 4.0;
+const HALF_TRUST_SECONDS: f32 = 0.25;
+const MEMORY_SECONDS: f32 = 6.1;
 /// With no history a note's fundamental is expected at this share of a strong partial's power, as
 /// firmly as a key ten semitones away would say so.
-const GUESS_POWER: f32 = 0.7;
-const GUESS_WEIGHT: f32 = 0.07;
+const GUESS_POWER: f32 = 0.56;
+const GUESS_WEIGHT: f32 = 0.041;
 /// How soon a note with no history takes to its own regression, and the ridge that keeps it flat.
-const REGRESSION_SECONDS: f32 = 0.3;
-const REGRESSION_RIDGE: f32 = 1.0;
+const REGRESSION_SECONDS: f32 = 0.34;
+const REGRESSION_RIDGE: f32 = 2.7;
 
 /// Running means of log amplitude, and how much sound each rests on.
 #[derive(Clone, Copy)]

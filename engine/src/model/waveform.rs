@@ -25,25 +25,25 @@ const UNLIKELY_NEPERS: f32 = 4.0;
 /// The share of its power by which a partial is first expected to differ from note to note, and
 /// how far each note moves that expectation.
 const FIRST_DEVIATION: f32 = 0.07;
-const DEVIATION_STEP: f32 = 0.15;
+const DEVIATION_STEP: f32 = 0.21;
 /// From a sampler that repeats itself to notes that have nothing in common.
 const LEAST_DEVIATION: f32 = 0.001;
 const MOST_DEVIATION: f32 = 2.0;
 /// Even a weak partial deviates as one with this share of the note's power.
-const WEAKEST_SHARE: f32 = 0.012;
-const DEVIATION_SCALE: f32 = 0.7;
+const WEAKEST_SHARE: f32 = 0.017;
+const DEVIATION_SCALE: f32 = 0.32;
 /// A key's waveform drifts by this share of a deviation from one note to the next.
-const DRIFT: f32 = 0.15;
+const DRIFT: f32 = 0.13;
 /// The filter is this much surer of overlapped partials than it should be.
-const OVERCONFIDENCE: f32 = 2.0;
-const LEARN_INFLATION: f32 = 1.8;
+const OVERCONFIDENCE: f32 = 2.4;
+const LEARN_INFLATION: f32 = 2.1;
 /// The gain that the magnitudes give is worth this many well-known partials.
-const GAIN_GUESS_WEIGHT: f32 = 3.0;
+const GAIN_GUESS_WEIGHT: f32 = 4.5;
 /// No variance is taken to be smaller than this share of the note's power.
 const LEAST_VARIANCE: f32 = 1e-6;
 /// A note's waveform is its mean over this long, and needs this long to be worth remembering.
-const MEAN_SECONDS: f32 = 0.22;
-const LEAST_SECONDS: f32 = 0.04;
+const MEAN_SECONDS: f32 = 0.18;
+const LEAST_SECONDS: f32 = 0.091;
 
 type Harmonics = Lanes<WAVEFORM_HARMONICS>;
 type Phasors = ComplexLanes<WAVEFORM_HARMONICS>;

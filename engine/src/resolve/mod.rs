@@ -23,7 +23,7 @@ use memory::Memory;
 use modulation::Modulation;
 use noise::Noise;
 use regions::{MAX_TRACKED, Regions};
-use residual::Residual;
+use residual::{Broadband, Residual};
 use sinusoid::Sinusoid;
 
 pub struct Resolver {
@@ -182,21 +182,16 @@ impl Resolver {
         output: &mut Spectrum,
     ) {
         let with_residual = frame.stages.runs(Stage::Residual);
-        let noise_power = if with_residual {
-            notes.clone().map(|note| note.noise_power).sum()
-        } else {
-            0.0
-        };
-        residual::write_noise_share(&self.residual, noise_power, output);
-        for span in notes.map(|note| note.partials.clone()) {
-            add_sinusoids(self, span.clone(), output);
+        let broadband = Broadband::of(notes.clone().filter(|_| with_residual));
+        residual::write_broadband_share(&self.residual, priors, broadband, output);
+        for note in notes {
+            add_sinusoids(self, note, output);
             if with_residual {
-                residual::add_shares(
-                    &self.residual,
-                    &priors.partials[span.clone()],
-                    &self.noise.claims[span],
-                    output,
+                let (partials, claims) = (
+                    &priors.partials[note.partials.clone()],
+                    &self.noise.claims[note.partials.clone()],
                 );
+                residual::add_shares(&self.residual, partials, claims, note.presence, output);
             }
         }
     }
@@ -249,10 +244,10 @@ vectorised! {
 }
 
 vectorised! {
-    fn add_sinusoids(resolver: &Resolver, partials: std::ops::Range<usize>, output: &mut Spectrum) {
-        for index in partials.filter(|&index| resolver.measured.partials[index].tracked) {
+    fn add_sinusoids(resolver: &Resolver, note: &NotePrior, output: &mut Spectrum) {
+        for index in note.partials.clone().filter(|&index| resolver.measured.partials[index].tracked) {
             let sinusoid = &resolver.sinusoids[resolver.places[index]];
-            sinusoid.add_to(output, sinusoid.amplitude);
+            sinusoid.add_to(output, sinusoid.amplitude.map(|amplitude| amplitude * note.presence));
         }
     }
 }

@@ -18,8 +18,8 @@ const STEPS: usize = 2 * MAX_NOTES;
 const SWEEPS: usize = 8;
 
 /// Beyond these the linearisation says nothing, and the next pass must go on from there.
-const LARGEST_PHASE_MOVE_RADIANS: f32 = 0.4;
-const LARGEST_GAIN_MOVE_NEPERS: f32 = 0.99;
+const LARGEST_PHASE_MOVE_RADIANS: f32 = 0.35;
+const LARGEST_GAIN_MOVE_NEPERS: f32 = 3.8;
 
 /// The normal equations. A note's phase step comes first, then its gain step.
 pub struct Modulation {

@@ -10,7 +10,7 @@ use crate::strip::{Around, CELL_BINS, Cell, STRIP_BINS, Strip, lobe, skirt};
 use crate::{Framing, Spectrum};
 
 /// The weights of the expected and the unexplained power in the revised noise.
-const EXPECTED_WEIGHT: f32 = 0.5;
+const EXPECTED_WEIGHT: f32 = 0.35;
 const UNEXPLAINED_WEIGHT: f32 = 1.0;
 /// The unexplained power is smoothed over a main lobe, as a fitted sinusoid empties its middle.
 const SMOOTHING: [f32; 5] = [0.15, 0.2, 0.3, 0.2, 0.15];

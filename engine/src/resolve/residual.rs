@@ -11,16 +11,32 @@
 use std::ops::Range;
 
 use super::noise::Claim;
-use crate::model::{PartialPrior, Priors};
+use crate::model::{NotePrior, PartialPrior, Priors};
 use crate::simd::{ComplexLanes, vectorised};
 use crate::spectrum::{MARGIN_BINS, padded_row};
 use crate::strip::{CELL_BINS, Cell};
 use crate::{Framing, Spectrum};
 
 /// The guard also holds some of the notes' own skirts, so it claims less than its level.
-const GUARD_CLAIM: f32 = 0.25;
+const GUARD_CLAIM: f32 = 0.23;
 /// Below this, noise is rumble or a kick drum, and no instrument's breath.
-const NOISE_FROM_HZ: f32 = 100.0;
+const NOISE_FROM_HZ: f32 = 200.0;
+
+/// What some notes claim over the whole band.
+#[derive(Clone, Copy, Default)]
+pub struct Broadband {
+    noise_power: f32,
+    consonant_share: f32,
+}
+
+impl Broadband {
+    pub fn of<'a>(notes: impl Iterator<Item = &'a NotePrior>) -> Self {
+        notes.fold(Self::default(), |sum, note| Self {
+            noise_power: sum.noise_power + note.presence * note.noise_power,
+            consonant_share: sum.consonant_share + note.presence * note.consonant_share,
+        })
+    }
+}
 
 pub struct Residual {
     /// The sum of all claims, as padded rows.
@@ -75,9 +91,9 @@ vectorised! {
         }
         let cells = residual.cells();
         let Residual { left, right, cross_real, cross_imaginary, weighted, noise_shape, .. } = residual;
-        let noise_power: f32 = priors.notes.iter().map(|note| note.noise_power).sum();
-        for ((sum, guard), shape) in left.iter_mut().zip(&priors.guard).zip(&*noise_shape) {
-            *sum = GUARD_CLAIM * guard + noise_power * shape;
+        let whole = Broadband::of(priors.notes.iter());
+for (((sum, guard), shape), consonant) in left.iter_mut().zip(&priors.guard).zip(&*noise_shape).zip(&priors.consonants) {
+            *sum = GUARD_CLAIM * guard + whole.noise_power * shape + whole.consonant_share * consonant;
         }
         if unexplained.channels == 1 {
             claims.iter().for_each(|claim| claim.power.add_to(left, claim.first_bin));
@@ -109,21 +125,22 @@ vectorised! {
 }
 
 vectorised! {
-    /// Overwrites `output` with the share of notes whose noise has this power together.
-    pub fn write_noise_share(residual: &Residual, noise_power: f32, output: &mut Spectrum) {
+    /// Overwrites `output` with the share of these claims.
+    pub fn write_broadband_share(residual: &Residual, priors: &Priors, claim: Broadband, output: &mut Spectrum) {
         let weighted = residual.weighted.real.iter().chain(&residual.weighted.imaginary);
         for (shares, weighted) in output.real.iter_mut().chain(&mut output.imaginary).zip(weighted) {
-            for ((share, weighted), shape) in shares.iter_mut().zip(weighted).zip(&residual.noise_shape) {
-                *share = weighted * shape * noise_power;
+            for (((share, weighted), shape), consonant) in shares.iter_mut().zip(weighted).zip(&residual.noise_shape).zip(&priors.consonants) {
+                *share = weighted * (claim.noise_power * shape + claim.consonant_share * consonant);
             }
         }
     }
 }
 
 vectorised! {
-    /// Adds the shares of these partials' claims.
-    pub fn add_shares(residual: &Residual, partials: &[PartialPrior], claims: &[Claim], output: &mut Spectrum) {
+    /// Adds `gain` times the shares of these partials' claims.
+    pub fn add_shares(residual: &Residual, partials: &[PartialPrior], claims: &[Claim], gain: f32, output: &mut Spectrum) {
         for (PartialPrior { image, .. }, &Claim { first_bin, power }) in partials.iter().zip(claims) {
+            let power = power * gain;
             let left = residual.weighted.load(0, first_bin) * power;
             if output.channels == 1 {
                 output.add(0, first_bin, left);

@@ -1,0 +1,81 @@
+//! The backing: how much of the mix no given note explains, and where in the spectrum that lies.
+//!
+//! With every part given, whatever a note fails to explain is still that note's, and the guard must
+//! be timid. Under a band it must be bold, and remember bin by bin the chords that are too dense or
+//! too distorted for the listener to name.
+
+use super::note::Note;
+use crate::Framing;
+use crate::simd::vectorised;
+use crate::spectrum::padded_row;
+
+/// The guard is timid while less of the mix than this is unexplained, and bold from this much on.
+const TIMID_SHARE: f32 = 0.1;
+const BOLD_SHARE: f32 = 1.0;
+/// That share is judged over a few bars.
+const SHARE_SECONDS: f32 = 1.5;
+/// A bin's memory rises more slowly than a singer moves on, and falls with a chord.
+const RISE_SECONDS: f32 = 0.4;
+const FALL_SECONDS: f32 = 0.1;
+/// The heard notes hold much of the same power, so the memory counts for this much of it.
+const MEMORY_WEIGHT: f32 = 0.3;
+
+pub struct Backing {
+    /// The power that each bin has lately had beyond the notes, as a padded row.
+    memory: Vec<f32>,
+    unexplained_share: f32,
+}
+
+impl Backing {
+    pub fn new(framing: &Framing) -> Self {
+        Self {
+            memory: padded_row(framing),
+            unexplained_share: TIMID_SHARE,
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.memory.fill(0.0);
+        self.unexplained_share = TIMID_SHARE;
+    }
+
+    /// From 0 to 1.
+    pub fn boldness(&self) -> f32 {
+        ((self.unexplained_share - TIMID_SHARE) / (BOLD_SHARE - TIMID_SHARE)).clamp(0.0, 1.0)
+    }
+
+    pub fn weigh(&mut self, notes: &[Note], total_power: f32, framing: &Framing) {
+        let given = notes.iter().filter(|note| note.cue.part.is_some());
+        let explained: f32 = given
+            .map(|note| (note.observed.squared() * note.lines.areas * note.modelled()).sum())
+            .sum();
+        let share = (1.0 - explained / total_power).clamp(0.0, 1.0);
+        if share.is_finite() {
+            self.unexplained_share +=
+                (share - self.unexplained_share) * framing.smoothing(SHARE_SECONDS);
+        }
+    }
+}
+
+vectorised! {
+    /// Adds the memory to a padded row of the guard.
+    pub fn add_to(backing: &Backing, row: &mut [f32]) {
+        let weight = MEMORY_WEIGHT * backing.boldness();
+        if weight > 0.0 {
+            row.iter_mut().zip(&backing.memory).for_each(|(guard, memory)| *guard += weight * memory);
+        }
+    }
+}
+
+vectorised! {
+    /// Each bin follows its power as far as the guard has a share of it.
+    pub fn learn(backing: &mut Backing, power: &[f32], modelled: &[f32], guard: &[f32], framing: &Framing) {
+        let (rise, fall) = (framing.smoothing(RISE_SECONDS), framing.smoothing(FALL_SECONDS));
+        for (((memory, &power), &modelled), &guard) in backing.memory.iter_mut().zip(power).zip(modelled).zip(guard) {
+            let share = if modelled > guard { guard / modelled } else { 1.0 };
+            // The guard's own floor keeps the memory out of the denormal range.
+            let change = power + f32::EPSILON * guard - *memory;
+            *memory += change * if change > 0.0 { rise * share } else { fall };
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! A singer's consonants: bursts of high noise around the notes of a part whose pitch glides.
+//!
+//! They have no partials, so the guard finds them. What it holds in the top octaves beyond its usual
+//! level is handed to the singer, unless the middle of the spectrum bursts too: that is a drum.
+
+use super::guard::Guard;
+use super::note::Note;
+use crate::Framing;
+use crate::spectrum::MARGIN_BINS;
+use crate::strip::{CELL_BINS, Cell};
+
+/// Sibilants lie above this, and a snare's body between this and that.
+const HISS_FROM_HZ: f32 = 2500.0;
+const BODY_FROM_HZ: f32 = 150.0;
+/// The usual level spans a few beats, so that it includes the hi-hat. A burst is this far above it.
+const USUAL_SECONDS: f32 = 1.0;
+const BURST_RATIO: f32 = 2.0;
+/// A burst whose body is this share of its hiss is as likely a drum as a consonant.
+const DRUM_BODY_SHARE: f32 = 0.3;
+/// A part whose guide glides this fast on average is half a singer, judged over this long.
+const SINGER_SEMITONES_PER_SECOND: f32 = 1.0;
+const GLIDE_SECONDS: f32 = 1.0;
+/// A consonant lasts no longer than this after a note.
+const LINGER_SECONDS: f32 = 0.3;
+const CLAIM: f32 = 1.0;
+
+/// How much a part's guide glides.
+#[derive(Clone, Copy, Default)]
+pub struct Singing {
+    semitones_per_second: f32,
+}
+
+impl Singing {
+    pub fn learn(&mut self, note: &Note, framing: &Framing) {
+        let semitones = 12.0 * (1.0 + note.course.sweep_bins / note.course.nominal_bins).log2();
+        let step = note.course.activity * framing.smoothing(GLIDE_SECONDS);
+        self.semitones_per_second +=
+            (semitones / framing.window_seconds() - self.semitones_per_second) * step;
+    }
+
+    /// From 0, for an instrument that holds its pitch, to 1.
+    pub fn likeness(self) -> f32 {
+        (self.semitones_per_second / SINGER_SEMITONES_PER_SECOND - 0.5).clamp(0.0, 1.0)
+    }
+
+    /// Whether a released note stays on, to take the consonant that may follow it.
+    pub fn lingers(self, note: &Note) -> bool {
+        self.semitones_per_second > SINGER_SEMITONES_PER_SECOND
+            && note.course.released_seconds < LINGER_SECONDS
+    }
+}
+
+pub struct Consonants {
+    usual_levels: Vec<f32>,
+}
+
+impl Consonants {
+    pub fn new(framing: &Framing) -> Self {
+        Self {
+            usual_levels: vec![0.0; framing.bins().div_ceil(CELL_BINS)],
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.usual_levels.fill(0.0);
+    }
+
+    /// Writes the power that looks like a consonant into a padded row.
+    pub fn find(&mut self, guard: &Guard, framing: &Framing, row: &mut [f32]) {
+        let cell_of =
+            |hz: f32| ((hz / framing.bin_hz()) as usize / CELL_BINS).min(self.usual_levels.len());
+        let (body, hiss) = (
+            cell_of(BODY_FROM_HZ)..cell_of(HISS_FROM_HZ),
+            cell_of(HISS_FROM_HZ)..self.usual_levels.len(),
+        );
+        let burst =
+            |cell: usize| (guard.levels()[cell] - BURST_RATIO * self.usual_levels[cell]).max(0.0);
+        let (body_power, hiss_power) = (
+            body.map(burst).sum::<f32>(),
+            hiss.clone().map(burst).sum::<f32>(),
+        );
+        let share =
+            1.0 / (1.0 + (body_power / (DRUM_BODY_SHARE * hiss_power + f32::MIN_POSITIVE)).powi(2));
+        for cell in hiss {
+            Cell::splat(CLAIM * share * burst(cell)).store(row, MARGIN_BINS + cell * CELL_BINS);
+        }
+        // In magnitudes, so that the bursts themselves raise it little.
+        let step = framing.smoothing(USUAL_SECONDS);
+        for (usual, level) in self.usual_levels.iter_mut().zip(guard.levels()) {
+            *usual = (usual.sqrt() * (1.0 - step) + (level + guard.floor).sqrt() * step).powi(2);
+        }
+    }
+}
