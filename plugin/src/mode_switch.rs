@@ -57,12 +57,13 @@ impl ModeSwitch {
     }
 
     /// Takes the next step towards `processor` running in `mode`, if it does not.
+    /// Returns whether it has just changed over.
     pub fn follow(
         &mut self,
         mode: Mode,
         processor: &mut Box<Processor>,
         context: &impl ProcessContext<Untutti>,
-    ) {
+    ) -> bool {
         let running = processor.config();
         let wanted = Config { mode, ..running };
         if wanted == running {
@@ -81,5 +82,6 @@ impl ModeSwitch {
             }
             context.execute_gui(Task::Free(spare));
         }
+        processor.config() != running
     }
 }

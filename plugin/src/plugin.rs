@@ -95,9 +95,11 @@ impl Plugin for Untutti {
         let Some(processor) = &mut self.processor else {
             return ProcessStatus::Normal;
         };
-        self.mode_switch
-            .follow(self.params.mode.value().0, processor, context);
-        self.host.set_tail_samples(processor.tail_samples());
+        let mode = self.params.mode.value().0;
+        if self.mode_switch.follow(mode, processor, context) {
+            self.host.set_tail_samples(processor.tail_samples());
+            self.tap.activated(Some(mode));
+        }
         let samples = if self.host.events_only() {
             0
         } else {
