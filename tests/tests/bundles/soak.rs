@@ -5,8 +5,8 @@ use untutti_tests::both_hosts;
 use crate::material::*;
 
 const HOUR_SAMPLES: usize = 3600 * SECOND;
-/// Laps are compared in groups, as each meets the frames at another offset.
-const COMPARED_LAPS: usize = 20;
+/// Laps are compared in groups of about five minutes, as single ones vary.
+const LAPS_PER_GROUP: usize = 32;
 
 fn resident_kilobytes() -> u64 {
     let status = std::fs::read_to_string("/proc/self/status").unwrap();
@@ -23,27 +23,26 @@ fn an_hour_of_looping_neither_grows_nor_drifts() {
     let take = whole_quartet();
     for mut host in both_hosts() {
         host.activate(take.setup());
-        let (latency, samples) = (host.latency_samples(), take.samples());
-        let lap = |_| {
+        let latency = host.latency_samples();
+        // Whole windows, so that every lap meets the frames at the same offset.
+        let samples = take.samples() / latency * latency;
+        let mut lap_db = |_| {
             let recording = take.play(&mut *host, 0..samples).cut(latency..samples);
-            (
-                mean_quality_db(&recording, 0..samples - latency),
-                resident_kilobytes(),
-            )
+            mean_quality_db(&recording, 0..samples - latency)
         };
-        let laps: Vec<_> = (0..HOUR_SAMPLES.div_ceil(samples)).map(lap).collect();
-        let summary = |laps: &[(f64, u64)]| {
-            let mean_db = laps.iter().map(|lap| lap.0).sum::<f64>() / laps.len() as f64;
-            (mean_db, laps.iter().map(|lap| lap.1).max().unwrap())
+        let group = |_| {
+            let mean_db = (0..LAPS_PER_GROUP).map(&mut lap_db).sum::<f64>() / LAPS_PER_GROUP as f64;
+            let kilobytes = resident_kilobytes();
+            println!("{mean_db:.2} dB SDR, {kilobytes} kB resident");
+            (mean_db, kilobytes)
         };
-        let (first_db, first_kilobytes) = summary(&laps[..COMPARED_LAPS]);
-        let (last_db, last_kilobytes) = summary(&laps[laps.len() - COMPARED_LAPS..]);
-        println!("first {COMPARED_LAPS} laps: {first_db:.2} dB, {first_kilobytes} kB resident");
-        println!(
-            "last {COMPARED_LAPS} of {}: {last_db:.2} dB, {last_kilobytes} kB",
-            laps.len()
-        );
-        assert!(first_db > SEPARATED_DB && last_db > first_db - 0.3);
-        assert!(last_kilobytes <= first_kilobytes + 512);
+        let groups: Vec<_> = (0..HOUR_SAMPLES.div_ceil(samples * LAPS_PER_GROUP))
+            .map(group)
+            .collect();
+        let (first_db, first_kilobytes) = groups[0];
+        assert!(first_db > SEPARATED_DB);
+        for (mean_db, kilobytes) in groups {
+            assert!(mean_db > first_db - 0.3 && kilobytes <= first_kilobytes + 512);
+        }
     }
 }
