@@ -96,3 +96,41 @@ fn changes_of_source_do_not_click() {
         120.0,
     );
 }
+
+#[test]
+fn after_a_reset_the_engine_is_as_new() {
+    let duet = Duet::new();
+    let earlier = vec![
+        duet.sounds[1][..samples(1.37)].to_vec(),
+        duet.mix()[..samples(1.37)].to_vec(),
+    ];
+    let channels = vec![
+        duet.mix(),
+        add(&duet.sounds[0], &scaled(&duet.sounds[1], 0.3)),
+    ];
+    for (guide, instrument) in [
+        (GuideSource::Midi, Instrument::Sustained),
+        (GuideSource::Midi, Instrument::Piano),
+        (GuideSource::Sidechain, Instrument::Sustained),
+        (GuideSource::Auto, Instrument::Sustained),
+    ] {
+        let set_up = |run: &mut Run| {
+            run.settings = Settings {
+                guide,
+                instrument,
+                ..run.settings
+            };
+            run.sidechain = duet.sounds[0][..samples(1.37)].to_vec();
+        };
+        let run = Run::new(channels.clone(), &duet.notes[0]).with(set_up);
+        let mut engine = run.engine();
+        Run::new(earlier.clone(), &duet.all_notes())
+            .with(set_up)
+            .play_on(&mut engine, &mut ());
+        engine.reset();
+        assert!(
+            run.play_on(&mut engine, &mut ()) == run.play(),
+            "{guide:?}, {instrument:?}"
+        );
+    }
+}

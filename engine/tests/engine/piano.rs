@@ -25,7 +25,7 @@ fn sixty_four_notes_sound_at_once() {
     let notes: Vec<_> = (0..64)
         .map(|index| {
             note(
-                index / 32 ^ 1,
+                1 - index / 32,
                 30 + index,
                 0.015 * f32::from(index * 3 % 64)..1.5,
             )
