@@ -1,5 +1,6 @@
 //! `cargo xtask eval`: scores case folders in process, for tuning and for the figures in the docs.
 
+mod overlap;
 mod scores;
 
 use std::path::{Path, PathBuf};
@@ -21,6 +22,9 @@ pub struct Arguments {
     /// Switch a stage off; may be repeated
     #[arg(long, value_name = "STAGE", value_parser = parse_stage)]
     without: Vec<Stage>,
+    /// Score only while a part's note lies wholly on the partials of another part's
+    #[arg(long)]
+    overlapped: bool,
     /// Print every case, with each part's SDR
     #[arg(long)]
     each: bool,
@@ -99,7 +103,7 @@ fn run_suite(cases: &[PathBuf], arguments: &Arguments) -> Result<()> {
 }
 
 fn run_case(folder: &Path, arguments: &Arguments) -> Result<Outcome> {
-    let case = Case::load(folder)?;
+    let mut case = Case::load(folder)?;
     let mut engine = case.engine(arguments.mode)?;
     arguments
         .without
@@ -118,10 +122,21 @@ fn run_case(folder: &Path, arguments: &Arguments) -> Result<Outcome> {
             !case.references.is_empty(),
             "it has neither ref/part-N.wav nor ref/notes.mid"
         );
-        let stems = case.separate(&mut engine)?;
+        let mut stems = case.separate(&mut engine)?;
+        let elapsed = started.elapsed();
+        if arguments.overlapped {
+            overlap::keep_overlapped(&mut stems, &case.events);
+            overlap::keep_overlapped(&mut case.references, &case.events);
+            case.references
+                .retain(|_, reference| reference[0].iter().any(|&sample| sample != 0.0));
+            ensure!(
+                !case.references.is_empty(),
+                "none of its notes is completely overlapped"
+            );
+        }
         let any_order = case.settings.guide == GuideSource::Auto;
         (
-            started.elapsed(),
+            elapsed,
             scores::part_sdrs_db(&case.references, &stems, any_order),
         )
     };
