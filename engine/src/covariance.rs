@@ -41,6 +41,17 @@ impl Covariance {
         (self.left * self.right - self.cross.norm_sqr()) / self.power().powi(2)
     }
 
+    /// The lower triangular matrix that turns noise of this covariance white.
+    #[inline(always)]
+    pub fn whitening(self) -> [[Complex32; MAX_CHANNELS]; MAX_CHANNELS] {
+        let lean = self.cross / self.left;
+        let right_scale = (self.right - (lean * self.cross.conj()).re).sqrt().recip();
+        [
+            [self.left.sqrt().recip().into(), Complex32::ZERO],
+            [-lean * right_scale, right_scale.into()],
+        ]
+    }
+
     #[inline(always)]
     pub fn at(&self, row: usize, column: usize) -> Complex32 {
         match (row, column) {

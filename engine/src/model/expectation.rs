@@ -12,6 +12,7 @@ use crate::simd::vectorised;
 use crate::strip::window_weights;
 
 /// The exponent of the fitted gain's jump in the prediction. The common step finds the remainder.
+
 const JUMP_TRUST: f32 = 0.27;
 /// A struck note's partials grow with the share of the window that they fill, but are not trusted
 /// to do so in full, nor by more than this in one hop.
@@ -36,9 +37,6 @@ const UNREST_SHARE: f32 = 0.1;
 const RECALL_SECONDS: f32 = 0.022;
 const RECALL_FADE_SECONDS: f32 = 0.27;
 const NOISE_ROUGH: f32 = 0.27;
-
-/// A note that is at least this present is played in full.
-const HEARD_PRESENCE: f32 = 0.6;
 
 /// How far the fundamental turns between the last frame's centre and this one's.
 pub fn hop_turns(note: &Note) -> f32 {
@@ -75,7 +73,7 @@ pub fn add(note: &Note, player: &Player, frame: &Frame, priors: &mut Priors) {
             * framing.pace().powf(GAIN_PACE),
         noise_power: noise * note.power(),
         consonant_share: player.singing.likeness(),
-        presence: (note.presence / HEARD_PRESENCE).min(1.0),
+        presence: note.support.audibility(),
         struck_sample: manner.struck.then_some(note.cue.onset_sample),
         recollection: note
             .recalled
@@ -110,7 +108,7 @@ vectorised! {
             + manner.attack_forgetting_per_second * course.youth;
         let memory = ((note.ratios * FORGETTING_PER_HARMONIC + 1.0) * (-per_second * framing.hop_seconds())).exponential();
         let advances = (note.ratios * hop_turns(note)).phasors() * (memory * swell(note));
-        let innovations = powers * (Partials::splat(1.0) - memory.squared() + note.unrest * UNREST_SHARE);
+        let innovations = powers * (Partials::splat(1.0) - memory.squared() + note.unrest * UNREST_SHARE );
         let jump = (note.gain / note.previous_gain).ln().powi(2).min(1.0);
         let skirt = (manner.skirt * note.steadiness.relative_roughness().sqrt() + ATTACK_SKIRT * course.youth) * framing.pace().powf(SKIRT_PACE)
             + manner.jump_skirt * jump / framing.pace().powf(JUMP_PACE);
@@ -119,7 +117,7 @@ vectorised! {
         let image = part_image.map_or(note.image, |part_image| note.image.with(part_image));
         let (centred, delay_seconds) = (image.centred(), image.delay_seconds());
         let delays = (frequencies_bins * (-delay_seconds * framing.bin_hz())).phasors();
-        let diffuseness = centred.diffuseness();
+        let own_weight = manner.partial_image_weight * centred.diffuseness();
 
         for partial in 0..note.count {
             let previous = note.tracks[partial].filter(|_| frame.stages.runs(Stage::Phase));
@@ -131,7 +129,7 @@ vectorised! {
                 frequency_bins: frequencies_bins.0[partial],
                 ratio: note.ratios.0[partial],
                 power,
-                image: if placed { note.partial_images[partial].refine(shared, diffuseness) } else { Covariance::DIFFUSE },
+                image: if placed { note.partial_images[partial].refine(shared, own_weight) } else { Covariance::DIFFUSE },
                 advance: advances.at(partial),
                 innovation: if previous.is_some() { innovations.0[partial] } else { power },
                 skirt_power: skirt * power,

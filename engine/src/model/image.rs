@@ -19,17 +19,16 @@ use crate::units::KEYS;
 use crate::{MAX_CHANNELS, Place};
 
 /// No image is taken as sharper than this share of diffuse power.
-const LEAST_DIFFUSE: f32 = 0.002;
+const LEAST_DIFFUSE: f32 = 0.0003;
 /// How many clean partials' worth of evidence an unknown, diffuse image counts for.
-const DIFFUSE_WEIGHT: f32 = 0.02;
+const DIFFUSE_WEIGHT: f32 = 0.004;
 /// The delay starts at 0, as firmly as one clean partial at this frequency would say so.
 const DELAY_PRIOR_HZ: f32 = 100.0;
 /// Evidence fades as fast as a hand moves a pan control, down to this many partials' worth.
 const MEMORY_SECONDS: f32 = 0.6;
 const LASTING_WEIGHT: f32 = 0.5;
-/// A partial's own image remembers this much of it, and then outweighs a wholly diffuse part's by this.
+/// A partial's own image remembers this much of it.
 const PARTIAL_SECONDS: f32 = 0.2;
-const PARTIAL_WEIGHT: f32 = 32.0;
 /// The images that are remembered for each key: those of the partials that carry its power.
 const KEY_PARTIALS: usize = 12;
 const KEY_SECONDS: f32 = 0.8;
@@ -125,10 +124,10 @@ impl PartialImage {
         }
     }
 
-    /// Sharpens the part's image as far as that is diffuse.
+    /// Blends into the part's image, at up to `full_weight` times that one's weight.
     #[inline(always)]
-    pub fn refine(&self, shared: Covariance, diffuseness: f32) -> Covariance {
-        let weight = PARTIAL_WEIGHT * diffuseness * (self.seconds / PARTIAL_SECONDS).min(1.0);
+    pub fn refine(&self, shared: Covariance, full_weight: f32) -> Covariance {
+        let weight = full_weight * (self.seconds / PARTIAL_SECONDS).min(1.0);
         (shared + self.mean * weight) * (1.0 + weight).recip()
     }
 }

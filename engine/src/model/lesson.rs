@@ -20,9 +20,9 @@ const MATURE_SECONDS: f32 = 0.075;
 const PROMPT_SOUND_SECONDS: f32 = 0.15;
 /// How soon a partial's unrest and its held power follow it.
 const UNREST_SECONDS: f32 = 0.03;
-const HELD_SECONDS: f32 = 0.06;
+const HELD_SECONDS: f32 = 0.04;
 /// The room is measured from when the direct sound has gone until the tail is lost in other notes.
-const ROOM_FROM_SECONDS: f32 = 0.04;
+const ROOM_FROM_SECONDS: f32 = 0.07;
 const ROOM_UNTIL_SECONDS: f32 = 0.4;
 /// Wen's limit on the sensitivity of a partial that can be estimated.
 const ESTIMABLE_SENSITIVITY: f32 = 2.0;
@@ -32,7 +32,7 @@ const CORE_PURITY: f32 = 0.2;
 const CORE_ACTIVITY: f32 = 0.15;
 /// Partials that would weigh less than this in the image are not worth the arithmetic.
 const LEAST_IMAGE_WEIGHT: f32 = 0.003;
-const IMAGE_PURITY: f32 = 6.0;
+const IMAGE_PURITY: f32 = 10.0;
 const STEADY_SHARE: f32 = 0.51;
 
 pub struct Lesson<'a> {
@@ -66,6 +66,7 @@ impl Lesson<'_> {
             tracked += u8::from(measured.tracked);
             colliding += u8::from(measured.collides);
         }
+
         note.overlapped_share = f32::from(colliding) / f32::from(tracked.max(1));
         note.waveform
             .turn(hop_turns(note) + self.step.phase_step_radians / TAU);
@@ -104,13 +105,13 @@ impl Lesson<'_> {
                 let seen =
                     Waveform::measured(self.partials, self.priors, self.frame.framing.channels);
                 note.waveform
-                    .learn(&seen, self.hop_seconds() * note.presence);
+                    .learn(&seen, self.hop_seconds() * note.support.audibility());
             }
         }
     }
 
     fn teach_timbre_and_tuning(&self, note: &mut Note, player: &mut Player) {
-        let seconds = self.hop_seconds() * note.presence;
+        let seconds = self.hop_seconds() * note.support.audibility();
         note.seed_level = None;
         timbre::follow(note, &self.frame.framing);
         if !note.manner.struck || note.course.age_seconds < PROMPT_SOUND_SECONDS {

@@ -49,6 +49,8 @@ pub struct Manner {
     /// The exponent of its activity in its expected gain after the note-off. It is over a half as far as
     /// the sound stops before the guide does.
     pub release_exponent: f32,
+    /// How many times a partial's own image outweighs its part's, when that is wholly diffuse.
+    pub partial_image_weight: f32,
 }
 
 /// Breath and bow noise are bright, and a hammer's thump is dull.
@@ -57,6 +59,7 @@ const THUMP_CORNER_HZ: f32 = 1000.0;
 
 const SUSTAINED: Manner = Manner {
     struck: false,
+    partial_image_weight: 1.5,
     attack_seconds: 0.0052,
     lag_seconds: 0.0,
     envelope_trust: 0.0,
@@ -83,6 +86,7 @@ const SUSTAINED: Manner = Manner {
 
 const PIANO: Manner = Manner {
     struck: true,
+    partial_image_weight: 30.0,
     attack_seconds: 0.008,
     lag_seconds: 0.008,
     envelope_trust: 0.89,

@@ -6,6 +6,7 @@ use super::image::{Image, PartialImage};
 use super::lines::Lines;
 use super::manner::Manner;
 use super::player::Player;
+use super::presence::Support;
 use super::steadiness::Steadiness;
 use super::waveform::{Waveform, WaveformMean};
 use crate::guide::Cue;
@@ -76,7 +77,7 @@ pub struct Note {
     /// What its key sounded like before, and what it sounds like now.
     pub recalled: Option<Waveform>,
     pub waveform: WaveformMean,
-    pub presence: f32,
+    pub support: Support,
     pub overlapped_share: f32,
 }
 
@@ -107,6 +108,7 @@ impl Note {
             previous_trust: 0.0,
             observed: Partials::ZERO,
             purity: Partials::ZERO,
+
             tracks: [None; MAX_HARMONICS],
             unrest: Partials::ZERO,
             held_power: Partials::ZERO,
@@ -121,7 +123,7 @@ impl Note {
             envelope: Envelope::new(&player.note_models),
             recalled: cue.part.and_then(|_| player.waveforms.recall(cue.key)),
             waveform: WaveformMean::EMPTY,
-            presence: 1.0,
+            support: Support::presumed(),
             overlapped_share: 0.0,
         }
     }
@@ -156,7 +158,7 @@ impl Note {
             activity: self.course.activity,
             power: self.power(),
             overlapped_share: self.overlapped_share,
-            presence: self.presence,
+            presence: self.support.presence(),
             place: self.image.place(),
         }
     }

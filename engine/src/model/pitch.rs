@@ -19,8 +19,6 @@ const MOVE_CENTS: f32 = 110.0;
 const STRAY_PACE: f32 = 0.64;
 /// Any further, and the note would take over its neighbour a semitone away.
 const FURTHEST_CENTS: f32 = 70.0;
-/// A note this far out is nearer to that neighbour than to its own key.
-const PINNED_CENTS: f32 = 60.0;
 const CENTS_PER_NEPER: f32 = 1200.0 / std::f32::consts::LN_2;
 
 /// A row of candidates around the present pitch.
@@ -56,13 +54,6 @@ pub struct Evidence<'a> {
     pub floor: f32,
     /// The power of a strong partial in this mix.
     pub level: f32,
-}
-
-/// Whether the note pulls at the end of its range, as it does towards a neighbour's partials.
-pub fn is_pinned(note: &Note) -> bool {
-    let cents = CENTS_PER_NEPER * (note.fundamental_bins / note.course.nominal_bins).ln()
-        + 100.0 * note.course.detune_semitones;
-    cents.abs() > PINNED_CENTS
 }
 
 pub fn refine(note: &mut Note, grid: Grid, evidence: &Evidence<'_>, framing: &Framing) {

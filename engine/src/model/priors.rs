@@ -6,7 +6,7 @@ use realfft::num_complex::Complex32;
 
 use super::waveform::Waveform;
 use crate::covariance::Covariance;
-use crate::spectrum::padded_row;
+use crate::spectrum::{MARGIN_BINS, padded_row};
 use crate::strip::Strip;
 use crate::{Framing, MAX_CHANNELS, MAX_NOTES, Part};
 
@@ -87,6 +87,13 @@ impl Priors {
             consonants: padded_row(framing),
             noise_corner_hz: 0.0,
         }
+    }
+
+    pub fn guard_at(&self, partial: &PartialPrior) -> f32 {
+        self.guard
+            .get(MARGIN_BINS + partial.frequency_bins as usize)
+            .copied()
+            .unwrap_or(f32::MAX)
     }
 }
 

@@ -25,6 +25,7 @@ const MAX_STATES: usize = MAX_REGION_PARTIALS * MAX_CHANNELS;
 pub type Row = ComplexLanes<MAX_STATES>;
 /// A covariance, column by column.
 pub type Matrix = [Row; MAX_STATES];
+pub type Whitening = [Amplitude; MAX_CHANNELS];
 type ByPartial = ComplexLanes<MAX_REGION_PARTIALS>;
 
 /// Keeps the factor finite when two partials have the very same frequency.
@@ -36,6 +37,8 @@ pub struct Region<'a> {
     /// The covariance of the predictions, before the common steps.
     pub prior: &'a Matrix,
     pub precision: &'a [f32],
+    /// Turns the channels into two whose noise is independent.
+    pub whitening: &'a Whitening,
     /// The spectrum minus every sinusoid at its present amplitude. It is kept so.
     pub unexplained: &'a mut Spectrum,
     pub outcome: Outcome<'a>,
@@ -70,6 +73,7 @@ fn update_sized<const SIZE: usize, const CHANNELS: usize>(region: Region<'_>) {
         sinusoids,
         prior,
         precision,
+        whitening,
         unexplained,
         outcome,
     } = region;
@@ -81,7 +85,8 @@ fn update_sized<const SIZE: usize, const CHANNELS: usize>(region: Region<'_>) {
     let with_slopes = matches!(outcome, Outcome::Steps(_));
     for column in 0..SIZE {
         for channel in 0..CHANNELS {
-            filter.observe(&observations, column, channel, with_slopes);
+            let observation = observations.whitened::<CHANNELS>(column, channel, whitening);
+            filter.observe(&observation, with_slopes);
         }
     }
     for (place, sinusoid) in sinusoids.iter_mut().enumerate() {
@@ -180,6 +185,35 @@ impl<const SIZE: usize> Observations<SIZE> {
         }
     }
 
+    /// What column `column` of the factor sees of one whitened channel.
+    #[inline(always)]
+    fn whitened<const CHANNELS: usize>(
+        &self,
+        column: usize,
+        channel: usize,
+        whitening: &Whitening,
+    ) -> Observation {
+        let mut observation = Observation {
+            weights: [Complex32::ZERO; MAX_STATES],
+            first_partial: column,
+            last_channel: channel,
+            surprise: Complex32::ZERO,
+        };
+        for source in 0..=channel {
+            let share = if CHANNELS == 1 {
+                Complex32::ONE
+            } else {
+                whitening[channel][source]
+            };
+            observation.surprise += share * self.surprises[column][source];
+            for row in column..SIZE {
+                observation.weights[row * CHANNELS + source] =
+                    self.factor[row][column] * share.conj();
+            }
+        }
+        observation
+    }
+
     /// Wen's measure: the root of the Gram matrix's diagonal entry times its inverse's.
     #[inline(always)]
     fn sensitivity(&self, place: usize) -> f32 {
@@ -195,6 +229,15 @@ impl<const SIZE: usize> Observations<SIZE> {
             |entries: &[Complex32; SIZE]| entries.iter().map(Complex32::norm_sqr).sum::<f32>();
         (energy(&self.factor[place]) * energy(&inverse_column)).sqrt()
     }
+}
+
+/// One measurement of `weightsᴴ · state`, with a noise of 1.
+struct Observation {
+    weights: [Complex32; MAX_STATES],
+    /// The weights are zero for earlier partials and later channels.
+    first_partial: usize,
+    last_channel: usize,
+    surprise: Complex32,
 }
 
 struct Filter<const SIZE: usize, const CHANNELS: usize> {
@@ -233,23 +276,26 @@ impl<const SIZE: usize, const CHANNELS: usize> Filter<SIZE, CHANNELS> {
     }
 
     #[inline(always)]
-    fn observe(
-        &mut self,
-        observations: &Observations<SIZE>,
-        column: usize,
-        channel: usize,
-        with_slopes: bool,
-    ) {
-        let factor = &observations.factor;
-        let mut gain = Row::ZERO;
-        for row in column..SIZE {
-            gain += self.covariance[row * CHANNELS + channel] * factor[row][column];
+    fn observe(&mut self, observation: &Observation, with_slopes: bool) {
+        let Observation {
+            ref weights,
+            first_partial,
+            last_channel,
+            mut surprise,
+        } = *observation;
+        let is_seen =
+            |state: usize| state / CHANNELS >= first_partial && state % CHANNELS <= last_channel;
+        let (mut gain, mut variance) = (Row::ZERO, 0.0);
+        for state in 0..SIZE * CHANNELS {
+            if is_seen(state) {
+                gain += self.covariance[state] * weights[state];
+            }
         }
-        let (mut variance, mut surprise) = (0.0, observations.surprises[column][channel]);
-        for row in column..SIZE {
-            let (state, weight) = (row * CHANNELS + channel, factor[row][column].conj());
-            variance += (weight * gain.at(state)).re;
-            surprise -= weight * self.correction.at(state);
+        for state in 0..SIZE * CHANNELS {
+            if is_seen(state) {
+                variance += (weights[state].conj() * gain.at(state)).re;
+                surprise -= weights[state].conj() * self.correction.at(state);
+            }
         }
         let precision = 1.0 / (1.0 + variance.max(0.0));
         let scaled = gain * precision;
@@ -259,8 +305,10 @@ impl<const SIZE: usize, const CHANNELS: usize> Filter<SIZE, CHANNELS> {
         }
         if with_slopes {
             let mut seen = ByPartial::ZERO;
-            for row in column..SIZE {
-                seen += self.response[row * CHANNELS + channel] * factor[row][column].conj();
+            for state in 0..SIZE * CHANNELS {
+                if is_seen(state) {
+                    seen += self.response[state] * weights[state].conj();
+                }
             }
             for state in 0..SIZE * CHANNELS {
                 self.response[state] -= seen * scaled.at(state);

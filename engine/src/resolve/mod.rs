@@ -78,6 +78,9 @@ impl Resolver {
             frame.framing.channels,
         );
         noise::expect(&mut self.noise, priors, &self.measured.partials);
+        if frame.framing.channels == 2 {
+            self.noise.place(&self.regions, priors);
+        }
     }
 
     /// A trial pass of the filter, which moves the notes' common steps.
@@ -145,11 +148,18 @@ impl Resolver {
 
     fn filter(&mut self, is_final: bool) {
         let matrices = self.memory.prior.iter().zip(&mut self.memory.posterior);
-        for (span, (prior, posterior)) in self.regions.spans.iter().zip(matrices) {
+        for ((span, whitening), (prior, posterior)) in self
+            .regions
+            .spans
+            .iter()
+            .zip(&self.noise.whitenings)
+            .zip(matrices)
+        {
             kalman::update(Region {
                 sinusoids: &mut self.sinusoids[span.clone()],
                 prior,
                 precision: &self.noise.precision,
+                whitening,
                 unexplained: &mut self.unexplained,
                 outcome: if is_final {
                     Outcome::Posterior(posterior)

@@ -3,6 +3,9 @@
 //! It is the guard, the skirt of every partial, and the whole of those that are too faint to track.
 //! Where the first pass leaves more than that unexplained, the bins are believed less.
 
+use super::kalman::Whitening;
+use super::regions::{MAX_TRACKED, Regions};
+use crate::covariance::Covariance;
 use crate::model::{MAX_PARTIALS, PartialMeasurement, Priors};
 use crate::simd::vectorised;
 use crate::spectrum::{MARGIN_BINS, padded_row};
@@ -12,6 +15,9 @@ use crate::{Framing, Spectrum};
 /// The weights of the expected and the unexplained power in the revised noise.
 const EXPECTED_WEIGHT: f32 = 0.35;
 const UNEXPLAINED_WEIGHT: f32 = 1.0;
+/// Images are never quite right, so this share of a skirt is taken to come from everywhere.
+const DIFFUSE_SHARE: f32 = 0.15;
+
 /// The unexplained power is smoothed over a main lobe, as a fitted sinusoid empties its middle.
 const SMOOTHING: [f32; 5] = [0.15, 0.2, 0.3, 0.2, 0.15];
 
@@ -27,6 +33,8 @@ pub struct Noise {
     pub claims: Vec<Claim>,
     /// One over the noise's power, as a padded row; 0 in the margins.
     pub precision: Vec<f32>,
+    /// For each region.
+    pub whitenings: Vec<Whitening>,
     unexplained_power: Vec<f32>,
 }
 
@@ -35,7 +43,24 @@ impl Noise {
         Self {
             claims: Vec::with_capacity(MAX_PARTIALS),
             precision: padded_row(framing),
+            whitenings: vec![Covariance::DIFFUSE.whitening(); MAX_TRACKED],
             unexplained_power: padded_row(framing),
+        }
+    }
+
+    /// In stereo a skirt comes from where its partial does, and says nothing against another place.
+    pub fn place(&mut self, regions: &Regions, priors: &Priors) {
+        for (span, whitening) in regions.spans.iter().zip(&mut self.whitenings) {
+            let mut sum = Covariance::default();
+            for partial in regions.order[span.clone()]
+                .iter()
+                .map(|&index| &priors.partials[index])
+            {
+                let diffuse = DIFFUSE_SHARE * partial.skirt_power
+                    + priors.guard_at(partial) / span.len() as f32;
+                sum = sum + partial.image * partial.skirt_power + Covariance::DIFFUSE * diffuse;
+            }
+            *whitening = (sum * sum.power().recip()).whitening();
         }
     }
 }

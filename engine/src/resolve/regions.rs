@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use crate::model::{MAX_PARTIALS, PartialPrior, Priors};
-use crate::spectrum::MARGIN_BINS;
 
 /// Hann main lobes further apart than this hardly touch.
 const COLLISION_BINS: f32 = 2.5;
@@ -61,10 +60,7 @@ impl Regions {
             .iter()
             .fold(0.0, |strongest, partial| partial.power.max(strongest));
         let stands_out = |partial: &PartialPrior| {
-            let guard = priors
-                .guard
-                .get(MARGIN_BINS + partial.frequency_bins as usize)
-                .unwrap_or(&f32::MAX);
+            let guard = priors.guard_at(partial);
             partial.power
                 > (TRACKED_SHARE_OF_STRONGEST * strongest).max(TRACKED_SHARE_OF_GUARD * guard)
         };

@@ -77,3 +77,13 @@ fn it_recovers_from_denormals() {
 fn it_recovers_from_dc() {
     assert_recovers(|sample| sample + 1.0);
 }
+
+#[test]
+fn it_recovers_from_60_db_over_full_scale() {
+    assert_recovers(|sample| sample * 3e3);
+}
+
+#[test]
+fn it_recovers_from_the_largest_numbers() {
+    assert_recovers(|sample| f32::MAX.copysign(sample));
+}
