@@ -103,6 +103,9 @@ impl Pipeline {
             Step::Model => {
                 model.follow(frame, guide.cues());
                 model.predict(frame);
+                if model.level_is_unsettled() {
+                    guide.forget_level();
+                }
             }
             Step::Predict if model.has_priors() => {
                 resolver.predict(frame, model.priors());

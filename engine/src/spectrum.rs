@@ -12,6 +12,7 @@ pub(crate) const MARGIN_BINS: usize = 16;
 /// the frame's centre.
 #[derive(Clone)]
 pub struct Spectrum {
+    /// Padded rows. In mono the second is empty, so it reads as zeros and cannot be written.
     pub(crate) real: [Vec<f32>; MAX_CHANNELS],
     pub(crate) imaginary: [Vec<f32>; MAX_CHANNELS],
     pub(crate) channels: usize,
@@ -106,6 +107,19 @@ impl Spectrum {
         for channel in 0..self.channels {
             self.real[channel].copy_from_slice(&other.real[channel]);
             self.imaginary[channel].copy_from_slice(&other.imaginary[channel]);
+        }
+    }
+
+    /// Strips that reach past the band leave their ends there.
+    pub(crate) fn clear_margins(&mut self) {
+        for row in self
+            .real
+            .iter_mut()
+            .chain(&mut self.imaginary)
+            .filter(|row| !row.is_empty())
+        {
+            row[..MARGIN_BINS].fill(0.0);
+            row[MARGIN_BINS + self.bins..].fill(0.0);
         }
     }
 

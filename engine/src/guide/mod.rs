@@ -83,6 +83,11 @@ impl Guide {
         }
     }
 
+    /// The mix is no longer as loud as it was.
+    pub fn forget_level(&mut self) {
+        self.listener.forget_level();
+    }
+
     pub fn cues(&self) -> &Cues {
         &self.cues
     }

@@ -115,7 +115,7 @@ vectorised! {
 
         let placed = framing.channels == 2 && frame.stages.runs(Stage::Image);
         let image = part_image.map_or(note.image, |part_image| note.image.with(part_image));
-        let (centred, delay_seconds) = (image.centred(), image.delay_seconds());
+        let (centred, delay_seconds) = (image.centred(priors.mix_image), image.delay_seconds());
         let delays = (frequencies_bins * (-delay_seconds * framing.bin_hz())).phasors();
         let own_weight = manner.partial_image_weight * centred.diffuseness();
 

@@ -15,13 +15,18 @@ use realfft::num_complex::Complex32;
 use super::note::MAX_HARMONICS;
 use crate::covariance::Covariance;
 use crate::frame::Frame;
+use crate::simd::{ComplexLanes, vectorised};
+use crate::spectrum::MARGIN_BINS;
+use crate::strip::{CELL_BINS, Cell};
 use crate::units::KEYS;
-use crate::{MAX_CHANNELS, Place};
+use crate::{MAX_CHANNELS, Place, Spectrum};
 
 /// No image is taken as sharper than this share of diffuse power.
 const LEAST_DIFFUSE: f32 = 0.0003;
-/// How many clean partials' worth of evidence an unknown, diffuse image counts for.
-const DIFFUSE_WEIGHT: f32 = 0.004;
+/// The same for the mix as a whole, whose faint sounds may be anywhere.
+const MIX_DIFFUSE: f32 = 0.02;
+/// How many clean partials' worth of evidence the guess at an unknown image counts for.
+const GUESS_WEIGHT: f32 = 0.004;
 /// The delay starts at 0, as firmly as one clean partial at this frequency would say so.
 const DELAY_PRIOR_HZ: f32 = 100.0;
 /// Evidence fades as fast as a hand moves a pan control, down to this many partials' worth.
@@ -83,19 +88,42 @@ impl Image {
         }
     }
 
-    /// The covariance of a partial of power 1, with the delay taken out.
-    pub fn centred(&self) -> Covariance {
-        let diffuse = DIFFUSE_WEIGHT + LEAST_DIFFUSE * self.sum.power();
-        (self.sum + Covariance::DIFFUSE * diffuse) * (self.sum.power() + diffuse).recip()
+    /// The covariance of a partial of power 1, with the delay taken out. `unknown` is the guess
+    /// where there is no evidence.
+    pub fn centred(&self, unknown: Covariance) -> Covariance {
+        let diffuse = LEAST_DIFFUSE * self.sum.power();
+        let sum = self.sum + Covariance::DIFFUSE * diffuse + unknown * GUESS_WEIGHT;
+        sum * sum.power().recip()
     }
 
     pub fn place(&self) -> Place {
-        let image = self.centred();
+        let image = self.centred(Covariance::DIFFUSE);
         let angle = image.right.sqrt().atan2(image.left.sqrt());
         Place {
             pan: 2.0 * angle / FRAC_PI_2 - 1.0,
             delay_seconds: self.delay_seconds(),
         }
+    }
+}
+
+vectorised! {
+    /// The image of a whole frame. It is diffuse only as far as the channels differ, so that two
+    /// copies of one signal do not count as two witnesses.
+    pub fn of_mix(spectrum: &Spectrum) -> Covariance {
+        if spectrum.channels == 1 {
+            return Covariance::DIFFUSE;
+        }
+        let (mut left, mut right, mut cross) = (Cell::ZERO, Cell::ZERO, ComplexLanes::ZERO);
+        for first_bin in (MARGIN_BINS..MARGIN_BINS + spectrum.bins()).step_by(CELL_BINS) {
+            let (in_left, in_right) = (spectrum.load(0, first_bin), spectrum.load(1, first_bin));
+            left += in_left.power();
+            right += in_right.power();
+            cross += in_right * in_left.conjugate();
+        }
+        let cross = Complex32::new(cross.real.sum(), cross.imaginary.sum());
+        let sum = Covariance { left: left.sum(), right: right.sum(), cross };
+        let sum = sum + Covariance::DIFFUSE * (MIX_DIFFUSE * sum.power() + f32::MIN_POSITIVE);
+        sum * sum.power().recip()
     }
 }
 
@@ -196,7 +224,7 @@ mod tests {
     fn a_delay_is_found_even_where_high_partials_wrap_around() {
         let image = taught(1.0, 0.0006);
         assert!((image.place().delay_seconds - 0.0006).abs() < 1e-5);
-        assert!(image.centred().diffuseness() < 0.02);
+        assert!(image.centred(Covariance::DIFFUSE).diffuseness() < 0.02);
     }
 
     #[test]

@@ -23,6 +23,9 @@ const LEAP_DOWN_SECONDS: f32 = 0.3;
 /// A level becomes familiar after this long with notes held, and then follows with this lag.
 const FAMILIAR_SECONDS: f32 = 0.3;
 
+/// A little more than the longest window.
+const UNSETTLED_SECONDS: f32 = 0.1;
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Change {
     None,
@@ -42,6 +45,7 @@ pub struct Level {
     familiar_seconds: f32,
     burst_seconds: f32,
     hush_seconds: f32,
+    unsettled_seconds: f32,
 }
 
 impl Level {
@@ -49,7 +53,21 @@ impl Level {
         self.burst_seconds > 0.0
     }
 
+    /// Whether the level changed so lately that a long window may still hold the old one.
+    pub fn is_unsettled(&self) -> bool {
+        self.unsettled_seconds > 0.0
+    }
+
     pub fn follow(&mut self, frame: &Frame, notes_held: bool) -> Change {
+        let change = self.measure(frame, notes_held);
+        self.unsettled_seconds = match change {
+            Change::None => (self.unsettled_seconds - frame.framing.hop_seconds()).max(0.0),
+            _ => UNSETTLED_SECONDS,
+        };
+        change
+    }
+
+    fn measure(&mut self, frame: &Frame, notes_held: bool) -> Change {
         let (framing, hop_seconds) = (&frame.framing, frame.framing.hop_seconds());
         self.total_power = frame.total_power(OFFSET_BINS);
         let power = (self.total_power / BINS_OF_STRONG_PARTIALS).max(LOWEST_LEVEL);

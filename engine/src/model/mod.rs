@@ -111,6 +111,7 @@ impl Model {
             .run(notes, frame, &self.level, &mut self.priors.guard);
         notes.retain(|note| (note.power() + note.fundamental_bins).is_finite());
         self.agreement.judge(notes, frame);
+        self.priors.mix_image = image::of_mix(&frame.spectrum);
         self.priors.noise_corner_hz = manner::noise_corner_hz(frame.settings.instrument);
         for note in notes {
             expectation::add(
@@ -168,6 +169,10 @@ impl Model {
     pub fn report(&self, framing: &Framing, reports: &mut Vec<NoteReport>) {
         reports.clear();
         reports.extend(self.roster.notes.iter().map(|note| note.report(framing)));
+    }
+
+    pub fn level_is_unsettled(&self) -> bool {
+        self.level.is_unsettled()
     }
 
     pub fn notes_mismatch_audio(&self) -> bool {

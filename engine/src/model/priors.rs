@@ -74,6 +74,8 @@ pub struct Priors {
     pub guard: Vec<f32>,
     /// How much of that sounds like a singer's consonant.
     pub consonants: Vec<f32>,
+    /// The image of all that has none of its own: the guard, and the notes' noise.
+    pub mix_image: Covariance,
     /// The notes' noise falls by 6 dB an octave above this.
     pub noise_corner_hz: f32,
 }
@@ -84,6 +86,7 @@ impl Priors {
             notes: Vec::with_capacity(MAX_NOTES),
             partials: Vec::with_capacity(MAX_PARTIALS),
             guard: padded_row(framing),
+            mix_image: Covariance::DIFFUSE,
             consonants: padded_row(framing),
             noise_corner_hz: 0.0,
         }

@@ -15,7 +15,7 @@ use crate::{Framing, Spectrum};
 /// The weights of the expected and the unexplained power in the revised noise.
 const EXPECTED_WEIGHT: f32 = 0.35;
 const UNEXPLAINED_WEIGHT: f32 = 1.0;
-/// Images are never quite right, so this share of a skirt is taken to come from everywhere.
+/// Images are never quite right, so this share of a skirt is taken to come from anywhere in the mix.
 const DIFFUSE_SHARE: f32 = 0.15;
 
 /// The unexplained power is smoothed over a main lobe, as a fitted sinusoid empties its middle.
@@ -58,7 +58,7 @@ impl Noise {
             {
                 let diffuse = DIFFUSE_SHARE * partial.skirt_power
                     + priors.guard_at(partial) / span.len() as f32;
-                sum = sum + partial.image * partial.skirt_power + Covariance::DIFFUSE * diffuse;
+                sum = sum + partial.image * partial.skirt_power + priors.mix_image * diffuse;
             }
             *whitening = (sum * sum.power().recip()).whitening();
         }

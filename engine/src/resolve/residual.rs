@@ -11,11 +11,12 @@
 use std::ops::Range;
 
 use super::noise::Claim;
+use crate::covariance::Covariance;
 use crate::model::{NotePrior, PartialPrior, Priors};
-use crate::simd::{ComplexLanes, vectorised};
+use crate::simd::{ComplexLanes, Lanes, vectorised};
 use crate::spectrum::{MARGIN_BINS, padded_row};
 use crate::strip::{CELL_BINS, Cell};
-use crate::{Framing, Spectrum};
+use crate::{Framing, MAX_CHANNELS, Spectrum};
 
 /// The guard also holds some of the notes' own skirts, so it claims less than its level.
 const GUARD_CLAIM: f32 = 0.23;
@@ -76,6 +77,25 @@ impl Residual {
         }
     }
 
+    /// What a claim of this power and image is given in each channel.
+    #[inline(always)]
+    fn share<const N: usize>(
+        &self,
+        first_bin: usize,
+        power: Lanes<N>,
+        image: &Covariance,
+    ) -> [ComplexLanes<N>; MAX_CHANNELS] {
+        let left = self.weighted.load(0, first_bin) * power;
+        if self.weighted.channels == 1 {
+            return [left, ComplexLanes::ZERO];
+        }
+        let right = self.weighted.load(1, first_bin) * power;
+        [
+            left * image.left + right * image.cross.conj(),
+            right * image.right + left * image.cross,
+        ]
+    }
+
     /// The first bins of the cells that cover the band.
     #[inline(always)]
     fn cells(&self) -> std::iter::StepBy<Range<usize>> {
@@ -102,9 +122,11 @@ for (((sum, guard), shape), consonant) in left.iter_mut().zip(&priors.guard).zip
             }
             return;
         }
-        right.copy_from_slice(left);
-        cross_real.fill(0.0);
-        cross_imaginary.fill(0.0);
+        let image = priors.mix_image;
+        for (((left, right), real), imaginary) in left.iter_mut().zip(&mut *right).zip(&mut *cross_real).zip(&mut *cross_imaginary) {
+            (*right, *real, *imaginary) = (*left * image.right, *left * image.cross.re, *left * image.cross.im);
+            *left *= image.left;
+        }
         for (PartialPrior { image, .. }, &Claim { first_bin, power }) in priors.partials.iter().zip(claims) {
             (power * image.left).add_to(left, first_bin);
             (power * image.right).add_to(right, first_bin);
@@ -127,11 +149,13 @@ for (((sum, guard), shape), consonant) in left.iter_mut().zip(&priors.guard).zip
 vectorised! {
     /// Overwrites `output` with the share of these claims.
     pub fn write_broadband_share(residual: &Residual, priors: &Priors, claim: Broadband, output: &mut Spectrum) {
-        let weighted = residual.weighted.real.iter().chain(&residual.weighted.imaginary);
-        for (shares, weighted) in output.real.iter_mut().chain(&mut output.imaginary).zip(weighted) {
-            for (((share, weighted), shape), consonant) in shares.iter_mut().zip(weighted).zip(&residual.noise_shape).zip(&priors.consonants) {
-                *share = weighted * (claim.noise_power * shape + claim.consonant_share * consonant);
-            }
+        output.clear_margins();
+        for bin in residual.cells() {
+            let power = Cell::load(&residual.noise_shape, bin) * claim.noise_power
+                + Cell::load(&priors.consonants, bin) * claim.consonant_share;
+            let [left, right] = residual.share(bin, power, &priors.mix_image);
+            output.store(0, bin, left);
+            output.store(1, bin, right);
         }
     }
 }
@@ -140,15 +164,9 @@ vectorised! {
     /// Adds `gain` times the shares of these partials' claims.
     pub fn add_shares(residual: &Residual, partials: &[PartialPrior], claims: &[Claim], gain: f32, output: &mut Spectrum) {
         for (PartialPrior { image, .. }, &Claim { first_bin, power }) in partials.iter().zip(claims) {
-            let power = power * gain;
-            let left = residual.weighted.load(0, first_bin) * power;
-            if output.channels == 1 {
-                output.add(0, first_bin, left);
-            } else {
-                let right = residual.weighted.load(1, first_bin) * power;
-                output.add(0, first_bin, left * image.left + right * image.cross.conj());
-                output.add(1, first_bin, right * image.right + left * image.cross);
-            }
+            let [left, right] = residual.share(first_bin, power * gain, image);
+            output.add(0, first_bin, left);
+            output.add(1, first_bin, right);
         }
     }
 }

@@ -67,6 +67,10 @@ impl Listener {
         self.keys = Keys::default();
     }
 
+    pub fn forget_level(&mut self) {
+        self.peaks.reset();
+    }
+
     /// Takes one channel of the hop that completes the next frame.
     pub fn hear(&mut self, channel: usize, hop: &[f32]) {
         if let Some(window) = &mut self.long_window {

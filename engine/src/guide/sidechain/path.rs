@@ -33,6 +33,8 @@ const HIGHEST_BLEED_COST: f32 = 2.2;
 /// The line's level follows its loud notes, and outlasts its rests.
 const LEVEL_RISE_SECONDS: f32 = 0.1;
 const LEVEL_FALL_SECONDS: f32 = 3.0;
+/// No line spans more than this. A level so far above its notes came from a fault upstream.
+const WIDEST_RANGE_DB: f32 = 50.0;
 
 #[derive(Clone, Copy, Default)]
 struct Step {
@@ -137,6 +139,9 @@ impl Path {
 
     fn follow_level(&mut self, level_db: f32) {
         let line_db = self.line_level_db.get_or_insert(level_db);
+        if *line_db - level_db > WIDEST_RANGE_DB {
+            *line_db = level_db;
+        }
         let seconds = if level_db > *line_db {
             LEVEL_RISE_SECONDS
         } else {
