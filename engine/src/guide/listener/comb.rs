@@ -10,6 +10,7 @@ use super::peaks::{Peaks, PerPeak};
 use crate::Place;
 use crate::simd::Lanes;
 
+/// Higher harmonics add work, and no accuracy.
 pub const HARMONICS: usize = 16;
 pub type PerHarmonic = Lanes<HARMONICS>;
 
@@ -47,7 +48,7 @@ pub enum Reach {
 #[derive(Clone)]
 pub struct Comb {
     pub hz: f32,
-    place: Place,
+    pub place: Place,
     harmonics: usize,
     peak: [u8; HARMONICS],
     /// From each harmonic to its peak.
@@ -103,9 +104,8 @@ impl Comb {
         }
         if peaks.stereo {
             let misfit = self.bearings(peaks).seen_from(self.place).misfit;
-            self.fit = self.fit
-                * (Lanes::splat(1.0 - ELSEWHERE_FIT) / (misfit * PLACE_MISFIT.recip() + 1.0)
-                    + ELSEWHERE_FIT);
+            let nearness = Lanes::splat(PLACE_MISFIT) / (misfit + PLACE_MISFIT);
+            self.fit = self.fit * (nearness * (1.0 - ELSEWHERE_FIT) + ELSEWHERE_FIT);
         }
         self.hidden = height * HIDDEN_SHARE;
         let prior = self.used / (numbers() * ((hz * PRIOR_CORNER_HZ.recip()).squared() + 1.0));

@@ -23,12 +23,14 @@ const LEAST_FUNDAMENTAL_SHARE: f32 = 0.3;
 /// fundamental. It is let off this much for each unit of the fundamental's mass above a strong one's.
 const STRONG_FUNDAMENTAL_MASS: f32 = 0.7;
 const STRONG_FUNDAMENTAL_REBATE: f32 = 0.8;
+/// Beside a given part, a missed note leaks into it, which costs more than an invented one.
+const GUIDED_REBATE: f32 = 0.12;
 
-pub fn penalty(comb: &Comb, peaks: &Peaks) -> f32 {
+pub fn penalty(comb: &Comb, peaks: &Peaks, is_guided: bool) -> f32 {
     let semitones = hz_to_semitones(comb.hz);
     let outside = (semitones - semitones.clamp(PLAIN_LOW_KEY, PLAIN_HIGH_KEY)).abs();
     let lacking = (1.0 - comb.fundamental_share(peaks) / LEAST_FUNDAMENTAL_SHARE).max(0.0);
     let strength = (comb.fundamental_mass(peaks) - STRONG_FUNDAMENTAL_MASS).max(0.0);
-    NOTE_PENALTY + PENALTY_PER_OCTAVE * outside / 12.0 + NO_FUNDAMENTAL_PENALTY * lacking
-        - STRONG_FUNDAMENTAL_REBATE * strength
+    let rebate = STRONG_FUNDAMENTAL_REBATE * strength + GUIDED_REBATE * f32::from(is_guided);
+    NOTE_PENALTY + PENALTY_PER_OCTAVE * outside / 12.0 + NO_FUNDAMENTAL_PENALTY * lacking - rebate
 }

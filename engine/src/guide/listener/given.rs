@@ -11,6 +11,11 @@ use crate::{Framing, NoteId, NoteReport, Origin};
 const KEYS: usize = 128;
 /// A note that fills less of the window than this has rung out.
 const LEAST_ACTIVITY: f32 = 0.02;
+/// How far a given note may be from its cue. One that the model does not find in the audio may be
+/// a wrong note, and must not stray onto the right one and hide it.
+const REACH_SEMITONES: f32 = 0.5;
+const ABSENT_REACH_SEMITONES: f32 = 0.2;
+const LEAST_PRESENCE: f32 = 0.5;
 /// A note that is heard this soon after the guide left its key is likely the given note's tail.
 const TAIL_SECONDS: f32 = 0.25;
 
@@ -18,6 +23,8 @@ const TAIL_SECONDS: f32 = 0.25;
 pub struct Given {
     pub id: NoteId,
     pub semitones: f32,
+    /// How far from that it may be found.
+    pub reach_semitones: f32,
     /// The centre of the last frame that it sounded in.
     sounded_sample: i64,
 }
@@ -51,10 +58,18 @@ impl GivenNotes {
         });
         let ringing = ringing.map(|note| (note.id, note.given_semitones));
         for (id, semitones) in ringing.chain(cued) {
+            let is_absent = modelled
+                .iter()
+                .any(|note| note.id == id && note.presence < LEAST_PRESENCE);
             self.key_samples[key_of(semitones)] = frame.centre_sample;
             self.hold(Given {
                 id,
                 semitones,
+                reach_semitones: if is_absent {
+                    ABSENT_REACH_SEMITONES
+                } else {
+                    REACH_SEMITONES
+                },
                 sounded_sample: frame.centre_sample,
             });
         }

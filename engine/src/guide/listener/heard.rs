@@ -5,11 +5,13 @@ use super::comb::{Comb, HARMONICS, PerHarmonic};
 use super::mixture::Mixture;
 use super::peaks::Peaks;
 use super::track::Track;
-use crate::NoteId;
+use crate::{NoteId, Place};
 
 pub struct HeardNote {
     pub id: NoteId,
     pub semitones: f32,
+    /// A first guess, from all its partials.
+    pub place: Place,
     /// Each harmonic's share of its peak's mass.
     pub mass: PerHarmonic,
     /// Its share of what all the notes expect of that peak: 1 where it collides with none.
@@ -29,6 +31,7 @@ impl HeardNote {
         Self {
             id: track.id(),
             semitones: track.semitones,
+            place: comb.place,
             mass: comb.mass() * mass / expected,
             purity: comb.mass() / (expected - background),
             noise: (background / mass).squared().squared(),

@@ -13,6 +13,8 @@ use crate::simd::{Lanes, vectorised};
 
 /// The most notes in the mixture, given and heard.
 pub const MOST_COMBS: usize = 32;
+/// Every fit starts from a nearly converged one, so that more rounds of EM gain little.
+const ITERATIONS: usize = 2;
 /// The peaks are walked through in rows of this many.
 const ROW: usize = 8;
 
@@ -33,6 +35,18 @@ impl Mixture {
             surplus: [0.0; MOST_PEAKS],
             log_likelihood: 0.0,
         }
+    }
+
+    /// The share of the peaks' amplitudes that these combs claim.
+    pub fn share_of<'a>(&self, combs: impl Iterator<Item = &'a Comb>, peaks: &Peaks) -> f32 {
+        let claim = |comb: &Comb| {
+            (comb.mass() * comb.gather(&self.surplus) * comb.gather(&peaks.mass)).sum()
+        };
+        let total: f32 = peaks.mass[..peaks.count]
+            .iter()
+            .map(|mass| mass * mass)
+            .sum();
+        combs.map(claim).sum::<f32>() / (total + f32::MIN_POSITIVE)
     }
 
     #[inline(always)]
@@ -62,8 +76,8 @@ impl Mixture {
 
     /// Fits the weights with the pitches held, and scores the result.
     #[inline(always)]
-    fn settle(&mut self, peaks: &Peaks, iterations: usize) {
-        for _ in 0..iterations {
+    fn settle(&mut self, peaks: &Peaks) {
+        for _ in 0..ITERATIONS {
             self.update_weights(peaks);
         }
         self.expect(peaks);
@@ -79,10 +93,6 @@ impl Mixture {
     }
 }
 
-const FOLLOW_ITERATIONS: f32 = 2.0;
-const ADD_ITERATIONS: f32 = 2.0;
-const REMOVE_ITERATIONS: f32 = 2.0;
-
 vectorised! {
     /// Carries last frame's combs over to these peaks, each within its range of pitches.
     pub fn follow(mixture: &mut Mixture, peaks: &Peaks, ranges_hz: &[RangeInclusive<f32>]) {
@@ -90,7 +100,7 @@ vectorised! {
             comb.link(peaks, Reach::Searching);
         }
         mixture.update_weights(peaks);
-        for _ in 0..FOLLOW_ITERATIONS as usize {
+        for _ in 0..ITERATIONS {
             mixture.expect(peaks);
             for (comb, range) in mixture.combs.iter_mut().zip(ranges_hz) {
                 comb.update_pitch(&mixture.surplus);
@@ -100,7 +110,7 @@ vectorised! {
                 comb.link(peaks, Reach::Settled);
             }
         }
-        mixture.settle(peaks, 2);
+        mixture.settle(peaks);
     }
 }
 
@@ -116,7 +126,7 @@ vectorised! {
         comb.update_place(peaks, &trial.surplus);
         comb.link(peaks, Reach::Settled);
         let _ = trial.combs.try_push(comb);
-        trial.settle(peaks, ADD_ITERATIONS as usize);
+        trial.settle(peaks);
     }
 }
 
@@ -125,7 +135,7 @@ vectorised! {
     pub fn try_without(trial: &mut Mixture, mixture: &Mixture, peaks: &Peaks, index: usize) {
         trial.combs.clone_from(&mixture.combs);
         trial.combs.swap_pop(index);
-        trial.settle(peaks, REMOVE_ITERATIONS as usize);
+        trial.settle(peaks);
     }
 }
 

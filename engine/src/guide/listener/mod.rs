@@ -10,7 +10,12 @@ mod mixture;
 mod need;
 mod peaks;
 mod salience;
+mod scene;
 mod search;
+#[cfg(test)]
+pub mod synthetic;
+#[cfg(test)]
+mod tests;
 mod track;
 mod window;
 
@@ -26,8 +31,8 @@ use crate::{Framing, NoteReport};
 use given::GivenNotes;
 use keys::Keys;
 use need::Need;
-use search::{Scene, Search};
-use track::Track;
+use scene::Scene;
+use search::Search;
 use window::LongWindow;
 
 pub struct Listener {
@@ -133,7 +138,13 @@ impl Listener {
             is_needed,
         });
         if !unguided {
-            self.need.count(self.search.heard().any(Track::is_stranger));
+            let strangers = self
+                .search
+                .heard()
+                .filter(|track| track.is_stranger())
+                .count();
+            self.need
+                .count(strangers, self.search.unexplained_share(&self.peaks));
         }
         self.keys.set_tuning(frame.settings.tuning_hz);
         for track in self.search.heard() {

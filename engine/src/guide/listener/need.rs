@@ -11,7 +11,11 @@ const MEMORY_SECONDS: f32 = 2.0;
 /// One missing part is heard in most frames, and a complete guide leaves something in a few.
 const NEEDED_SHARE: f32 = 0.25;
 /// Most guides are incomplete, so the listener starts out needed.
-const STARTING_SHARE: f32 = 0.45;
+const STARTING_SHARE: f32 = 0.32;
+/// Several such notes count for more, up to this many, so that a band's entry is noticed sooner.
+const MOST_STRANGERS: f32 = 3.0;
+/// A dense backing may hold no lasting note, but leaves this share of the sound unexplained.
+const DENSE_SHARE: f32 = 0.65;
 
 pub struct Need {
     share: f32,
@@ -31,9 +35,10 @@ impl Need {
     }
 
     /// Counts one frame in which given notes sound.
-    pub fn count(&mut self, heard_a_stranger: bool) {
+    pub fn count(&mut self, strangers: usize, unexplained_share: f32) {
+        let strangers = strangers + usize::from(unexplained_share > DENSE_SHARE);
         // Stopping short of 0 keeps the share clear of the denormals.
-        let target = if heard_a_stranger { 1.0 } else { f32::EPSILON };
+        let target = (strangers as f32).clamp(f32::EPSILON, MOST_STRANGERS);
         self.share += (target - self.share) * self.step;
     }
 

@@ -5,26 +5,24 @@ use std::ops::RangeInclusive;
 use arrayvec::ArrayVec;
 
 use super::comb::Comb;
-use super::criterion::penalty;
-use super::given::{Given, GivenNotes};
+use super::given::Given;
 use super::heard::HeardNote;
 use super::mixture::{self, MOST_COMBS, Mixture};
 use super::peaks::Peaks;
 use super::salience::{HIGHEST_KEY, LOWEST_KEY, Salience};
+use super::scene::Scene;
 use super::track::Track;
 use crate::units::{hz_to_semitones, semitones_to_hz};
 
 /// With the candidates, this bounds the work: each costs one refit of the mixture in every frame.
 pub const MOST_HEARD: usize = 10;
-const CANDIDATES: f32 = 6.0;
+const CANDIDATES: usize = 6;
 /// Fewer are enough to notice that the listener is needed again.
-const IDLE_CANDIDATES: f32 = 2.0;
+const IDLE_CANDIDATES: usize = 2;
 /// The evidence, summed over consecutive frames, at which a candidate becomes a note.
 const BIRTH_EVIDENCE: f32 = 0.15;
 /// Two combs closer than this are one note.
 const SAME_NOTE_SEMITONES: f32 = 0.45;
-/// How far a given note may be from its cue.
-const GIVEN_REACH_SEMITONES: f32 = 0.5;
 
 /// Who a comb stands for.
 #[derive(Clone, Copy)]
@@ -41,24 +39,13 @@ struct Candidate {
     evidence: f32,
 }
 
-/// What one frame's search works on.
-pub struct Scene<'a> {
-    pub peaks: &'a Peaks,
-    pub given: &'a GivenNotes,
-    /// The hop around the frame's centre, which the frame speaks for.
-    pub start_sample: i64,
-    pub end_sample: i64,
-    /// Whether the notes that are heard are to be cued.
-    pub is_needed: bool,
-}
-
 pub struct Search {
     /// One for each of the mixture's combs, in the same order.
     members: ArrayVec<Member, MOST_COMBS>,
     mixture: Box<Mixture>,
     trial: Box<Mixture>,
     salience: Salience,
-    candidates: ArrayVec<Candidate, 8>,
+    candidates: ArrayVec<Candidate, CANDIDATES>,
     /// The notes that have ended and were not yet cued as such.
     pub ended: ArrayVec<Track, MOST_COMBS>,
     next_serial: u64,
@@ -103,6 +90,13 @@ impl Search {
                 Member::Heard(track) => Some(HeardNote::new(track, comb, &self.mixture, peaks)),
                 Member::Given(_) => None,
             })
+    }
+
+    /// The share of the sound that the given notes do not account for.
+    pub fn unexplained_share(&self, peaks: &Peaks) -> f32 {
+        let combs = self.members.iter().zip(&self.mixture.combs);
+        let given = combs.filter(|(member, _)| matches!(member, Member::Given(_)));
+        1.0 - self.mixture.share_of(given.map(|(_, comb)| comb), peaks)
     }
 
     pub fn run(&mut self, scene: &Scene) {
@@ -159,7 +153,7 @@ impl Search {
         } else {
             IDLE_CANDIDATES
         };
-        for _ in 0..count as usize {
+        for _ in 0..count {
             if self.members.is_full() || self.heard().count() == MOST_HEARD {
                 break;
             }
@@ -174,7 +168,7 @@ impl Search {
         mixture::try_with(&mut self.trial, &self.mixture, scene.peaks, hz);
         let comb = &self.trial.combs[self.members.len()];
         let gain = self.trial.log_likelihood - self.mixture.log_likelihood;
-        let evidence = gain - penalty(comb, scene.peaks);
+        let evidence = gain - scene.penalty(comb);
         let semitones = hz_to_semitones(comb.hz);
         if self.near(comb.hz).next().is_some() || scene.given.crowded_out(semitones) {
             return;
@@ -210,14 +204,9 @@ impl Search {
             };
             mixture::try_without(&mut self.trial, &self.mixture, scene.peaks, index);
             let gain = self.mixture.log_likelihood - self.trial.log_likelihood;
-            let evidence = gain - penalty(&self.mixture.combs[index], scene.peaks);
-            if track.weigh(
-                evidence,
-                scene
-                    .peaks
-                    .absolute(self.mixture.combs[index].fundamental_mass(scene.peaks)),
-                scene.end_sample,
-            ) {
+            let comb = &self.mixture.combs[index];
+            let height = scene.peaks.absolute(comb.fundamental_mass(scene.peaks));
+            if track.weigh(gain - scene.penalty(comb), height, scene.end_sample) {
                 self.members[index] = Member::Heard(track);
             } else {
                 self.remove_member(index);
@@ -280,8 +269,8 @@ impl Search {
 fn range_hz(member: &Member) -> RangeInclusive<f32> {
     let (lowest, highest) = match member {
         Member::Given(given) => (
-            given.semitones - GIVEN_REACH_SEMITONES,
-            given.semitones + GIVEN_REACH_SEMITONES,
+            given.semitones - given.reach_semitones,
+            given.semitones + given.reach_semitones,
         ),
         Member::Heard(_) => (LOWEST_KEY - 0.5, HIGHEST_KEY + 0.5),
     };

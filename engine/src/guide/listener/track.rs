@@ -15,11 +15,12 @@ const HELD_WEIGHT: f32 = 0.2;
 const LEAST_FRAMES: f32 = 4.0;
 /// No attack that comes before its note-on lasts this many frames.
 const LASTING_FRAMES: f32 = 7.0;
+/// A given note's uneven partials give less evidence than this.
+const CLEAR_EVIDENCE: f32 = 0.3;
 /// A pitch this far from the note's mean is the next note of a slur.
 const SLUR_SEMITONES: f32 = 0.7;
 /// The model measures a note's level itself.
 const HEARD_VELOCITY: f32 = 0.6;
-const STRANGE: f32 = 0.2;
 
 #[derive(Clone, Copy)]
 pub struct Track {
@@ -72,7 +73,7 @@ impl Track {
 
     /// A lasting note that no given one accounts for.
     pub fn is_stranger(&self) -> bool {
-        !self.is_tail && self.frames >= LASTING_FRAMES && self.evidence > STRANGE
+        !self.is_tail && self.frames >= LASTING_FRAMES && self.evidence > CLEAR_EVIDENCE
     }
 
     /// Takes the evidence of the frame that ends at `end_sample`, and says whether the note lives.

@@ -2,9 +2,12 @@
 //!
 //! It ends where the mode's window ends, so it adds no latency: its notes only come a little late.
 
+use crate::Framing;
 use crate::frame::Frame;
 use crate::stft::Analysis;
-use crate::{Framing, Mode};
+
+/// Long enough to resolve the partials of a bass. Any longer, and more is lost by lateness.
+const SHORTEST_SECONDS: f32 = 0.06;
 
 pub struct LongWindow {
     analysis: Analysis,
@@ -16,8 +19,7 @@ pub struct LongWindow {
 impl LongWindow {
     /// `None` if the mode's own window is long enough.
     pub fn new(framing: &Framing) -> Option<Self> {
-        let wanted_seconds = Mode::Studio.longest_latency_ms() as f32 / 1000.0;
-        let factor = 1 << (wanted_seconds / framing.window_seconds()).log2().round() as u32;
+        let factor = (SHORTEST_SECONDS / framing.window_seconds()).ceil() as usize;
         let long = Framing {
             window_samples: framing.window_samples * factor,
             hop_samples: framing.hop_samples * factor,

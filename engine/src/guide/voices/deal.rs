@@ -17,7 +17,7 @@ pub struct Hand {
 }
 
 /// `seat_of` has an entry for each part.
-pub fn deal(hands: &mut [Hand], seat_of: &[usize]) {
+pub fn deal(hands: &mut [Hand], seat_of: &[Option<usize>]) {
     for _ in 0..ROUNDS {
         for index in 0..hands.len() {
             for part in 0..seat_of.len() {
@@ -35,7 +35,7 @@ pub fn deal(hands: &mut [Hand], seat_of: &[usize]) {
 }
 
 /// Gives up to two notes new parts, if that costs less.
-fn try_parts(hands: &mut [Hand], seat_of: &[usize], change: [(usize, usize); 2]) {
+fn try_parts(hands: &mut [Hand], seat_of: &[Option<usize>], change: [(usize, usize); 2]) {
     let undo = change.map(|(index, _)| (index, hands[index].part));
     if undo == change {
         return;
@@ -52,7 +52,7 @@ fn try_parts(hands: &mut [Hand], seat_of: &[usize], change: [(usize, usize); 2])
 }
 
 /// All the cost that one or two notes have a share in.
-fn cost_of(hands: &[Hand], seat_of: &[usize], [first, second]: [usize; 2]) -> f32 {
+fn cost_of(hands: &[Hand], seat_of: &[Option<usize>], [first, second]: [usize; 2]) -> f32 {
     let cost_beside = |index: usize, left_out: usize| {
         let hand = &hands[index];
         let others = (0..hands.len()).filter(|&other| other != index && other != left_out);
@@ -69,7 +69,7 @@ fn cost_of(hands: &[Hand], seat_of: &[usize], [first, second]: [usize; 2]) -> f3
         }
 }
 
-fn clash(one: &Hand, other: &Hand, seat_of: &[usize]) -> f32 {
+fn clash(one: &Hand, other: &Hand, seat_of: &[Option<usize>]) -> f32 {
     if one.part == other.part {
         CROWDING_COST
     } else if seat_of[one.part] == seat_of[other.part]

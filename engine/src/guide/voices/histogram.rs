@@ -24,7 +24,8 @@ const MEMORY_SECONDS: f32 = 10.0;
 const HALF_VOTE_BLEND: f32 = 1e-3;
 /// A summit under this share of the highest is made of stray votes.
 const LEAST_SUMMIT_SHARE: f32 = 0.08;
-const VOTE_HZ: f32 = 1.0;
+/// Noise peaks reach this many times the background's mass.
+const NOISE_BACKGROUNDS: f32 = 4.0;
 
 #[derive(Clone, Copy)]
 pub struct Summit {
@@ -50,17 +51,27 @@ impl Histogram {
         self.votes.fill(Lanes::ZERO);
     }
 
-    pub fn count(&mut self, peaks: &Peaks) {
+    pub fn fade(&mut self) {
         for row in self.votes.iter_mut() {
             // The subtraction ends the decay before it reaches the denormals.
             *row = (*row * self.kept - 1e-12).max(Lanes::ZERO);
         }
+    }
+
+    /// What is left of these votes after a frame.
+    pub fn faded(&self, votes: f32) -> f32 {
+        votes * self.kept
+    }
+
+    /// Lets every peak vote by its mass, not relative to the level: the noise before the music
+    /// begins must count for nothing once it does.
+    pub fn count(&mut self, peaks: &Peaks, weight: f32) {
         for peak in 0..peaks.count {
             let bearing = peaks.bearing[peak];
-            let above_noise = peaks.mass[peak] - 4.0 * peaks.background[peak];
+            let above_noise = peaks.mass[peak] - NOISE_BACKGROUNDS * peaks.background[peak];
             if above_noise > 0.0 {
-                let vote = above_noise / (1.0 + bearing.blend() / HALF_VOTE_BLEND) * peaks.hz[peak]
-                    / (peaks.hz[peak] + VOTE_HZ);
+                let vote = weight * peaks.absolute(above_noise)
+                    / (1.0 + bearing.blend() / HALF_VOTE_BLEND);
                 self.add(bearing.place(peaks.hz[peak]), vote);
             }
         }
@@ -95,7 +106,7 @@ impl Histogram {
     }
 
     /// Spreads a vote over three cells each way, by a quadratic B-spline.
-    fn add(&mut self, place: Place, vote: f32) {
+    pub fn add(&mut self, place: Place, vote: f32) {
         let [(pan, pan_shares), (delay, delay_shares)] = cell_of(place).map(|position| {
             let nearest = (position + 0.5) as usize;
             let offset = position - nearest as f32;

@@ -2,73 +2,68 @@
 
 mod deal;
 mod histogram;
+mod panorama;
 mod player;
 mod seats;
+#[cfg(test)]
+mod tests;
+mod unison;
+mod voiced;
+mod witnesses;
 
 use arrayvec::ArrayVec;
 
 use super::Cues;
-use super::listener::{HeardNote, Listener, MOST_HEARD, PerHarmonic};
+use super::listener::{HeardNote, Listener, MOST_HEARD};
 use crate::frame::Frame;
-use crate::simd::Lanes;
-use crate::{Framing, MAX_NOTES, NoteId, Part, Settings, Stage};
+use crate::{Framing, Part, Settings, Stage};
 use deal::{Hand, deal};
-use histogram::Histogram;
-use player::{Player, Timbre, timbre_of};
-use seats::Seats;
+use panorama::Panorama;
+use player::Player;
+use seats::Seating;
+use unison::{Dealt, Unisons};
+use voiced::Voiced;
+use witnesses::Witnesses;
 
 const MOST_PARTS: usize = *Settings::AUTO_PARTS.end() as usize;
 
-const PLACE_COST: f32 = 10.0;
-const NOTE_MEMORY: f32 = 0.9;
-const LEAST_MISFIT: f32 = 1e-5;
-const NOISE_MISFIT: f32 = 100.0;
-const SEAT_MEMORY_SECONDS: f32 = 0.5;
-const REFINE_MISFIT: f32 = 1e-3;
-const CLEAN_PURITY: f32 = 0.9;
-const STAY_COST: f32 = 0.0;
+/// What a note gains in a part whose seat explains all its partials. It outweighs all else.
+const PLACE_GAIN: f32 = 10.0;
+/// What a unison gains by staying in its part, so that its two parts do not keep changing places.
+const UNISON_STAYING_GAIN: f32 = 5.0;
 
-/// What is known of a sounding note.
-#[derive(Clone, Copy)]
-struct Voiced {
-    id: NoteId,
-    part: usize,
-    /// The mass of its partials that came from each part's seat.
-    seat_mass: Lanes<MOST_PARTS>,
-    mass: f32,
-    timbre: Timbre,
-}
+type PerNote<T> = ArrayVec<T, MOST_HEARD>;
 
 pub struct Voices {
     parts: usize,
-    histogram: Histogram,
-    seats: Seats,
+    panorama: Panorama,
     players: [Player; MOST_PARTS],
-    notes: ArrayVec<Voiced, MOST_HEARD>,
+    unisons: Unisons,
+    notes: PerNote<Voiced>,
     /// The notes of the frame before, some of which have just ended.
-    earlier: ArrayVec<Voiced, MOST_HEARD>,
-    seat_inertia: f32,
+    earlier: PerNote<Voiced>,
 }
 
 impl Voices {
+    /// `framing` is the listener's own.
     pub fn new(framing: &Framing) -> Self {
         Self {
             parts: 0,
-            histogram: Histogram::new(framing),
-            seats: Seats::default(),
+            panorama: Panorama::new(framing),
             players: [Player::NEW; MOST_PARTS],
+            unisons: Unisons::default(),
             notes: ArrayVec::new(),
             earlier: ArrayVec::new(),
-            seat_inertia: 1.0 - framing.smoothing(SEAT_MEMORY_SECONDS),
         }
     }
 
     pub fn reset(&mut self) {
-        self.histogram.reset();
+        self.panorama.reset();
+        self.unisons = Unisons::default();
         self.regroup(0);
     }
 
-    /// Gives every heard note in `cues` a part.
+    /// Gives every heard note in `cues` a part, and cues a unison once more for its second part.
     pub fn assign(&mut self, frame: &Frame, listener: &Listener, cues: &mut Cues) {
         let parts = usize::from(frame.settings.auto_parts);
         if parts != self.parts {
@@ -77,17 +72,21 @@ impl Voices {
         if listener.has_news() {
             self.group(frame, listener);
         }
-        for cue in &mut cues.notes {
+        for index in 0..cues.notes.len() {
+            let cue = &mut cues.notes[index];
             let mut known = self.notes.iter().chain(&self.earlier);
             if let Some(note) = known.find(|note| note.id == cue.id) {
                 cue.part = Part::from_index(note.part);
+                if let Some(double) = note.double.map(|double| double.cue(cue)) {
+                    cues.push(double);
+                }
             }
         }
     }
 
     fn regroup(&mut self, parts: usize) {
         self.parts = parts;
-        self.seats.clear();
+        self.panorama.seats.clear();
         self.players = [Player::NEW; MOST_PARTS];
         self.notes.clear();
         self.earlier.clear();
@@ -95,80 +94,69 @@ impl Voices {
 
     fn group(&mut self, frame: &Frame, listener: &Listener) {
         let iterates = frame.stages.runs(Stage::CueIteration);
-        if !iterates {
-            self.seats.clear();
-        }
-        if listener.peaks().stereo {
-            self.histogram.count(listener.peaks());
-        }
-        self.seats.update(&self.histogram, self.parts);
-        let seat_of = self.seats.by_part();
-        let heard: ArrayVec<HeardNote, MOST_HEARD> = listener.notes().collect();
-        self.earlier = self.notes.take();
-        let mut hands = ArrayVec::<Hand, MOST_HEARD>::new();
-        for note in &heard {
-            let known = self.earlier.iter().find(|known| known.id == note.id);
-            let mut voiced = known.copied().unwrap_or(Voiced {
-                id: note.id,
-                part: 0,
-                seat_mass: Lanes::ZERO,
-                mass: 0.0,
-                timbre: timbre_of(note),
-            });
-            let weight = if iterates {
-                note.mass * note.purity.squared()
-            } else {
-                note.mass
+        let heard: PerNote<HeardNote> = listener.notes().collect();
+        let call = if iterates {
+            Witnesses::collision_free
+        } else {
+            Witnesses::all
+        };
+        let witnesses: PerNote<Witnesses> = heard.iter().map(call).collect();
+        let seating = self
+            .panorama
+            .survey(listener.peaks(), &witnesses, self.parts, iterates);
+        self.observe(&heard, &witnesses);
+        let mut hands: PerNote<Hand> = self
+            .notes
+            .iter()
+            .map(|note| self.hand(note, &seating))
+            .collect();
+        deal(&mut hands, &seating);
+        self.learn(&hands, &witnesses, &seating);
+        if iterates {
+            let dealt = Dealt {
+                hands: &hands,
+                seating: &seating,
+                dryness: self.panorama.dryness(),
+                onset_sample: frame.centre_sample - frame.framing.hop_samples as i64,
             };
-            let likeness: ArrayVec<PerHarmonic, MOST_PARTS> = self
-                .seats
-                .seats
-                .iter()
-                .map(|seat| {
-                    Lanes::splat(1.0)
-                        / (note.bearings.seen_from(seat.place).misfit
-                            + note.noise * NOISE_MISFIT
-                            + LEAST_MISFIT)
-                })
-                .collect();
-            let total = likeness.iter().fold(Lanes::ZERO, |total, &one| total + one);
-            let by_part = Lanes::from_fn(|part| {
-                seat_of
-                    .get(part)
-                    .map_or(0.0, |&seat| (weight * likeness[seat] / total).sum())
-            });
-            voiced.seat_mass = voiced.seat_mass * NOTE_MEMORY + by_part;
-            voiced.mass = voiced.mass * NOTE_MEMORY + weight.sum();
-            voiced.timbre += (timbre_of(note) - voiced.timbre) * 0.2;
-            let costs = std::array::from_fn(|part| {
-                self.players[part].cost(note.semitones, voiced.timbre)
-                    - PLACE_COST * voiced.seat_mass.0[part] / (voiced.mass + 1e-9)
-                    - if known.is_some() && part == voiced.part {
-                        STAY_COST
-                    } else {
-                        0.0
-                    }
-            });
-            hands.push(Hand {
-                semitones: note.semitones,
-                costs,
-                part: voiced.part,
-            });
+            self.unisons.find(&mut self.notes, &dealt);
+        }
+    }
+
+    fn observe(&mut self, heard: &[HeardNote], witnesses: &[Witnesses]) {
+        self.earlier = self.notes.take();
+        for (note, witnesses) in heard.iter().zip(witnesses) {
+            let known = self.earlier.iter().find(|known| known.id == note.id);
+            let mut voiced = known.copied().unwrap_or(Voiced::new(note.id));
+            voiced.observe(note, witnesses, &self.panorama.seats);
             self.notes.push(voiced);
         }
-        deal(&mut hands, &seat_of);
-        for ((voiced, hand), note) in self.notes.iter_mut().zip(&hands).zip(&heard) {
-            voiced.part = hand.part;
-            self.players[hand.part].learn(note.semitones, voiced.timbre);
-            let seat = &mut self.seats.seats[seat_of[hand.part]];
-            let deviations = note.bearings.seen_from(seat.place);
-            let clean = note.purity.map(|purity| f32::from(purity > CLEAN_PURITY));
-            seat.pull.add(deviations.pull(
-                note.mass * clean / (deviations.misfit + note.noise * NOISE_MISFIT + REFINE_MISFIT),
-            ));
+    }
+
+    fn hand(&self, note: &Voiced, seating: &Seating) -> Hand {
+        let mut costs = [0.0; MOST_PARTS];
+        for ((cost, player), seat) in costs.iter_mut().zip(&self.players).zip(seating) {
+            let share = seat.map_or(0.0, |seat| note.seat_shares.0[seat]);
+            *cost = player.cost(&note.traits) - PLACE_GAIN * share;
         }
-        for seat in &mut self.seats.seats {
-            seat.pull.apply(&mut seat.place, self.seat_inertia);
+        if note.double.is_some() {
+            costs[note.part] -= UNISON_STAYING_GAIN;
         }
+        Hand {
+            semitones: note.traits.semitones,
+            costs,
+            part: note.part,
+        }
+    }
+
+    fn learn(&mut self, hands: &[Hand], witnesses: &[Witnesses], seating: &Seating) {
+        for ((note, hand), witnesses) in self.notes.iter_mut().zip(hands).zip(witnesses) {
+            note.part = hand.part;
+            self.players[note.part].learn(&note.traits);
+            if let Some(seat) = seating[note.part] {
+                self.panorama.seats.take(seat, witnesses);
+            }
+        }
+        self.panorama.seats.refine();
     }
 }

@@ -1,0 +1,22 @@
+//! What one frame's search for notes works on.
+
+use super::comb::Comb;
+use super::criterion::penalty;
+use super::given::GivenNotes;
+use super::peaks::Peaks;
+
+pub struct Scene<'a> {
+    pub peaks: &'a Peaks,
+    pub given: &'a GivenNotes,
+    /// The hop around the frame's centre, which the frame speaks for.
+    pub start_sample: i64,
+    pub end_sample: i64,
+    /// Whether the notes that are heard are to be cued.
+    pub is_needed: bool,
+}
+
+impl Scene<'_> {
+    pub fn penalty(&self, comb: &Comb) -> f32 {
+        penalty(comb, self.peaks, !self.given.notes.is_empty())
+    }
+}
