@@ -121,6 +121,22 @@ impl Comb {
         }
     }
 
+    /// Adds the harmonics beyond the comb's own, as falling from its last. Without them, a bright
+    /// low note would leave its upper partials to the octave above.
+    #[inline(always)]
+    pub fn add_overtones_to(&self, background: &mut PerPeak, peaks: &Peaks) {
+        let last = HARMONICS as f32;
+        let last_weight = self.weight.0[HARMONICS - 1];
+        for start in (usize::from(peaks.nearest(last * self.hz))..peaks.count).step_by(HARMONICS) {
+            let hz = PerHarmonic::load(&peaks.hz, start);
+            let number = (hz * self.hz.recip())
+                .map(|position| ((position + 0.5) as i32 as f32).max(last + 1.0));
+            let distance = (hz - number * self.hz).squared() / variance(hz, Reach::Settled);
+            let fit = bell(distance * CORE_SHARPNESS);
+            (fit * (last * last_weight) / number).add_to(background, start);
+        }
+    }
+
     /// The E step and the weights' M step. `surplus` is each peak's mass over its expected mass.
     #[inline(always)]
     pub fn update_weights(&mut self, surplus: &PerPeak) {
@@ -214,8 +230,9 @@ impl Comb {
     }
 }
 
+/// The harmonic numbers, from 1.
 #[inline(always)]
-fn numbers() -> PerHarmonic {
+pub fn numbers() -> PerHarmonic {
     Lanes::ramp() + 1.0
 }
 

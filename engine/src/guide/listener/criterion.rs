@@ -23,6 +23,9 @@ const LEAST_FUNDAMENTAL_SHARE: f32 = 0.3;
 /// fundamental. It is let off this much for each unit of the fundamental's mass above a strong one's.
 const STRONG_FUNDAMENTAL_MASS: f32 = 0.7;
 const STRONG_FUNDAMENTAL_REBATE: f32 = 0.8;
+/// Some comb fits any noise. A note pays this much for each unit of the floor's mass above music's.
+const QUIET_FLOOR_MASS: f32 = 0.1;
+const NOISE_PENALTY: f32 = 10.0;
 /// Beside a given part, a missed note leaks into it, which costs more than an invented one.
 const GUIDED_REBATE: f32 = 0.12;
 
@@ -31,6 +34,8 @@ pub fn penalty(comb: &Comb, peaks: &Peaks, is_guided: bool) -> f32 {
     let outside = (semitones - semitones.clamp(PLAIN_LOW_KEY, PLAIN_HIGH_KEY)).abs();
     let lacking = (1.0 - comb.fundamental_share(peaks) / LEAST_FUNDAMENTAL_SHARE).max(0.0);
     let strength = (comb.fundamental_mass(peaks) - STRONG_FUNDAMENTAL_MASS).max(0.0);
+    let noise = NOISE_PENALTY * (peaks.mean_floor - QUIET_FLOOR_MASS).max(0.0);
     let rebate = STRONG_FUNDAMENTAL_REBATE * strength + GUIDED_REBATE * f32::from(is_guided);
-    NOTE_PENALTY + PENALTY_PER_OCTAVE * outside / 12.0 + NO_FUNDAMENTAL_PENALTY * lacking - rebate
+    let unlikeliness = PENALTY_PER_OCTAVE * outside / 12.0 + NO_FUNDAMENTAL_PENALTY * lacking;
+    NOTE_PENALTY + unlikeliness + noise - rebate
 }

@@ -20,6 +20,8 @@ const ROW: usize = 8;
 
 pub struct Mixture {
     pub combs: ArrayVec<Comb, MOST_COMBS>,
+    /// The peaks' background, and the combs' highest overtones.
+    background: PerPeak,
     /// The mass of each peak according to the background and the combs.
     pub expected: PerPeak,
     /// Each peak's mass over its expected mass.
@@ -31,6 +33,7 @@ impl Mixture {
     pub fn new() -> Self {
         Self {
             combs: ArrayVec::new(),
+            background: [1.0; MOST_PEAKS],
             expected: [1.0; MOST_PEAKS],
             surplus: [0.0; MOST_PEAKS],
             log_likelihood: 0.0,
@@ -50,8 +53,14 @@ impl Mixture {
     }
 
     #[inline(always)]
+    fn copy_from(&mut self, other: &Self) {
+        self.combs.clone_from(&other.combs);
+        self.background = other.background;
+    }
+
+    #[inline(always)]
     fn expect(&mut self, peaks: &Peaks) {
-        self.expected = peaks.background;
+        self.expected = self.background;
         for comb in &self.combs {
             comb.add_to(&mut self.expected);
         }
@@ -96,6 +105,7 @@ impl Mixture {
 vectorised! {
     /// Carries last frame's combs over to these peaks, each within its range of pitches.
     pub fn follow(mixture: &mut Mixture, peaks: &Peaks, ranges_hz: &[RangeInclusive<f32>]) {
+        mixture.background = peaks.background;
         for comb in &mut mixture.combs {
             comb.link(peaks, Reach::Searching);
         }
@@ -110,6 +120,9 @@ vectorised! {
                 comb.link(peaks, Reach::Settled);
             }
         }
+        for comb in &mixture.combs {
+            comb.add_overtones_to(&mut mixture.background, peaks);
+        }
         mixture.settle(peaks);
     }
 }
@@ -117,7 +130,7 @@ vectorised! {
 vectorised! {
     /// Makes `trial` the best fit of `mixture`, which must have room, with one more note near `hz`.
     pub fn try_with(trial: &mut Mixture, mixture: &Mixture, peaks: &Peaks, hz: f32) {
-        trial.combs.clone_from(&mixture.combs);
+        trial.copy_from(mixture);
         let mut comb = Comb::new(hz, peaks);
         trial.expected = mixture.expected;
         comb.add_to(&mut trial.expected);
@@ -133,7 +146,7 @@ vectorised! {
 vectorised! {
     /// Makes `trial` the best fit of `mixture` without one of its notes, whose place the last takes.
     pub fn try_without(trial: &mut Mixture, mixture: &Mixture, peaks: &Peaks, index: usize) {
-        trial.combs.clone_from(&mixture.combs);
+        trial.copy_from(mixture);
         trial.combs.swap_pop(index);
         trial.settle(peaks);
     }

@@ -12,6 +12,7 @@ mod peaks;
 mod salience;
 mod scene;
 mod search;
+mod singer;
 #[cfg(test)]
 pub mod synthetic;
 #[cfg(test)]
@@ -57,7 +58,7 @@ impl Listener {
             has_news: false,
             peaks: Peaks::new(&framing),
             given: GivenNotes::new(&framing),
-            search: Search::new(),
+            search: Search::new(&framing),
             need: Need::new(&framing),
             keys: Keys::default(),
         }

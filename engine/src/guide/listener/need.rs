@@ -2,7 +2,8 @@
 //!
 //! With every part given, all that is heard beside them is their own early attacks and late tails,
 //! and modelling those as other notes would send them to the rest. So heard notes are cued only
-//! while, lately, lasting notes have been heard that the guide knows nothing of.
+//! while, lately, lasting notes have been heard that the guide knows nothing of, or most of the
+//! sound has been unexplained.
 
 use crate::Framing;
 

@@ -42,6 +42,8 @@ pub struct Peaks {
     pub stereo: bool,
     /// Negative when the channels have lately been of opposite polarity.
     correlation: f32,
+    /// The mean of the noise floor's mass over all bands.
+    pub mean_floor: f32,
     pub highest_hz: f32,
     bin_hz: f32,
     /// The root of every bin's magnitude.
@@ -66,6 +68,7 @@ impl Peaks {
             bearing: [Bearing::default(); MOST_PEAKS],
             stereo: framing.channels > 1,
             correlation: 0.0,
+            mean_floor: 0.0,
             highest_hz: (bins - 2) as f32 * framing.bin_hz(),
             bin_hz: framing.bin_hz(),
             roots: vec![0.0; bins],
@@ -130,6 +133,7 @@ impl Peaks {
             let reciprocals: f32 = band.iter().map(|root| root.recip()).sum();
             *floor = self.scale * band.len() as f32 / reciprocals;
         }
+        self.mean_floor = self.band_floors.iter().sum::<f32>() / self.band_floors.len() as f32;
     }
 
     fn floor_at(&self, bin: usize) -> f32 {

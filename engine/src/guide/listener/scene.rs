@@ -1,7 +1,5 @@
 //! What one frame's search for notes works on.
 
-use super::comb::Comb;
-use super::criterion::penalty;
 use super::given::GivenNotes;
 use super::peaks::Peaks;
 
@@ -13,10 +11,4 @@ pub struct Scene<'a> {
     pub end_sample: i64,
     /// Whether the notes that are heard are to be cued.
     pub is_needed: bool,
-}
-
-impl Scene<'_> {
-    pub fn penalty(&self, comb: &Comb) -> f32 {
-        penalty(comb, self.peaks, !self.given.notes.is_empty())
-    }
 }

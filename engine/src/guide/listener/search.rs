@@ -5,14 +5,17 @@ use std::ops::RangeInclusive;
 use arrayvec::ArrayVec;
 
 use super::comb::Comb;
+use super::criterion::penalty;
 use super::given::Given;
 use super::heard::HeardNote;
 use super::mixture::{self, MOST_COMBS, Mixture};
 use super::peaks::Peaks;
 use super::salience::{HIGHEST_KEY, LOWEST_KEY, Salience};
 use super::scene::Scene;
+use super::singer::Singer;
 use super::track::Track;
 use crate::units::{hz_to_semitones, semitones_to_hz};
+use crate::{Framing, NoteId};
 
 /// With the candidates, this bounds the work: each costs one refit of the mixture in every frame.
 pub const MOST_HEARD: usize = 10;
@@ -45,6 +48,7 @@ pub struct Search {
     mixture: Box<Mixture>,
     trial: Box<Mixture>,
     salience: Salience,
+    singer: Singer,
     candidates: ArrayVec<Candidate, CANDIDATES>,
     /// The notes that have ended and were not yet cued as such.
     pub ended: ArrayVec<Track, MOST_COMBS>,
@@ -52,8 +56,9 @@ pub struct Search {
 }
 
 impl Search {
-    pub fn new() -> Self {
+    pub fn new(framing: &Framing) -> Self {
         Self {
+            singer: Singer::new(framing),
             members: ArrayVec::new(),
             mixture: Box::new(Mixture::new()),
             trial: Box::new(Mixture::new()),
@@ -67,6 +72,7 @@ impl Search {
     pub fn reset(&mut self) {
         self.end_all();
         self.ended.clear();
+        self.singer.reset();
         self.next_serial = 0;
     }
 
@@ -94,16 +100,16 @@ impl Search {
 
     /// The share of the sound that the given notes do not account for.
     pub fn unexplained_share(&self, peaks: &Peaks) -> f32 {
-        let combs = self.members.iter().zip(&self.mixture.combs);
-        let given = combs.filter(|(member, _)| matches!(member, Member::Given(_)));
-        1.0 - self.mixture.share_of(given.map(|(_, comb)| comb), peaks)
+        1.0 - self.mixture.share_of(self.given_combs(), peaks)
     }
 
     pub fn run(&mut self, scene: &Scene) {
+        let last_hz: ArrayVec<_, MOST_COMBS> = self.sounding_given().collect();
         self.hold_given(scene);
         self.merge_twins();
         let ranges_hz: ArrayVec<_, MOST_COMBS> = self.members.iter().map(range_hz).collect();
         mixture::follow(&mut self.mixture, scene.peaks, &ranges_hz);
+        self.measure_movement(&last_hz);
         self.try_candidates(scene);
         self.try_removals(scene);
         self.follow_pitches(scene);
@@ -128,6 +134,29 @@ impl Search {
                 let comb = Comb::new(semitones_to_hz(given.semitones), scene.peaks);
                 self.mixture.combs.push(comb);
             }
+        }
+    }
+
+    /// The id, frequency and mass of each given note.
+    fn sounding_given(&self) -> impl Iterator<Item = (NoteId, f32, f32)> {
+        self.members
+            .iter()
+            .zip(&self.mixture.combs)
+            .filter_map(|(member, comb)| match member {
+                Member::Given(given) => Some((given.id, comb.hz, comb.mass().sum())),
+                Member::Heard(_) => None,
+            })
+    }
+
+    /// Tells the singer how far the strongest given note has moved.
+    fn measure_movement(&mut self, before: &[(NoteId, f32, f32)]) {
+        let strongest = before.iter().max_by(|one, other| one.2.total_cmp(&other.2));
+        let moved = strongest.and_then(|&(id, last_hz, _)| {
+            let (_, hz, _) = self.sounding_given().find(|now| now.0 == id)?;
+            Some(hz_to_semitones(hz) - hz_to_semitones(last_hz))
+        });
+        if let Some(semitones) = moved {
+            self.singer.follow(semitones);
         }
     }
 
@@ -168,7 +197,7 @@ impl Search {
         mixture::try_with(&mut self.trial, &self.mixture, scene.peaks, hz);
         let comb = &self.trial.combs[self.members.len()];
         let gain = self.trial.log_likelihood - self.mixture.log_likelihood;
-        let evidence = gain - scene.penalty(comb);
+        let evidence = gain - self.penalty(scene, comb);
         let semitones = hz_to_semitones(comb.hz);
         if self.near(comb.hz).next().is_some() || scene.given.crowded_out(semitones) {
             return;
@@ -206,13 +235,23 @@ impl Search {
             let gain = self.mixture.log_likelihood - self.trial.log_likelihood;
             let comb = &self.mixture.combs[index];
             let height = scene.peaks.absolute(comb.fundamental_mass(scene.peaks));
-            if track.weigh(gain - scene.penalty(comb), height, scene.end_sample) {
+            if track.weigh(gain - self.penalty(scene, comb), height, scene.end_sample) {
                 self.members[index] = Member::Heard(track);
             } else {
                 self.remove_member(index);
                 std::mem::swap(&mut self.mixture, &mut self.trial);
             }
         }
+    }
+
+    fn penalty(&self, scene: &Scene, comb: &Comb) -> f32 {
+        let is_guided = !scene.given.notes.is_empty();
+        penalty(comb, scene.peaks, is_guided) + self.singer.penalty(comb, self.given_combs())
+    }
+
+    fn given_combs(&self) -> impl Iterator<Item = &Comb> {
+        let combs = self.members.iter().zip(&self.mixture.combs);
+        combs.filter_map(|(member, comb)| matches!(member, Member::Given(_)).then_some(comb))
     }
 
     fn follow_pitches(&mut self, scene: &Scene) {

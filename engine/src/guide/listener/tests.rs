@@ -134,6 +134,25 @@ fn a_complete_guide_keeps_its_tails_until_an_instrument_joins() {
 }
 
 #[test]
+fn a_singers_uneven_partials_are_no_notes() {
+    let sung = |key: f32| Tone {
+        vibrato_semitones: 0.45,
+        ..Tone::new(key, 0.0, 2.5)
+    };
+    let mut performance =
+        Performance::new(mono(), &[sung(55.0), sung(67.0), Tone::new(61.0, 0.0, 2.5)]);
+    performance.given = vec![sung(55.0)];
+    let keys: Vec<u8> = performance
+        .play()
+        .at(2.2)
+        .1
+        .iter()
+        .map(|cue| cue.key)
+        .collect();
+    assert_eq!(keys, [55, 61]);
+}
+
+#[test]
 fn noise_is_no_note() {
     let mut performance = Performance::new(mono(), &[Tone::new(60.0, 0.0, 2.0)]);
     let mut state = 1u32;

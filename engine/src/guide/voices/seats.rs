@@ -22,7 +22,7 @@ const LEAST_SEAT_SHARE: f32 = 0.02;
 /// The delay that moves a sound as far to the side as panning it there.
 const SIDE_DELAY_SECONDS: f32 = 150e-6;
 /// A seat's place is a mean over this long, which lets it follow an automated pan.
-const PLACE_MEMORY_SECONDS: f32 = 1.0;
+const PLACE_MEMORY_SECONDS: f32 = 0.5;
 /// A seat's count of notes rises within a note's length, and falls over a few phrases.
 const NOTES_RISE_SECONDS: f32 = 0.2;
 const NOTES_FALL_SECONDS: f32 = 10.0;

@@ -12,8 +12,9 @@ const LEAST_MISFIT: f32 = 1e-5;
 const AGREEING_MISFIT: f32 = 3e-3;
 /// The search for a note's place starts tolerant, and then leaves out the partials that disagree.
 const SEARCH_MISFITS: [f32; 3] = [1e-2, 1e-3, 1e-4];
-/// The partials that pull on a seat count less from this misfit on.
-const PULL_MISFIT: f32 = 1e-3;
+/// The partials that pull on a seat count less from this misfit on. It is wide, or the seat would
+/// lose a source that moves.
+const PULL_MISFIT: f32 = 1e-2;
 
 /// A note's partials, each with the weight of its word on the note's place.
 pub struct Witnesses<'a> {
