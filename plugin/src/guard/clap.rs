@@ -94,7 +94,11 @@ unsafe extern "C" fn process(
     // SAFETY: the host's buses hold `frames_count` samples, and so do the complete ones, which
     // outlive the call.
     unsafe {
-        let host = has_audio.then(|| host_buses(&block)).unwrap_or_default();
+        let host = if has_audio {
+            host_buses(&block)
+        } else {
+            HostBuses::default()
+        };
         scratch.complete(&host, channels, samples as usize, |buses| {
             let inputs = buses.inputs.each_mut().map(|bus| describe(bus, channels));
             let mut outputs = buses.outputs.each_mut().map(|bus| describe(bus, channels));

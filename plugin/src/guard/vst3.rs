@@ -128,9 +128,11 @@ impl Guard {
         // SAFETY: the host's buses hold `numSamples` samples of single precision, and so do the
         // complete ones, which outlive the call.
         unsafe {
-            let host = has_audio
-                .then(|| self.host_buses(&data))
-                .unwrap_or_default();
+            let host = if has_audio {
+                self.host_buses(&data)
+            } else {
+                HostBuses::default()
+            };
             scratch.complete(&host, channels, count(samples), |buses| {
                 let mut inputs = buses.inputs.each_mut().map(|bus| describe(bus, channels));
                 let mut outputs = buses.outputs.each_mut().map(|bus| describe(bus, channels));
