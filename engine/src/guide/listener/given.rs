@@ -18,6 +18,8 @@ const ABSENT_REACH_SEMITONES: f32 = 0.2;
 const LEAST_PRESENCE: f32 = 0.5;
 /// A note that is heard this soon after the guide left its key is likely the given note's tail.
 const TAIL_SECONDS: f32 = 0.25;
+/// In a rest shorter than this, what is heard is still the given notes' tails.
+const BREATH_SECONDS: f32 = 2.0;
 
 #[derive(Clone, Copy)]
 pub struct Given {
@@ -36,6 +38,7 @@ pub struct GivenNotes {
     /// The earliest time at which a note still counts as sounding.
     now_sample: i64,
     tail_samples: i64,
+    breath_samples: i64,
 }
 
 impl GivenNotes {
@@ -45,6 +48,7 @@ impl GivenNotes {
             key_samples: [i64::MIN; KEYS],
             now_sample: 0,
             tail_samples: framing.samples(TAIL_SECONDS),
+            breath_samples: framing.samples(BREATH_SECONDS),
         }
     }
 
@@ -86,6 +90,12 @@ impl GivenNotes {
     /// Whether a given note for which the mixture may have had no room sounds at this pitch.
     pub fn crowded_out(&self, semitones: f32) -> bool {
         self.notes.is_full() && self.key_samples[key_of(semitones)] >= self.now_sample
+    }
+
+    /// Whether the guide has been silent for longer than a breath between phrases.
+    pub fn have_stopped(&self) -> bool {
+        let since_sample = self.now_sample - self.breath_samples;
+        self.key_samples.iter().all(|&sample| sample < since_sample)
     }
 
     pub fn has_tail_at(&self, semitones: f32) -> bool {

@@ -128,8 +128,7 @@ impl Listener {
             return false;
         }
         self.peaks.find(frame);
-        let unguided = self.given.notes.is_empty();
-        let is_needed = unguided || self.need.is_felt();
+        let is_needed = self.need.is_felt() || self.given.have_stopped();
         let half_hop = self.framing.hop_samples as i64 / 2;
         self.search.run(&Scene {
             peaks: &self.peaks,
@@ -138,7 +137,7 @@ impl Listener {
             end_sample: frame.centre_sample + half_hop,
             is_needed,
         });
-        if !unguided {
+        if !self.given.notes.is_empty() {
             let strangers = self
                 .search
                 .heard()

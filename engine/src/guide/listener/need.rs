@@ -11,8 +11,8 @@ use crate::Framing;
 const MEMORY_SECONDS: f32 = 2.0;
 /// One missing part is heard in most frames, and a complete guide leaves something in a few.
 const NEEDED_SHARE: f32 = 0.25;
-/// Most guides are incomplete, so the listener starts out needed.
-const STARTING_SHARE: f32 = 0.32;
+/// Most guides are incomplete, so at the start a few such frames are enough.
+const STARTING_SHARE: f32 = 0.2;
 /// Several such notes count for more, up to this many, so that a band's entry is noticed sooner.
 const MOST_STRANGERS: f32 = 3.0;
 /// A dense backing may hold no lasting note, but leaves this share of the sound unexplained.
