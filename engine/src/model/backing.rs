@@ -9,9 +9,8 @@ use crate::Framing;
 use crate::simd::vectorised;
 use crate::spectrum::padded_row;
 
-/// The guard is timid while less of the mix than this is unexplained, and bold from this much on.
+/// Up to this share of the mix may go unexplained even when every part is given.
 const TIMID_SHARE: f32 = 0.1;
-const BOLD_SHARE: f32 = 1.0;
 /// That share is judged over a few bars.
 const SHARE_SECONDS: f32 = 1.5;
 /// A bin's memory rises more slowly than a singer moves on, and falls with a chord.
@@ -41,7 +40,7 @@ impl Backing {
 
     /// From 0 to 1.
     pub fn boldness(&self) -> f32 {
-        ((self.unexplained_share - TIMID_SHARE) / (BOLD_SHARE - TIMID_SHARE)).clamp(0.0, 1.0)
+        ((self.unexplained_share - TIMID_SHARE) / (1.0 - TIMID_SHARE)).max(0.0)
     }
 
     pub fn weigh(&mut self, notes: &[Note], total_power: f32, framing: &Framing) {

@@ -22,7 +22,6 @@ const SINGER_SEMITONES_PER_SECOND: f32 = 1.0;
 const GLIDE_SECONDS: f32 = 1.0;
 /// A consonant lasts no longer than this after a note.
 const LINGER_SECONDS: f32 = 0.3;
-const CLAIM: f32 = 1.0;
 
 /// How much a part's guide glides.
 #[derive(Clone, Copy, Default)]
@@ -82,7 +81,7 @@ impl Consonants {
         let share =
             1.0 / (1.0 + (body_power / (DRUM_BODY_SHARE * hiss_power + f32::MIN_POSITIVE)).powi(2));
         for cell in hiss {
-            Cell::splat(CLAIM * share * burst(cell)).store(row, MARGIN_BINS + cell * CELL_BINS);
+            Cell::splat(share * burst(cell)).store(row, MARGIN_BINS + cell * CELL_BINS);
         }
         // In magnitudes, so that the bursts themselves raise it little.
         let step = framing.smoothing(USUAL_SECONDS);

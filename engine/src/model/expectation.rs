@@ -13,30 +13,26 @@ use crate::strip::window_weights;
 
 /// The exponent of the fitted gain's jump in the prediction. The common step finds the remainder.
 
-const JUMP_TRUST: f32 = 0.27;
+const JUMP_TRUST: f32 = 0.25;
 /// A struck note's partials grow with the share of the window that they fill, but are not trusted
 /// to do so in full, nor by more than this in one hop.
 const ONSET_TRUST: f32 = 0.75;
-const LARGEST_SWELL: f32 = 2.8;
+const LARGEST_SWELL: f32 = 3.0;
 /// The variance of the phase step: over the one that was measured, and in the attack.
-const PHASE_VARIANCE_MARGIN: f32 = 5.3;
-const ATTACK_PHASE_VARIANCE: f32 = 0.028;
-const PHASE_PACE: f32 = 0.48;
-const GAIN_PACE: f32 = 0.38;
+const PHASE_VARIANCE_MARGIN: f32 = 5.0;
+const ATTACK_PHASE_VARIANCE: f32 = 0.03;
 /// Higher harmonics forget sooner, and spread wider skirts.
-const FORGETTING_PER_HARMONIC: f32 = 0.057;
-const SKIRT_BINS: f32 = 1.5;
+const FORGETTING_PER_HARMONIC: f32 = 0.06;
+const SKIRT_BINS: f32 = 1.4;
 const SKIRT_BINS_PER_HARMONIC: f32 = 0.13;
-const ATTACK_SKIRT: f32 = 0.023;
-const SKIRT_PACE: f32 = 0.49;
-const JUMP_PACE: f32 = 0.036;
+/// What an attack adds to the skirt's peak.
+const ATTACK_SKIRT: f32 = 0.02;
 /// The share of a partial's recent surprise that is expected again.
 const UNREST_SHARE: f32 = 0.1;
 /// The recalled waveform counts as one measurement in this time, and for less as the note ages and
 /// finds its own.
-const RECALL_SECONDS: f32 = 0.022;
-const RECALL_FADE_SECONDS: f32 = 0.27;
-const NOISE_ROUGH: f32 = 0.27;
+const RECALL_SECONDS: f32 = 0.016;
+const RECALL_FADE_SECONDS: f32 = 0.25;
 
 /// How far the fundamental turns between the last frame's centre and this one's.
 pub fn hop_turns(note: &Note) -> f32 {
@@ -51,7 +47,7 @@ pub fn add(note: &Note, player: &Player, frame: &Frame, priors: &mut Priors) {
         0.0
     } else {
         PHASE_VARIANCE_MARGIN * note.steadiness.phase_variance()
-            + ATTACK_PHASE_VARIANCE * course.youth * framing.pace().powf(PHASE_PACE)
+            + ATTACK_PHASE_VARIANCE * course.youth * framing.pace().sqrt()
     };
     let recalls = !manner.struck && frame.stages.runs(Stage::Waveforms);
     let attack_noise = if frame.stages.runs(Stage::Transients) {
@@ -59,8 +55,7 @@ pub fn add(note: &Note, player: &Player, frame: &Frame, priors: &mut Priors) {
     } else {
         0.0
     };
-    let noise = manner.steady_noise * note.steadiness.relative_roughness().powf(NOISE_ROUGH)
-        + attack_noise * course.attack_activity / course.activity;
+    let noise = manner.steady_noise + attack_noise * course.attack_activity / course.activity;
     let weights = window_weights() * (course.envelope.log() * manner.envelope_trust).exponential();
     priors.notes.push(NotePrior {
         part: note.cue.part,
@@ -70,7 +65,7 @@ pub fn add(note: &Note, player: &Player, frame: &Frame, priors: &mut Priors) {
         phase_spread_radians: (manner.phase_spread_radians.powi(2) + measured).sqrt(),
         gain_spread_nepers: manner.gain_spread_nepers
             * (1.0 + course.youth)
-            * framing.pace().powf(GAIN_PACE),
+            * framing.pace().sqrt(),
         noise_power: noise * note.power(),
         consonant_share: player.singing.likeness(),
         presence: note.support.audibility(),
@@ -101,7 +96,7 @@ vectorised! {
     /// `part_image` is what the note's part knows of its place.
     fn add_partials(note: &Note, part_image: Option<&Image>, frame: &Frame, priors: &mut Priors) {
         let (manner, course, framing) = (&note.manner, &note.course, &frame.framing);
-        let powers = note.powers() * manner.power_margin;
+        let powers = note.powers() * manner.claimed_share;
         let frequencies_bins = note.ratios * note.fundamental_bins;
 
         let per_second = manner.forgetting_per_second * note.steadiness.relative_surprise()
@@ -110,8 +105,8 @@ vectorised! {
         let advances = (note.ratios * hop_turns(note)).phasors() * (memory * swell(note));
         let innovations = powers * (Partials::splat(1.0) - memory.squared() + note.unrest * UNREST_SHARE );
         let jump = (note.gain / note.previous_gain).ln().powi(2).min(1.0);
-        let skirt = (manner.skirt * note.steadiness.relative_roughness().sqrt() + ATTACK_SKIRT * course.youth) * framing.pace().powf(SKIRT_PACE)
-            + manner.jump_skirt * jump / framing.pace().powf(JUMP_PACE);
+        let skirt = (manner.skirt * note.steadiness.relative_roughness().sqrt() + ATTACK_SKIRT * course.youth) * framing.pace().sqrt()
+            + manner.jump_skirt * jump ;
 
         let placed = framing.channels == 2 && frame.stages.runs(Stage::Image);
         let image = part_image.map_or(note.image, |part_image| note.image.with(part_image));

@@ -51,7 +51,7 @@ impl Fit {
             }
             for note in notes.iter_mut() {
                 td_rr::observe(note, &frame.padded_power, &self.modelled, level);
-                td_rr::fit_gain(note, level);
+                td_rr::fit_gain(note, level, self.guard.noisiness);
             }
             if grid.is_some() && frame.stages.runs(Stage::Guard) {
                 guard::adapt(
@@ -60,11 +60,12 @@ impl Fit {
                     &self.modelled,
                     self.backing.boldness(),
                 );
+                self.guard.assess(&frame.framing);
             }
         }
         notes
             .iter_mut()
-            .for_each(|note| td_rr::fit_template(note, frame));
+            .for_each(|note| td_rr::fit_template(note, frame, self.guard.noisiness));
         if frame.stages.runs(Stage::Guard) {
             backing::learn(
                 &mut self.backing,

@@ -9,18 +9,27 @@ use crate::simd::vectorised;
 use crate::spectrum::MARGIN_BINS;
 use crate::strip::{CELL_BINS, Cell};
 
-/// The guard never falls under this share of the frame's power, spread over this band: 24 dB down,
+/// In a noisy frame the floor rises to this many times the guard's typical level, as noise is
+/// strongest among the low partials, where it cannot be seen.
+const HIDDEN_NOISE: f32 = 1.5;
+/// A frame counts as a drum hit when that typical level, over the whole band, is this share of it.
+const NOISY_SHARE: f32 = 0.03;
+/// Below this, what the guard holds is more often a bass note than noise.
+const NOISE_FROM_HZ: f32 = 300.0;
+/// The guard never falls under this share of the frame's power, spread over this band: 30 dB down,
 /// over the range that holds most of music's energy.
-const FLOOR_SHARE: f32 = 0.0033;
+const FLOOR_SHARE: f32 = 0.001;
 const FLOOR_BAND_HZ: f32 = 6000.0;
 /// Keeps reciprocals finite in a frame that is next to silent.
 const LOWEST_FLOOR: f32 = 1e-24;
-/// The guard aims at this share of the magnitude that it finds, as some of that is the notes' own.
-const TIMID_MODESTY: f32 = 0.62;
-const BOLD_MODESTY: f32 = 0.96;
+/// The guard aims at this share of the magnitude that it finds: when that is likely the notes' own,
+/// and when it is likely a backing or a drum.
+const TIMID_MODESTY: f32 = 0.55;
+const BOLD_MODESTY: f32 = 0.95;
 /// Noise is wider than a cell, so each also listens to its neighbours.
-const NEIGHBOUR_SHARE: f32 = 0.39;
-const ADAPT_RATE: f32 = 1.4;
+const NEIGHBOUR_SHARE: f32 = 0.4;
+/// The exponent of a step. At 2 it would be exact for pure noise, and overshoot beside partials.
+const ADAPT_RATE: f32 = 1.5;
 
 pub struct Guard {
     cells: usize,
@@ -30,6 +39,11 @@ pub struct Guard {
     seen: Vec<f32>,
     expected: Vec<f32>,
     pub floor: f32,
+    /// The level under which the floor never falls, and the frame's total power.
+    least_floor: f32,
+    total_power: f32,
+    /// From 0 to 1: how much this frame is like a drum hit.
+    pub noisiness: f32,
 }
 
 impl Guard {
@@ -43,10 +57,14 @@ impl Guard {
             seen: sums.clone(),
             expected: sums,
             floor: LOWEST_FLOOR,
+            least_floor: LOWEST_FLOOR,
+            total_power: 0.0,
+            noisiness: 0.0,
         }
     }
 
     pub fn reset(&mut self) {
+        self.noisiness = 0.0;
         self.levels.fill(0.0);
     }
 
@@ -56,10 +74,24 @@ impl Guard {
     }
 
     pub fn begin_frame(&mut self, total_power: f32, framing: &Framing) {
-        self.floor = FLOOR_SHARE * total_power * framing.bin_hz() / FLOOR_BAND_HZ + LOWEST_FLOOR;
+        self.total_power = total_power;
+        self.least_floor =
+            FLOOR_SHARE * total_power * framing.bin_hz() / FLOOR_BAND_HZ + LOWEST_FLOOR;
         self.levels
             .iter_mut()
             .for_each(|level| *level = level.min(total_power));
+        self.assess(framing);
+    }
+
+    /// Judges how noisy the frame is, and sets the floor to match.
+    pub fn assess(&mut self, framing: &Framing) {
+        let cell_of = |hz: f32| ((hz / framing.bin_hz()) as usize / CELL_BINS).min(self.cells - 1);
+        let band = &self.levels[cell_of(NOISE_FROM_HZ)..=cell_of(FLOOR_BAND_HZ)];
+        let typical =
+            (band.iter().map(|level| level.sqrt()).sum::<f32>() / band.len() as f32).powi(2);
+        let share = typical * (band.len() * CELL_BINS) as f32 / (self.total_power + LOWEST_FLOOR);
+        self.noisiness = (share / NOISY_SHARE).min(1.0);
+        self.floor = self.least_floor + HIDDEN_NOISE * typical * self.noisiness;
     }
 }
 
@@ -78,8 +110,8 @@ vectorised! {
 
 vectorised! {
     /// One multiplicative step towards the levels that make `modelled` most like `power`.
-    pub fn adapt(guard: &mut Guard, power: &[f32], modelled: &[f32], boldness: f32) { let modesty = TIMID_MODESTY + (BOLD_MODESTY - TIMID_MODESTY) * boldness;
-        let Guard { cells, levels, seen, expected, floor } = guard;
+    pub fn adapt(guard: &mut Guard, power: &[f32], modelled: &[f32], boldness: f32) { let modesty = TIMID_MODESTY + (BOLD_MODESTY - TIMID_MODESTY) * boldness.max(guard.noisiness);
+        let Guard { cells, levels, seen, expected, floor, .. } = guard;
         for (cell, ((level, seen), expected)) in levels.iter().zip(&mut seen[1..]).zip(&mut expected[1..]).enumerate().take(*cells) {
             let first_bin = MARGIN_BINS + cell * CELL_BINS;
             let own = Cell::splat(level + *floor);

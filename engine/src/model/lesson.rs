@@ -20,9 +20,9 @@ const MATURE_SECONDS: f32 = 0.075;
 const PROMPT_SOUND_SECONDS: f32 = 0.15;
 /// How soon a partial's unrest and its held power follow it.
 const UNREST_SECONDS: f32 = 0.03;
-const HELD_SECONDS: f32 = 0.04;
+const HELD_SECONDS: f32 = 0.03;
 /// The room is measured from when the direct sound has gone until the tail is lost in other notes.
-const ROOM_FROM_SECONDS: f32 = 0.07;
+const ROOM_FROM_SECONDS: f32 = 0.05;
 const ROOM_UNTIL_SECONDS: f32 = 0.4;
 /// Wen's limit on the sensitivity of a partial that can be estimated.
 const ESTIMABLE_SENSITIVITY: f32 = 2.0;
@@ -32,8 +32,8 @@ const CORE_PURITY: f32 = 0.2;
 const CORE_ACTIVITY: f32 = 0.15;
 /// Partials that would weigh less than this in the image are not worth the arithmetic.
 const LEAST_IMAGE_WEIGHT: f32 = 0.003;
-const IMAGE_PURITY: f32 = 10.0;
-const STEADY_SHARE: f32 = 0.51;
+/// A partial with a tenth of its power from a neighbour counts a third in the image.
+const IMAGE_PURITY_POWER: i32 = 10;
 
 pub struct Lesson<'a> {
     pub frame: &'a Frame,
@@ -104,8 +104,11 @@ impl Lesson<'_> {
             } else {
                 let seen =
                     Waveform::measured(self.partials, self.priors, self.frame.framing.channels);
-                note.waveform
-                    .learn(&seen, self.hop_seconds() * note.support.audibility());
+                note.waveform.learn(
+                    &seen,
+                    &note.cleanness(),
+                    self.hop_seconds() * note.support.audibility(),
+                );
             }
         }
     }
@@ -143,8 +146,7 @@ impl Lesson<'_> {
     }
 
     fn teach_steadiness(&self, note: &mut Note, player: &mut Player) {
-        // Even a faint neighbour's unsteadiness would swamp a calm partial's own.
-        let weights = note.purity.squared().squared().squared().squared();
+        let weights = note.cleanness();
         let (mut power, mut roughness, mut surprise) = (0.0, 0.0, 0.0);
         for (partial, measured) in self.tracked() {
             power += weights.0[partial] * (measured.power + measured.uncertainty);
@@ -156,7 +158,7 @@ impl Lesson<'_> {
             surprise: surprise / power,
             phase_variance: self.step.phase_step_radians.powi(2) + self.step.phase_variance,
         };
-        let seconds = self.hop_seconds() * (power / note.power()).min(1.0).powf(STEADY_SHARE);
+        let seconds = self.hop_seconds() * (power / note.power()).min(1.0).sqrt();
         note.steadiness.learn(&seen, seconds);
         player.steadiness.learn(&seen, seconds);
     }
@@ -167,7 +169,7 @@ impl Lesson<'_> {
         player.image.age(self.frame);
         for (partial, measured) in self.tracked() {
             let purity = note.purity.0[partial];
-            let weight = purity.powi(IMAGE_PURITY as i32) * (measured.power / self.level).sqrt();
+            let weight = purity.powi(IMAGE_PURITY_POWER) * (measured.power / self.level).sqrt();
             if weight > LEAST_IMAGE_WEIGHT {
                 let frequency_hz = self.priors[partial].frequency_bins * framing.bin_hz();
                 note.image
@@ -191,6 +193,7 @@ impl Lesson<'_> {
         if note.previous_course.activity < CORE_ACTIVITY {
             return;
         }
+        let cleanness = note.cleanness();
         let unrest_step = self.frame.framing.smoothing(UNREST_SECONDS);
         let ratio_per_radian = HOPS_PER_WINDOW as f32 / TAU / note.fundamental_bins;
         for (partial, measured) in self
@@ -200,7 +203,7 @@ impl Lesson<'_> {
             let purity = note.purity.0[partial];
             let unrest = (measured.surprise / (measured.power + measured.uncertainty)).min(1.0);
             note.unrest.0[partial] +=
-                (unrest - note.unrest.0[partial]) * unrest_step * purity.powi(16);
+                (unrest - note.unrest.0[partial]) * unrest_step * cleanness.0[partial];
             let is_core = purity > CORE_PURITY && measured.sensitivity < ESTIMABLE_SENSITIVITY;
             if is_core && self.frame.stages.runs(Stage::Stiffness) {
                 let ratio = note.ratios.0[partial];

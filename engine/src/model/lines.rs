@@ -6,13 +6,12 @@ use crate::simd::{Lanes, vectorised};
 use crate::strip::{Around, STRIP_BINS, Strip, lobe, skirt};
 
 /// The skirt's peak beside the main lobe's in a Studio window. A shorter one sees less unsteadiness.
-const SKIRT: f32 = 0.013;
-const SKIRT_PACE: f32 = 1.4;
+const SKIRT: f32 = 0.016;
 /// The skirt's half width, and its growth with each harmonic, as jitter moves high ones furthest.
 const SKIRT_BINS: f32 = 2.8;
-const SKIRT_BINS_PER_HARMONIC: f32 = 0.082;
-/// A partial that glides five bins in a window draws a line √2 times as wide.
-const WIDENING_PER_SWEPT_BIN: f32 = 0.26;
+const SKIRT_BINS_PER_HARMONIC: f32 = 0.08;
+/// A partial that glides four bins in a window draws a line √2 times as wide.
+const WIDENING_PER_SWEPT_BIN: f32 = 0.25;
 
 /// The shapes of one note's lines, wherever they are put.
 pub struct LineShapes {
@@ -28,7 +27,7 @@ impl LineShapes {
         Self {
             narrowing: (widening.squared() + 1.0).sqrt().recip(),
             skirt_bins: note.ratios * SKIRT_BINS_PER_HARMONIC + SKIRT_BINS,
-            skirt: SKIRT * framing.pace().powf(SKIRT_PACE),
+            skirt: SKIRT * framing.pace(),
         }
     }
 

@@ -2,7 +2,7 @@
 
 use super::consonants::Singing;
 use crate::guide::Cue;
-use crate::{Instrument, Settings};
+use crate::{Instrument, Origin, Settings};
 
 #[derive(Clone, Copy)]
 pub struct Manner {
@@ -18,7 +18,6 @@ pub struct Manner {
     pub attack_noise: f32,
     /// The same for its breath or bow.
     pub steady_noise: f32,
-
     /// With no history, partials are expected to fall by this power of their number.
     pub spectral_slope: f32,
     /// How soon its loudness follows what is measured, and how much of it is expected to last.
@@ -41,58 +40,57 @@ pub struct Manner {
     /// neper by which its gain jumps.
     pub skirt: f32,
     pub jump_skirt: f32,
-    /// Its power is taken to be this much more than was fitted. The rest gets the benefit of the
-    /// doubt, as the listener finds only some of it.
-    pub power_margin: f32,
+    /// The share of its fitted power that it claims. A heard note may be a given one's partials.
+    pub claimed_share: f32,
     /// Being this far from the guide's pitch costs as much as a strong partial that is missed.
     pub stray_cents: f32,
-    /// The exponent of its activity in its expected gain after the note-off. It is over a half as far as
-    /// the sound stops before the guide does.
+    /// The exponent of its activity in its expected gain after the note-off. It is over a half
+    /// where the sound stops before the guide does, and under it where the sound goes on.
     pub release_exponent: f32,
     /// How many times a partial's own image outweighs its part's, when that is wholly diffuse.
     pub partial_image_weight: f32,
 }
 
 /// Breath and bow noise are bright, and a hammer's thump is dull.
-const BREATH_CORNER_HZ: f32 = 2700.0;
+const BREATH_CORNER_HZ: f32 = 2500.0;
 const THUMP_CORNER_HZ: f32 = 1000.0;
 
+/// Winds and bowed strings hold their timbre, and may swell or fade at any time.
 const SUSTAINED: Manner = Manner {
     struck: false,
     partial_image_weight: 1.5,
-    attack_seconds: 0.0052,
+    attack_seconds: 0.005,
     lag_seconds: 0.0,
     envelope_trust: 0.0,
     attack_noise: 0.012,
-    steady_noise: 0.00056,
-
+    steady_noise: 0.0006,
     spectral_slope: 1.4,
-    loudness_seconds: 0.084,
-    loudness_trust: 0.49,
+    loudness_seconds: 0.08,
+    loudness_trust: 0.5,
     gain_ridge: 0.12,
     template_seconds: 0.05,
     pull_seconds: 0.11,
-    timbre_seconds: 0.75,
-    phase_spread_radians: 0.037,
-    gain_spread_nepers: 0.48,
-    forgetting_per_second: 0.049,
-    attack_forgetting_per_second: 2.1,
-    skirt: 0.0061,
-    jump_skirt: 0.29,
-    power_margin: 1.0,
+    timbre_seconds: 0.6,
+    phase_spread_radians: 0.04,
+    gain_spread_nepers: 0.8,
+    forgetting_per_second: 0.025,
+    attack_forgetting_per_second: 2.0,
+    skirt: 0.006,
+    jump_skirt: 0.3,
+    claimed_share: 1.0,
     stray_cents: 100.0,
-    release_exponent: 0.8,
+    release_exponent: 1.5,
 };
 
+/// A piano's attack is chaos, and after it the gain follows the decay almost exactly.
 const PIANO: Manner = Manner {
     struck: true,
     partial_image_weight: 30.0,
     attack_seconds: 0.008,
     lag_seconds: 0.008,
-    envelope_trust: 0.89,
+    envelope_trust: 0.9,
     attack_noise: 0.5,
     steady_noise: 0.01,
-
     spectral_slope: 2.5,
     loudness_seconds: 0.05,
     loudness_trust: 1.0,
@@ -106,11 +104,12 @@ const PIANO: Manner = Manner {
     attack_forgetting_per_second: 8.0,
     skirt: 0.04,
     jump_skirt: 0.6,
-    power_margin: 1.0,
+    claimed_share: 1.0,
     stray_cents: 100.0,
     release_exponent: 0.8,
 };
 
+/// Vowels change the timbre within a note, and the guide already holds the exact pitch.
 const VOICE: Manner = Manner {
     attack_seconds: 0.008,
     envelope_trust: 0.1,
@@ -129,23 +128,22 @@ const VOICE: Manner = Manner {
     attack_forgetting_per_second: 1.5,
     skirt: 0.004,
     jump_skirt: 0.2,
-    power_margin: 1.0,
     stray_cents: 70.0,
     release_exponent: 2.5,
     ..SUSTAINED
 };
 
+/// The rest is many instruments, so its history says little and each note is learned afresh.
 const UNGUIDED: Manner = Manner {
     spectral_slope: 1.8,
-    gain_ridge: 0.0047,
-    template_seconds: 0.031,
+    gain_ridge: 0.005,
+    template_seconds: 0.03,
     timbre_seconds: 0.05,
-    forgetting_per_second: 0.061,
+    forgetting_per_second: 0.06,
     attack_forgetting_per_second: 1.1,
     skirt: 0.015,
-    power_margin: 0.75,
-    stray_cents: 100.0,
-    release_exponent: 0.6,
+    claimed_share: 0.75,
+    release_exponent: 0.35,
     loudness_seconds: 0.04,
     loudness_trust: 0.6,
     pull_seconds: 0.1,
@@ -158,7 +156,7 @@ impl Manner {
     pub fn of(cue: &Cue, settings: &Settings, singing: Singing) -> Self {
         match settings.instrument {
             _ if cue.part.is_none() => UNGUIDED,
-            Instrument::Piano if cue.id.origin != crate::Origin::Heard => PIANO,
+            Instrument::Piano if cue.id.origin != Origin::Heard => PIANO,
             _ if singing.likeness() > 0.5 => VOICE,
             _ => SUSTAINED,
         }

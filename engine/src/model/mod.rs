@@ -112,6 +112,7 @@ impl Model {
         notes.retain(|note| (note.power() + note.fundamental_bins).is_finite());
         self.agreement.judge(notes, frame);
         self.priors.mix_image = image::of_mix(&frame.spectrum);
+        self.priors.noisiness = self.fit.guard.noisiness;
         self.priors.noise_corner_hz = manner::noise_corner_hz(frame.settings.instrument);
         for note in notes {
             expectation::add(

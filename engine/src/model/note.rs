@@ -141,6 +141,12 @@ impl Note {
         (self.template * self.gain).squared() * self.modelled()
     }
 
+    /// 1 for a partial that stands alone, and a half already when 4% of its power is a neighbour's.
+    #[inline(always)]
+    pub fn cleanness(&self) -> Partials {
+        self.purity.squared().squared().squared().squared()
+    }
+
     pub fn power(&self) -> f32 {
         self.powers().sum()
     }

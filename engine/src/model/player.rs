@@ -11,8 +11,8 @@ use super::waveform::Waveforms;
 use crate::Part;
 
 /// The given tuning is worth this much playing, and the learned one remembers this much.
-const TUNING_GUESS_SECONDS: f32 = 0.26;
-const TUNING_MEMORY_SECONDS: f32 = 28.0;
+const TUNING_GUESS_SECONDS: f32 = 0.25;
+const TUNING_MEMORY_SECONDS: f32 = 30.0;
 /// Any further out is another key, which Transpose is for.
 const FURTHEST_DETUNE_SEMITONES: f32 = 0.4;
 

@@ -76,6 +76,8 @@ pub struct Priors {
     pub consonants: Vec<f32>,
     /// The image of all that has none of its own: the guard, and the notes' noise.
     pub mix_image: Covariance,
+    /// From 0 to 1: how much of the frame is noise.
+    pub noisiness: f32,
     /// The notes' noise falls by 6 dB an octave above this.
     pub noise_corner_hz: f32,
 }
@@ -86,6 +88,7 @@ impl Priors {
             notes: Vec::with_capacity(MAX_NOTES),
             partials: Vec::with_capacity(MAX_PARTIALS),
             guard: padded_row(framing),
+            noisiness: 0.0,
             mix_image: Covariance::DIFFUSE,
             consonants: padded_row(framing),
             noise_corner_hz: 0.0,

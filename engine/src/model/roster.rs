@@ -2,13 +2,13 @@
 
 use super::course::Course;
 use super::manner::Manner;
-use super::note::{MAX_HARMONICS, Note, harmonic_numbers};
+use super::note::{MAX_HARMONICS, Note, Partials, harmonic_numbers};
 use super::player::{Player, Players};
 use super::priors::MAX_PARTIALS;
 use super::{decay, timbre};
 use crate::frame::Frame;
 use crate::guide::{CONTOUR_POINTS, Cue, Cues};
-use crate::{MAX_NOTES, Stage};
+use crate::{MAX_NOTES, Origin, Stage};
 
 /// A note is gone when it fills less of the window than this, or has rung down to this share of a
 /// strong partial's power.
@@ -22,7 +22,7 @@ const RESEED_RATIO: f32 = 4.0;
 /// While a hammer sounds, the notes that ring on lean this much more on their expected gain.
 const ONSET_RIDGE: f32 = 3.0;
 /// The share of a note model's rise that the gain is expected to follow.
-const NOTE_MODEL_TRUST: f32 = 1.3;
+const NOTE_MODEL_TRUST: f32 = 0.5;
 
 pub struct Roster {
     pub notes: Vec<Note>,
@@ -60,7 +60,7 @@ impl Roster {
                     level,
                 );
                 (note.seed_level, note.loudness, note.previous_trust) = (Some(level), 1.0, 0.0);
-                note.previous_evidence = note.previous_evidence * 0.0;
+                note.previous_evidence = Partials::ZERO;
             }
             expect_gain(note, hammer, frame);
         }
@@ -138,7 +138,7 @@ fn let_go(cue: Cue, frame: &Frame) -> Cue {
 
 fn course_of(cue: &Cue, manner: &Manner, player: &Player, frame: &Frame) -> Course {
     let ring_seconds = player.room.ring_seconds(frame.settings.release_ms / 1000.0);
-    let given = cue.id.origin != crate::Origin::Heard && !manner.struck;
+    let given = cue.id.origin != Origin::Heard && !manner.struck;
     Course::new(
         cue,
         manner,

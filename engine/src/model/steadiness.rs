@@ -4,12 +4,12 @@
 //! with vibrato does. No one constant suits both, so each part's is measured on its clean partials.
 
 /// What a player is taken for until measured: between a reed and a string.
-const TYPICAL_ROUGHNESS: f32 = 0.0043;
+const TYPICAL_ROUGHNESS: f32 = 0.004;
 const TYPICAL_SURPRISE: f32 = 0.0013;
 const TYPICAL_PHASE_VARIANCE: f32 = 0.002;
 /// What that guess is worth, what the part's past is worth to a new note, and the longest memory.
-const GUESS_SECONDS: f32 = 0.048;
-const INHERITED_SECONDS: f32 = 0.26;
+const GUESS_SECONDS: f32 = 0.05;
+const INHERITED_SECONDS: f32 = 0.25;
 const MEMORY_SECONDS: f32 = 6.0;
 /// Nothing real is steadier than this, and a synthesiser that is would lock the filter.
 const LEAST_VARIANCE: f32 = 1e-5;

@@ -23,7 +23,7 @@ const STIFFNESS_SPREAD: f32 = 0.3;
 /// A known key this far away counts half, and the typical piano this much.
 const NEIGHBOUR_KEYS: f32 = 3.0;
 const NEIGHBOUR_PRIOR: f32 = 0.1;
-/// The bridge moves each partial off the law by about two cents, of which half is expected to last.
+/// The bridge moves each partial off the law by about two cents, by chance and for good.
 const LAW_SPREAD: f32 = 0.002;
 const SHIFT_PRIOR: f32 = 0.002;
 /// An error that is far off counts as one of two standard deviations.

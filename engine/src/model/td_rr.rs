@@ -16,8 +16,8 @@ use crate::frame::Frame;
 use crate::simd::vectorised;
 use crate::strip::Strip;
 
-/// Even a note that has just begun leans on its expected gain as on a partial 33 dB down.
-const LEAST_GAIN_RIDGE: f32 = 0.12;
+/// Even a note that has just begun leans on its expected gain as on a partial 24 dB down.
+const LEAST_GAIN_RIDGE: f32 = 0.25;
 /// The gain of a note that is not really there would otherwise run away.
 const LOWEST_GAIN: f32 = 0.003;
 const HIGHEST_GAIN: f32 = 30.0;
@@ -43,22 +43,22 @@ vectorised! {
 
 vectorised! {
     /// Fits on a compressed scale, as a linear fit would hear only the strongest partial.
-    pub fn fit_gain(note: &mut Note, level: f32) {
+    pub fn fit_gain(note: &mut Note, level: f32, noisiness: f32) {
         let weights = (note.powers() / level).sqrt().sqrt();
-        let ridge = LEAST_GAIN_RIDGE + note.gain_ridge;
+        let ridge = LEAST_GAIN_RIDGE + inertia(note, noisiness);
         let sum = (weights * (note.observed / note.template).log()).sum() + ridge * note.expected_gain.ln();
         note.gain = (sum / (weights.sum() + ridge)).exp().clamp(LOWEST_GAIN, HIGHEST_GAIN);
     }
 }
 
 vectorised! {
-    pub fn fit_template(note: &mut Note, frame: &Frame) {
+    pub fn fit_template(note: &mut Note, frame: &Frame, noisiness: f32) {
         let (framing, manner, activity) = (&frame.framing, &note.manner, note.course.activity);
         if frame.stages.runs(Stage::TdRr) {
             let pull = if frame.stages.runs(Stage::Timbre) { framing.smoothing(manner.pull_seconds) } else { 0.0 };
             let anchor = note.template * ((note.timbre_nepers - note.template.log()) * pull).exponential();
             let mean_square_gain = 0.5 * (note.gain.powi(2) + note.previous_gain.powi(2));
-            let ridge = manner.template_seconds / framing.hop_seconds() * (1.0 + note.gain_ridge) * mean_square_gain;
+            let ridge = manner.template_seconds / framing.hop_seconds() * (1.0 + inertia(note, noisiness)) * mean_square_gain;
             let evidence = note.observed * (activity.powi(2) * note.gain);
             let trust = (activity * note.gain).powi(2);
             note.template = (evidence + note.previous_evidence + anchor * ridge) / (trust + note.previous_trust + ridge);
@@ -67,6 +67,12 @@ vectorised! {
         let step = activity * framing.smoothing(manner.loudness_seconds);
         note.loudness *= (note.gain / activity.sqrt() / note.loudness).powf(step);
     }
+}
+
+/// How firmly the note keeps to what was expected. Under a drum hit it coasts, unless the noise may
+/// be its own hammer's.
+fn inertia(note: &Note, noisiness: f32) -> f32 {
+    note.gain_ridge + if note.manner.struck { 0.0 } else { noisiness }
 }
 
 /// Stands in for the fit in a frame of digital silence.

@@ -15,20 +15,20 @@ use crate::units::KEYS;
 /// The body is known by the semitone, up to the highest partial of the highest key: five octaves on.
 const BODY_SEMITONES: usize = KEYS + 60;
 /// How far away a key still says something about another, and how much more a key says of itself.
-const KEY_KERNEL_SEMITONES: f32 = 6.1;
-const SAME_KEY_WEIGHT: f32 = 3.4;
+const KEY_KERNEL_SEMITONES: f32 = 6.0;
+const SAME_KEY_WEIGHT: f32 = 3.5;
 /// What the body says beside a neighbouring key.
 const BODY_WEIGHT: f32 = 1.0;
 /// A mean of this much sound is half trusted, and none remembers more than this much.
 const HALF_TRUST_SECONDS: f32 = 0.25;
-const MEMORY_SECONDS: f32 = 6.1;
+const MEMORY_SECONDS: f32 = 6.0;
 /// With no history a note's fundamental is expected at this share of a strong partial's power, as
-/// firmly as a key ten semitones away would say so.
-const GUESS_POWER: f32 = 0.56;
-const GUESS_WEIGHT: f32 = 0.041;
+/// firmly as a key a twelfth away would say so.
+const GUESS_POWER: f32 = 0.6;
+const GUESS_WEIGHT: f32 = 0.04;
 /// How soon a note with no history takes to its own regression, and the ridge that keeps it flat.
-const REGRESSION_SECONDS: f32 = 0.34;
-const REGRESSION_RIDGE: f32 = 2.7;
+const REGRESSION_SECONDS: f32 = 0.5;
+const REGRESSION_RIDGE: f32 = 3.0;
 
 /// Running means of log amplitude, and how much sound each rests on.
 #[derive(Clone, Copy)]
@@ -43,8 +43,12 @@ impl Means {
         seconds: Partials::ZERO,
     };
 
+    /// An overlapped partial mostly echoes its own prior, and would creep without end. So once the
+    /// memory is full, only clean ones move it.
     #[inline(always)]
-    fn learn(&mut self, nepers: Partials, seconds: Partials) {
+    fn learn(&mut self, nepers: Partials, seconds: Partials, clean: Partials) {
+        let room = Partials::splat(1.0) - self.seconds / MEMORY_SECONDS;
+        let seconds = seconds * room.max(clean);
         self.seconds = (self.seconds + seconds).smaller(Partials::splat(MEMORY_SECONDS));
         self.nepers += (nepers - self.nepers) * seconds / (self.seconds + f32::MIN_POSITIVE);
     }
@@ -145,9 +149,10 @@ vectorised! {
     pub fn learn(timbre: &mut Timbre, note: &Note, seconds: f32) {
         let (key, nepers) = (usize::from(note.cue.key), note.observed.log());
         let Some(means) = timbre.by_key.get_mut(key).filter(|_| note.observed.sum().is_normal()) else { return };
-        means.learn(nepers, note.modelled() * seconds);
+        let clean = note.cleanness();
+        means.learn(nepers, note.modelled() * seconds, clean);
         let mut body = timbre.body_under(key);
-        body.learn(nepers, note.modelled() * seconds);
+        body.learn(nepers, note.modelled() * seconds, clean);
         for (index, above) in timbre.harmonic_semitones.iter().enumerate().take(note.count) {
             timbre.body[key + above] = (body.nepers.0[index], body.seconds.0[index]);
         }

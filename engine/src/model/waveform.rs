@@ -11,6 +11,7 @@
 
 use realfft::num_complex::Complex32;
 
+use super::note::Partials;
 use super::priors::{PartialMeasurement, PartialPrior};
 use crate::MAX_CHANNELS;
 use crate::simd::{ComplexLanes, Lanes, vectorised};
@@ -25,25 +26,30 @@ const UNLIKELY_NEPERS: f32 = 4.0;
 /// The share of its power by which a partial is first expected to differ from note to note, and
 /// how far each note moves that expectation.
 const FIRST_DEVIATION: f32 = 0.07;
-const DEVIATION_STEP: f32 = 0.21;
+const DEVIATION_STEP: f32 = 0.2;
 /// From a sampler that repeats itself to notes that have nothing in common.
 const LEAST_DEVIATION: f32 = 0.001;
 const MOST_DEVIATION: f32 = 2.0;
 /// Even a weak partial deviates as one with this share of the note's power.
-const WEAKEST_SHARE: f32 = 0.017;
-const DEVIATION_SCALE: f32 = 0.32;
+const WEAKEST_SHARE: f32 = 0.015;
+/// The measured deviation includes the errors of measuring, so only this share of it is expected.
+const RECALLED_DEVIATION_SHARE: f32 = 0.3;
 /// A key's waveform drifts by this share of a deviation from one note to the next.
 const DRIFT: f32 = 0.13;
+/// After this many notes on a key, only clean partials move its waveform. Overlapped ones mostly
+/// repeat what was recalled, and would creep without end.
+const FULL_NOTES: f32 = 8.0;
 /// The filter is this much surer of overlapped partials than it should be.
-const OVERCONFIDENCE: f32 = 2.4;
-const LEARN_INFLATION: f32 = 2.1;
+const OVERCONFIDENCE: f32 = 2.5;
+/// What a note says of its waveform partly echoes what was recalled, so it is trusted this much less.
+const ECHO_MARGIN: f32 = 2.0;
 /// The gain that the magnitudes give is worth this many well-known partials.
 const GAIN_GUESS_WEIGHT: f32 = 4.5;
 /// No variance is taken to be smaller than this share of the note's power.
 const LEAST_VARIANCE: f32 = 1e-6;
 /// A note's waveform is its mean over this long, and needs this long to be worth remembering.
-const MEAN_SECONDS: f32 = 0.18;
-const LEAST_SECONDS: f32 = 0.091;
+const MEAN_SECONDS: f32 = 0.2;
+const LEAST_SECONDS: f32 = 0.08;
 
 type Harmonics = Lanes<WAVEFORM_HARMONICS>;
 type Phasors = ComplexLanes<WAVEFORM_HARMONICS>;
@@ -181,12 +187,14 @@ fn phasors(turns: f32) -> Phasors {
 /// One note's mean waveform, which turns along with the note.
 pub struct WaveformMean {
     mean: Waveform,
+    cleanness: Harmonics,
     seconds: f32,
 }
 
 impl WaveformMean {
     pub const EMPTY: Self = Self {
         mean: Waveform::ZERO,
+        cleanness: Harmonics::ZERO,
         seconds: 0.0,
     };
 
@@ -197,11 +205,12 @@ impl WaveformMean {
         }
     }
 
-    pub fn learn(&mut self, seen: &Waveform, seconds: f32) {
+    pub fn learn(&mut self, seen: &Waveform, cleanness: &Partials, seconds: f32) {
         if seconds.is_normal() {
             self.seconds = (self.seconds + seconds).min(MEAN_SECONDS);
             let share = seconds / self.seconds;
             self.mean.approach(seen, Harmonics::splat(share));
+            self.cleanness += (Harmonics::load(&cleanness.0, 0) - self.cleanness) * share;
             self.mean.variance += (seen.variance - self.mean.variance) * share;
         }
     }
@@ -210,6 +219,7 @@ impl WaveformMean {
 /// One part's waveform for each key.
 pub struct Waveforms {
     by_key: Vec<Option<Waveform>>,
+    notes_learned: [u8; KEYS],
     /// The share of a partial's power by which one note differs from its key's waveform.
     deviation: f32,
 }
@@ -218,6 +228,7 @@ impl Waveforms {
     pub fn new() -> Self {
         Self {
             by_key: vec![None; KEYS],
+            notes_learned: [0; KEYS],
             deviation: FIRST_DEVIATION,
         }
     }
@@ -225,6 +236,7 @@ impl Waveforms {
     pub fn reset(&mut self) {
         self.by_key.iter_mut().for_each(|waveform| *waveform = None);
         self.deviation = FIRST_DEVIATION;
+        self.notes_learned.fill(0);
     }
 
     /// What each partial's deviation is a share of.
@@ -236,7 +248,7 @@ impl Waveforms {
     /// What to expect of the next note on this key.
     pub fn recall(&self, key: u8) -> Option<Waveform> {
         let mut waveform = (*self.by_key.get(usize::from(key))?)?;
-        waveform.variance += Self::scale(&waveform) * (DEVIATION_SCALE * self.deviation);
+        waveform.variance += Self::scale(&waveform) * (RECALLED_DEVIATION_SHARE * self.deviation);
         Some(waveform)
     }
 
@@ -246,13 +258,14 @@ impl Waveforms {
         if note.seconds < LEAST_SECONDS || !power.is_normal() {
             return;
         }
-        seen.variance = seen.variance * LEARN_INFLATION;
+        seen.variance = seen.variance * ECHO_MARGIN;
         let own_deviation = Self::scale(&seen) * self.deviation;
         let mut merged = Waveform {
             variance: seen.variance + own_deviation,
             ..seen
         };
-        let remembered = self.by_key.get(usize::from(key)).copied().flatten();
+        let key = usize::from(key) % KEYS;
+        let remembered = self.by_key[key];
         if let Some(known) = remembered.and_then(|known| known.aligned_with(&merged, power)) {
             let weight = own_deviation / (merged.variance + known.variance);
             let weight = weight.squared() * seen.power();
@@ -264,13 +277,15 @@ impl Waveforms {
                     .powf(DEVIATION_STEP);
             }
             let known_variance = known.variance + own_deviation * DRIFT;
-            let share = merged.variance / (merged.variance + known_variance);
+            let room = (1.0 - f32::from(self.notes_learned[key]) / FULL_NOTES).max(0.0);
+            let openness = note.cleanness.max(Harmonics::splat(room));
+            let share = Harmonics::splat(1.0)
+                - openness * known_variance / (merged.variance + known_variance);
             merged.approach(&known, share);
-            merged.variance = known_variance * share;
+            merged.variance = (known.variance + own_deviation * DRIFT * openness) * share;
         }
-        if let Some(slot) = self.by_key.get_mut(usize::from(key)) {
-            *slot = Some(merged);
-        }
+        self.by_key[key] = Some(merged);
+        self.notes_learned[key] = self.notes_learned[key].saturating_add(1);
     }
 }
 

@@ -19,7 +19,7 @@ const SWEEPS: usize = 8;
 
 /// Beyond these the linearisation says nothing, and the next pass must go on from there.
 const LARGEST_PHASE_MOVE_RADIANS: f32 = 0.35;
-const LARGEST_GAIN_MOVE_NEPERS: f32 = 3.8;
+const LARGEST_GAIN_MOVE_NEPERS: f32 = 2.0;
 
 /// The normal equations. A note's phase step comes first, then its gain step.
 pub struct Modulation {

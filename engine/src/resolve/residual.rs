@@ -19,7 +19,9 @@ use crate::strip::{CELL_BINS, Cell};
 use crate::{Framing, MAX_CHANNELS, Spectrum};
 
 /// The guard also holds some of the notes' own skirts, so it claims less than its level.
-const GUARD_CLAIM: f32 = 0.23;
+const GUARD_CLAIM: f32 = 0.25;
+/// It claims this much more in a drum hit.
+const NOISY_CLAIM: f32 = 0.5;
 /// Below this, noise is rumble or a kick drum, and no instrument's breath.
 const NOISE_FROM_HZ: f32 = 200.0;
 
@@ -111,9 +113,10 @@ vectorised! {
         }
         let cells = residual.cells();
         let Residual { left, right, cross_real, cross_imaginary, weighted, noise_shape, .. } = residual;
+        let guard_claim = GUARD_CLAIM + NOISY_CLAIM * priors.noisiness;
         let whole = Broadband::of(priors.notes.iter());
 for (((sum, guard), shape), consonant) in left.iter_mut().zip(&priors.guard).zip(&*noise_shape).zip(&priors.consonants) {
-            *sum = GUARD_CLAIM * guard + whole.noise_power * shape + whole.consonant_share * consonant;
+            *sum = guard_claim * guard + whole.noise_power * shape + whole.consonant_share * consonant;
         }
         if unexplained.channels == 1 {
             claims.iter().for_each(|claim| claim.power.add_to(left, claim.first_bin));
