@@ -15,7 +15,6 @@ use crate::spectrum::MARGIN_BINS;
 use crate::{Framing, Spectrum};
 
 /// Input below -180 dBFS is silence. Powers of anything louder stay clear of the denormal range.
-
 const SILENCE_AMPLITUDE: f32 = 1e-9;
 
 /// The input's last window of samples, and its transform.

@@ -12,7 +12,6 @@ use crate::simd::vectorised;
 use crate::strip::window_weights;
 
 /// The exponent of the fitted gain's jump in the prediction. The common step finds the remainder.
-
 const JUMP_TRUST: f32 = 0.25;
 /// A struck note's partials grow with the share of the window that they fill, but are not trusted
 /// to do so in full, nor by more than this in one hop.

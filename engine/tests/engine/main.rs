@@ -1,5 +1,6 @@
 //! The engine through its public interface, on sounds that the tests make themselves.
 
+mod backing;
 mod faults;
 mod grains;
 mod output;

@@ -85,6 +85,20 @@ impl Run {
         self.with(|run| run.steps.push((samples(seconds), Step::Mix(mix))))
     }
 
+    pub fn sending(self, events: impl Iterator<Item = (f32, Event)>) -> Self {
+        self.with(|run| {
+            run.steps
+                .extend(events.map(|(seconds, event)| (samples(seconds), Step::Send(event))))
+        })
+    }
+
+    /// Part 1 in the first channel, with a stage left out.
+    pub fn isolated_without(&self, stage: Stage) -> Vec<f32> {
+        let mut engine = self.engine();
+        engine.switch_off(stage);
+        self.play_on(&mut engine, &mut ()).parts[0].swap_remove(0)
+    }
+
     pub fn engine(&self) -> Engine {
         Engine::new(Config {
             sample_rate_hz: RATE_HZ,
