@@ -61,17 +61,38 @@ vectorised! {
     pub fn add_to(backing: &Backing, row: &mut [f32]) {
         let weight = MEMORY_WEIGHT * backing.boldness();
         if weight > 0.0 {
-            row.iter_mut().zip(&backing.memory).for_each(|(guard, memory)| *guard += weight * memory);
+            row.iter_mut()
+                .zip(&backing.memory)
+                .for_each(|(guard, memory)| *guard += weight * memory);
         }
     }
 }
 
 vectorised! {
     /// Each bin follows its power as far as the guard has a share of it.
-    pub fn learn(backing: &mut Backing, power: &[f32], modelled: &[f32], guard: &[f32], framing: &Framing) {
-        let (rise, fall) = (framing.smoothing(RISE_SECONDS), framing.smoothing(FALL_SECONDS));
-        for (((memory, &power), &modelled), &guard) in backing.memory.iter_mut().zip(power).zip(modelled).zip(guard) {
-            let share = if modelled > guard { guard / modelled } else { 1.0 };
+    pub fn learn(
+        backing: &mut Backing,
+        power: &[f32],
+        modelled: &[f32],
+        guard: &[f32],
+        framing: &Framing,
+    ) {
+        let (rise, fall) = (
+            framing.smoothing(RISE_SECONDS),
+            framing.smoothing(FALL_SECONDS),
+        );
+        for (((memory, &power), &modelled), &guard) in backing
+            .memory
+            .iter_mut()
+            .zip(power)
+            .zip(modelled)
+            .zip(guard)
+        {
+            let share = if modelled > guard {
+                guard / modelled
+            } else {
+                1.0
+            };
             // The guard's own floor keeps the memory out of the denormal range.
             let change = power + f32::EPSILON * guard - *memory;
             *memory += change * if change > 0.0 { rise * share } else { fall };

@@ -53,13 +53,20 @@ impl Course {
 }
 
 vectorised! {
-    fn follow(cue: &Cue, manner: &Manner, ring_seconds: f32, detune_semitones: f32, frame: &Frame) -> Course {
+    fn follow(
+        cue: &Cue,
+        manner: &Manner,
+        ring_seconds: f32,
+        detune_semitones: f32,
+        frame: &Frame,
+    ) -> Course {
         let framing = &frame.framing;
         let since = |sample: i64| framing.seconds(frame.centre_sample - sample);
         let age_seconds = since(cue.onset_sample) - manner.lag_seconds;
         let released_seconds = cue.offset_sample.map_or(f32::NEG_INFINITY, since);
         let times = window_times() * framing.window_seconds();
-        let decay = |seconds: Strip, constant: f32| (seconds.max(Strip::ZERO) / -constant).exponential();
+        let decay =
+            |seconds: Strip, constant: f32| (seconds.max(Strip::ZERO) / -constant).exponential();
         let rise = (((times + age_seconds) / -manner.attack_seconds).exponential() + 1.0).recip();
         let envelope = rise * decay(times + released_seconds, ring_seconds);
 
@@ -76,11 +83,15 @@ vectorised! {
             envelope,
             mean_envelope: (envelope * weights).sum().max(f32::EPSILON),
             activity: (envelope * energies).sum().max(f32::EPSILON),
-            attack_activity: (rise * decay(times + age_seconds, ATTACK_NOISE_SECONDS) * energies).sum(),
+            attack_activity: (rise * decay(times + age_seconds, ATTACK_NOISE_SECONDS) * energies)
+                .sum(),
             youth: (-age_seconds.max(0.0) / SETTLING_SECONDS).max(-20.0).exp(),
-            detune_semitones, nominal_bins,
+            detune_semitones,
+            nominal_bins,
             phase_turns: phase_turns - (phase_turns * weights).sum(),
-            sweep_bins: ((glide.squared() * energies).sum() / (window_times().squared() * energies).sum()).sqrt(),
+            sweep_bins: ((glide.squared() * energies).sum()
+                / (window_times().squared() * energies).sum())
+            .sqrt(),
         }
     }
 }

@@ -100,12 +100,17 @@ vectorised! {
 
         let per_second = manner.forgetting_per_second * note.steadiness.relative_surprise()
             + manner.attack_forgetting_per_second * course.youth;
-        let memory = ((note.ratios * FORGETTING_PER_HARMONIC + 1.0) * (-per_second * framing.hop_seconds())).exponential();
+        let memory = ((note.ratios * FORGETTING_PER_HARMONIC + 1.0)
+            * (-per_second * framing.hop_seconds()))
+        .exponential();
         let advances = (note.ratios * hop_turns(note)).phasors() * (memory * swell(note));
-        let innovations = powers * (Partials::splat(1.0) - memory.squared() + note.unrest * UNREST_SHARE );
+        let innovations =
+            powers * (Partials::splat(1.0) - memory.squared() + note.unrest * UNREST_SHARE);
         let jump = (note.gain / note.previous_gain).ln().powi(2).min(1.0);
-        let skirt = (manner.skirt * note.steadiness.relative_roughness().sqrt() + ATTACK_SKIRT * course.youth) * framing.pace().sqrt()
-            + manner.jump_skirt * jump ;
+        let skirt = (manner.skirt * note.steadiness.relative_roughness().sqrt()
+            + ATTACK_SKIRT * course.youth)
+            * framing.pace().sqrt()
+            + manner.jump_skirt * jump;
 
         let placed = framing.channels == 2 && frame.stages.runs(Stage::Image);
         let image = part_image.map_or(note.image, |part_image| note.image.with(part_image));
@@ -116,16 +121,27 @@ vectorised! {
         for partial in 0..note.count {
             let previous = note.tracks[partial].filter(|_| frame.stages.runs(Stage::Phase));
             let power = powers.0[partial];
-            let shared = Covariance { cross: centred.cross * delays.at(partial), ..centred };
+            let shared = Covariance {
+                cross: centred.cross * delays.at(partial),
+                ..centred
+            };
             priors.partials.push(PartialPrior {
                 note: priors.notes.len(),
                 previous,
                 frequency_bins: frequencies_bins.0[partial],
                 ratio: note.ratios.0[partial],
                 power,
-                image: if placed { note.partial_images[partial].refine(shared, own_weight) } else { Covariance::DIFFUSE },
+                image: if placed {
+                    note.partial_images[partial].refine(shared, own_weight)
+                } else {
+                    Covariance::DIFFUSE
+                },
                 advance: advances.at(partial),
-                innovation: if previous.is_some() { innovations.0[partial] } else { power },
+                innovation: if previous.is_some() {
+                    innovations.0[partial]
+                } else {
+                    power
+                },
                 skirt_power: skirt * power,
                 skirt_bins: SKIRT_BINS + SKIRT_BINS_PER_HARMONIC * note.ratios.0[partial],
             });

@@ -110,9 +110,24 @@ vectorised! {
 
 vectorised! {
     /// One multiplicative step towards the levels that make `modelled` most like `power`.
-    pub fn adapt(guard: &mut Guard, power: &[f32], modelled: &[f32], boldness: f32) { let modesty = TIMID_MODESTY + (BOLD_MODESTY - TIMID_MODESTY) * boldness.max(guard.noisiness);
-        let Guard { cells, levels, seen, expected, floor, .. } = guard;
-        for (cell, ((level, seen), expected)) in levels.iter().zip(&mut seen[1..]).zip(&mut expected[1..]).enumerate().take(*cells) {
+    pub fn adapt(guard: &mut Guard, power: &[f32], modelled: &[f32], boldness: f32) {
+        let modesty =
+            TIMID_MODESTY + (BOLD_MODESTY - TIMID_MODESTY) * boldness.max(guard.noisiness);
+        let Guard {
+            cells,
+            levels,
+            seen,
+            expected,
+            floor,
+            ..
+        } = guard;
+        for (cell, ((level, seen), expected)) in levels
+            .iter()
+            .zip(&mut seen[1..])
+            .zip(&mut expected[1..])
+            .enumerate()
+            .take(*cells)
+        {
             let first_bin = MARGIN_BINS + cell * CELL_BINS;
             let own = Cell::splat(level + *floor);
             let inverse = Cell::load(modelled, first_bin).max(own).recip();
@@ -121,10 +136,15 @@ vectorised! {
             *expected = share.sum();
         }
         for first in (0..levels.len()).step_by(CELL_BINS) {
-            let around = |sums: &[f32]| Cell::load(sums, first + 1) + (Cell::load(sums, first) + Cell::load(sums, first + 2)) * NEIGHBOUR_SHARE;
+            let around = |sums: &[f32]| {
+                Cell::load(sums, first + 1)
+                    + (Cell::load(sums, first) + Cell::load(sums, first + 2)) * NEIGHBOUR_SHARE
+            };
             let ratio = around(seen) * modesty / (around(expected) + f32::MIN_POSITIVE);
             let step = (ratio.log() * ADAPT_RATE).exponential();
-            ((Cell::load(levels, first) + *floor) * step - *floor).max(Cell::ZERO).store(levels, first);
+            ((Cell::load(levels, first) + *floor) * step - *floor)
+                .max(Cell::ZERO)
+                .store(levels, first);
         }
     }
 }

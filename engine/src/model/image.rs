@@ -12,13 +12,11 @@ use std::f32::consts::{FRAC_PI_2, PI, TAU};
 
 use realfft::num_complex::Complex32;
 
-use super::note::MAX_HARMONICS;
 use crate::covariance::Covariance;
 use crate::frame::Frame;
 use crate::simd::{ComplexLanes, vectorised};
 use crate::spectrum::MARGIN_BINS;
 use crate::strip::{CELL_BINS, Cell};
-use crate::units::KEYS;
 use crate::{MAX_CHANNELS, Place, Spectrum};
 
 /// No image is taken as sharper than this share of diffuse power.
@@ -32,11 +30,6 @@ const DELAY_PRIOR_HZ: f32 = 100.0;
 /// Evidence fades as fast as a hand moves a pan control, down to this many partials' worth.
 const MEMORY_SECONDS: f32 = 0.6;
 const LASTING_WEIGHT: f32 = 0.5;
-/// A partial's own image remembers this much of it.
-const PARTIAL_SECONDS: f32 = 0.2;
-/// The images that are remembered for each key: those of the partials that carry its power.
-const KEY_PARTIALS: usize = 12;
-const KEY_SECONDS: f32 = 0.8;
 
 #[derive(Clone, Copy, Default)]
 pub struct Image {
@@ -121,86 +114,18 @@ vectorised! {
             cross += in_right * in_left.conjugate();
         }
         let cross = Complex32::new(cross.real.sum(), cross.imaginary.sum());
-        let sum = Covariance { left: left.sum(), right: right.sum(), cross };
+        let sum = Covariance {
+            left: left.sum(),
+            right: right.sum(),
+            cross,
+        };
         let sum = sum + Covariance::DIFFUSE * (MIX_DIFFUSE * sum.power() + f32::MIN_POSITIVE);
         sum * sum.power().recip()
     }
 }
 
-/// One partial's own image. In a room, or across a soundboard, every frequency has another.
-#[derive(Clone, Copy, Default)]
-pub struct PartialImage {
-    mean: Covariance,
-    seconds: f32,
-}
-
-impl PartialImage {
-    pub fn learn(&mut self, amplitude: [Complex32; MAX_CHANNELS], seconds: f32) {
-        self.remember(amplitude, seconds, PARTIAL_SECONDS);
-    }
-
-    fn remember(
-        &mut self,
-        amplitude: [Complex32; MAX_CHANNELS],
-        seconds: f32,
-        memory_seconds: f32,
-    ) {
-        if let Some(seen) = direction(amplitude, seconds) {
-            self.seconds = (self.seconds + seconds).min(memory_seconds);
-            let share = seconds / self.seconds;
-            self.mean = self.mean * (1.0 - share) + seen * share;
-        }
-    }
-
-    /// Blends into the part's image, at up to `full_weight` times that one's weight.
-    #[inline(always)]
-    pub fn refine(&self, shared: Covariance, full_weight: f32) -> Covariance {
-        let weight = full_weight * (self.seconds / PARTIAL_SECONDS).min(1.0);
-        (shared + self.mean * weight) * (1.0 + weight).recip()
-    }
-}
-
-/// A piano's strings do not move, so their partials' images last from note to note.
-pub struct KeyImages(Vec<[PartialImage; KEY_PARTIALS]>);
-
-impl KeyImages {
-    pub fn new() -> Self {
-        Self(vec![Default::default(); KEYS])
-    }
-
-    pub fn reset(&mut self) {
-        self.0.fill(Default::default());
-    }
-
-    pub fn learn(
-        &mut self,
-        key: u8,
-        partial: usize,
-        amplitude: [Complex32; MAX_CHANNELS],
-        seconds: f32,
-    ) {
-        if let Some(image) = self
-            .0
-            .get_mut(usize::from(key))
-            .and_then(|images| images.get_mut(partial))
-        {
-            image.remember(amplitude, seconds, KEY_SECONDS);
-        }
-    }
-
-    pub fn recall(&self, key: u8) -> [PartialImage; MAX_HARMONICS] {
-        let known = self.0.get(usize::from(key));
-        std::array::from_fn(|partial| {
-            known
-                .and_then(|images| images.get(partial))
-                .copied()
-                .unwrap_or_default()
-        })
-    }
-}
-
 /// The covariance of `amplitude` at a power of 1, unless it or its weight is nothing or not a number.
-fn direction(amplitude: [Complex32; MAX_CHANNELS], weight: f32) -> Option<Covariance> {
+pub fn direction(amplitude: [Complex32; MAX_CHANNELS], weight: f32) -> Option<Covariance> {
     let seen = Covariance::of(amplitude);
     (seen.power().is_normal() && weight.is_normal()).then(|| seen * seen.power().recip())
 }

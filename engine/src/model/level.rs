@@ -16,12 +16,14 @@ const LOWEST_LEVEL: f32 = 1e-20;
 /// 25 dB up or 40 dB down from the familiar level is beyond the dynamics of one phrase.
 const LEAP_UP_RATIO: f32 = 300.0;
 const LEAP_DOWN_RATIO: f32 = 1e-4;
+/// A frame with this little of a strong partial's power is a rest, whatever the guide says.
+const REST_SHARE: f32 = 0.003;
 /// A leap up that lasts this long is the new level. A leap down is believed sooner, as only time
 /// with notes held counts.
 const LEAP_UP_SECONDS: f32 = 1.5;
 const LEAP_DOWN_SECONDS: f32 = 0.3;
-/// A level becomes familiar after this long with notes held, and then follows with this lag.
-const FAMILIAR_SECONDS: f32 = 0.3;
+/// A level becomes familiar after this long with notes borne out, and then follows with this lag.
+const FAMILIAR_SECONDS: f32 = 0.2;
 
 /// A little more than the longest window.
 const UNSETTLED_SECONDS: f32 = 0.1;
@@ -31,8 +33,19 @@ pub enum Change {
     None,
     /// The notes that sound were fitted to a burst that is now over.
     BurstEnded,
-    /// Nothing that was learned holds any more.
-    NewLevel,
+    /// The mix has become far louder or quieter, and nothing that was learned holds any more.
+    Rose,
+    Fell,
+}
+
+/// What the guide says of the frame.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Guidance {
+    None,
+    /// A note of some part is held.
+    Held,
+    /// And the last frame clearly held it too.
+    BorneOut,
 }
 
 #[derive(Default)]
@@ -49,7 +62,12 @@ pub struct Level {
 }
 
 impl Level {
-    pub fn is_bursting(&self) -> bool {
+    /// Whether the frame is too far above or below the familiar level to learn from.
+    pub fn is_strange(&self) -> bool {
+        self.is_bursting() || self.total_power < REST_SHARE * self.strong_power
+    }
+
+    fn is_bursting(&self) -> bool {
         self.burst_seconds > 0.0
     }
 
@@ -58,8 +76,8 @@ impl Level {
         self.unsettled_seconds > 0.0
     }
 
-    pub fn follow(&mut self, frame: &Frame, notes_held: bool) -> Change {
-        let change = self.measure(frame, notes_held);
+    pub fn follow(&mut self, frame: &Frame, guidance: Guidance) -> Change {
+        let change = self.measure(frame, guidance);
         self.unsettled_seconds = match change {
             Change::None => (self.unsettled_seconds - frame.framing.hop_seconds()).max(0.0),
             _ => UNSETTLED_SECONDS,
@@ -67,20 +85,22 @@ impl Level {
         change
     }
 
-    fn measure(&mut self, frame: &Frame, notes_held: bool) -> Change {
+    fn measure(&mut self, frame: &Frame, guidance: Guidance) -> Change {
         let (framing, hop_seconds) = (&frame.framing, frame.framing.hop_seconds());
         self.total_power = frame.total_power(OFFSET_BINS);
         let power = (self.total_power / BINS_OF_STRONG_PARTIALS).max(LOWEST_LEVEL);
         self.strong_power = power.max(self.strong_power * (1.0 - framing.smoothing(FALL_SECONDS)));
-        let held_seconds = if notes_held && !frame.silent {
+        let held_seconds = if guidance != Guidance::None && !frame.silent {
             hop_seconds
         } else {
             0.0
         };
-        if self.familiar_seconds < FAMILIAR_SECONDS {
-            self.familiar_seconds += held_seconds;
+        let is_familiar = self.familiar_seconds >= FAMILIAR_SECONDS;
+        if guidance == Guidance::BorneOut && !self.is_bursting() {
+            self.familiar_seconds = (self.familiar_seconds + held_seconds).min(FAMILIAR_SECONDS);
+        }
+        if self.familiar_power == 0.0 || !is_familiar && guidance == Guidance::None {
             self.familiar_power = self.strong_power;
-            return Change::None;
         }
 
         let ratio = power / self.familiar_power;
@@ -95,13 +115,20 @@ impl Level {
         } else {
             0.0
         };
-        if self.burst_seconds > LEAP_UP_SECONDS || self.hush_seconds > LEAP_DOWN_SECONDS {
+        // A note-on that came early has only met the noise before the music, which is nothing to keep.
+        let patience_seconds = if is_familiar { LEAP_UP_SECONDS } else { 0.0 };
+        if self.burst_seconds > patience_seconds || self.hush_seconds > LEAP_DOWN_SECONDS {
+            let change = if self.is_bursting() {
+                Change::Rose
+            } else {
+                Change::Fell
+            };
             *self = Self {
                 total_power: self.total_power,
                 strong_power: power,
                 ..Self::default()
             };
-            return Change::NewLevel;
+            return change;
         }
         if burst_ended {
             self.strong_power = self.familiar_power;

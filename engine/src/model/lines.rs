@@ -74,7 +74,8 @@ vectorised! {
     pub fn add_power(note: &Note, sign: f32, row: &mut [f32]) {
         let powers = note.powers() * sign;
         for partial in 0..note.count.min(MAX_HARMONICS) {
-            (note.lines.strips[partial] * powers.0[partial]).add_to(row, note.lines.first_bins[partial]);
+            (note.lines.strips[partial] * powers.0[partial])
+                .add_to(row, note.lines.first_bins[partial]);
         }
     }
 }

@@ -14,6 +14,7 @@ mod level;
 mod lines;
 mod manner;
 mod note;
+mod partial_image;
 mod pitch;
 mod player;
 mod presence;
@@ -25,6 +26,7 @@ mod stiffness;
 mod td_rr;
 mod timbre;
 mod waveform;
+mod waveform_memory;
 
 pub use priors::{
     MAX_PARTIALS, Measurements, NoteMeasurement, NotePrior, PartialMeasurement, PartialPrior,
@@ -33,12 +35,13 @@ pub use priors::{
 pub use waveform::{WAVEFORM_HARMONICS, Waveform};
 
 use crate::frame::Frame;
-use crate::guide::Cues;
+use crate::guide::{Cue, Cues};
 use crate::{Framing, NoteReport};
 use consonants::Consonants;
 use fit::Fit;
 use lesson::Lesson;
-use level::{Change, Level};
+use level::{Change, Guidance, Level};
+use note::Note;
 use player::Players;
 use presence::Agreement;
 use roster::Roster;
@@ -67,6 +70,7 @@ impl Model {
     }
 
     pub fn reset(&mut self) {
+        self.roster.entry = None;
         self.level = Level::default();
         self.agreement = Agreement::default();
         self.players.reset();
@@ -82,19 +86,32 @@ impl Model {
 
     /// Brings the notes up to date with the guide.
     pub fn follow(&mut self, frame: &Frame, cues: &Cues) {
-        let notes_held = cues
-            .notes
-            .iter()
-            .any(|cue| cue.part.is_some() && cue.offset_sample.is_none());
-        let change = self.level.follow(frame, notes_held);
+        let change = self.level.follow(frame, self.guidance(cues));
         if change != Change::None {
             self.drop_notes();
         }
-        if change == Change::NewLevel {
+        if matches!(change, Change::Rose | Change::Fell) {
             self.players.reset();
+        }
+        if change == Change::Rose {
+            self.roster.hear_entry(frame);
         }
         self.roster
             .follow(frame, cues, &mut self.players, self.level.strong_power);
+    }
+
+    fn guidance(&self, cues: &Cues) -> Guidance {
+        let is_held = |cue: &Cue| cue.part.is_some() && cue.offset_sample.is_none();
+        let is_clear = |note: &Note| {
+            is_held(&note.cue) && note.seed_level.is_none() && note.support.presence() == 1.0
+        };
+        if !cues.notes.iter().any(is_held) {
+            Guidance::None
+        } else if self.fit.guard.noisiness < 1.0 && self.roster.notes.iter().any(is_clear) {
+            Guidance::BorneOut
+        } else {
+            Guidance::Held
+        }
     }
 
     /// Fits the notes to the frame's magnitudes, and sets the priors from them.
@@ -160,7 +177,7 @@ impl Model {
                 step: *step,
             };
             lesson.link(note);
-            if !self.level.is_bursting() && note.count > 0 {
+            if !self.level.is_strange() && note.count > 0 {
                 lesson.teach(note, self.players.of(note.cue.part));
             }
         }

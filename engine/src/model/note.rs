@@ -2,13 +2,15 @@
 
 use super::course::Course;
 use super::envelope::Envelope;
-use super::image::{Image, PartialImage};
+use super::image::Image;
 use super::lines::Lines;
 use super::manner::Manner;
+use super::partial_image::PartialImage;
 use super::player::Player;
 use super::presence::Support;
 use super::steadiness::Steadiness;
-use super::waveform::{Waveform, WaveformMean};
+use super::waveform::Waveform;
+use super::waveform_memory::WaveformMean;
 use crate::guide::Cue;
 use crate::simd::Lanes;
 use crate::{Framing, NoteReport, hz_to_semitones};

@@ -84,21 +84,32 @@ pub fn refine(note: &mut Note, grid: Grid, evidence: &Evidence<'_>, framing: &Fr
 
 vectorised! {
     /// How much worse the model fits with the note at each pitch than without it.
-    fn misfits(note: &Note, grid: Grid, evidence: &Evidence<'_>, framing: &Framing) -> [f32; MAX_CANDIDATES] {
+    fn misfits(
+        note: &Note,
+        grid: Grid,
+        evidence: &Evidence<'_>,
+        framing: &Framing,
+    ) -> [f32; MAX_CANDIDATES] {
         let (shapes, powers) = (LineShapes::of(note, framing), note.powers());
         let mut fundamentals_bins = [0.0; MAX_CANDIDATES];
         for (candidate, bins) in fundamentals_bins.iter_mut().enumerate() {
-            *bins = note.fundamental_bins * (1.0 + grid.cents_at(candidate as f32) / CENTS_PER_NEPER);
+            *bins =
+                note.fundamental_bins * (1.0 + grid.cents_at(candidate as f32) / CENTS_PER_NEPER);
         }
         let mut sums = [Cell::ZERO; MAX_CANDIDATES];
         for partial in 0..note.count.min(SEARCH_HARMONICS) {
             // Neighbouring candidates mostly share their bins, and so their roots.
-            let (mut loaded_bin, mut others, mut observed, mut without) = (usize::MAX, Cell::ZERO, Cell::ZERO, Cell::ZERO);
+            let (mut loaded_bin, mut others, mut observed, mut without) =
+                (usize::MAX, Cell::ZERO, Cell::ZERO, Cell::ZERO);
             for (sum, bins) in sums.iter_mut().zip(fundamentals_bins).take(grid.candidates) {
-                let Around { first_bin, offsets_bins } = Around::new(bins * note.ratios.0[partial]);
+                let Around {
+                    first_bin,
+                    offsets_bins,
+                } = Around::new(bins * note.ratios.0[partial]);
                 if first_bin != loaded_bin {
                     loaded_bin = first_bin;
-                    others = Cell::load(evidence.others, first_bin).max(Cell::splat(evidence.floor));
+                    others =
+                        Cell::load(evidence.others, first_bin).max(Cell::splat(evidence.floor));
                     observed = Cell::load(evidence.power, first_bin).sqrt().sqrt();
                     without = (observed - others.sqrt().sqrt()).squared();
                 }

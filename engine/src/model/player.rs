@@ -2,12 +2,13 @@
 
 use super::consonants::Singing;
 use super::envelope::NoteModels;
-use super::image::{Image, KeyImages};
+use super::image::Image;
+use super::partial_image::KeyImages;
 use super::room::Room;
 use super::steadiness::Steadiness;
 use super::stiffness::Strings;
 use super::timbre::Timbre;
-use super::waveform::Waveforms;
+use super::waveform_memory::Waveforms;
 use crate::Part;
 
 /// The given tuning is worth this much playing, and the learned one remembers this much.

@@ -26,13 +26,48 @@ const NOTE_MODEL_TRUST: f32 = 0.5;
 
 pub struct Roster {
     pub notes: Vec<Note>,
+    pub entry: Option<Entry>,
+}
+
+/// The moment when the music came in after a quiet start. Notes that were held well before it had
+/// nothing to sound until then.
+#[derive(Clone, Copy)]
+pub struct Entry {
+    held_before_sample: i64,
+    onset_sample: i64,
+}
+
+impl Entry {
+    fn applied(entry: Option<Self>, cue: &Cue) -> Cue {
+        let early = entry.filter(|entry| {
+            cue.id.origin == Origin::Midi && cue.onset_sample < entry.held_before_sample
+        });
+        let onset_sample = early.map_or(cue.onset_sample, |entry| {
+            entry
+                .onset_sample
+                .min(cue.offset_sample.unwrap_or(i64::MAX))
+        });
+        Cue {
+            onset_sample,
+            ..*cue
+        }
+    }
 }
 
 impl Roster {
     pub fn new() -> Self {
         Self {
             notes: Vec::with_capacity(MAX_NOTES),
+            entry: None,
         }
+    }
+
+    /// A leap in level shows about a hop after it has entered the window.
+    pub fn hear_entry(&mut self, frame: &Frame) {
+        self.entry = Some(Entry {
+            held_before_sample: frame.end_sample() - frame.framing.window_samples as i64,
+            onset_sample: frame.end_sample() - frame.framing.hop_samples as i64,
+        });
     }
 
     /// Brings every note to this frame, with the gain and pitch to expect of it.
@@ -70,7 +105,10 @@ impl Roster {
         let mut index = 0;
         while let Some(note) = self.notes.get_mut(index) {
             let cue = cues.notes.iter().find(|cue| cue.id == note.cue.id);
-            note.cue = cue.copied().unwrap_or_else(|| let_go(note.cue, frame));
+            note.cue = cue.map_or_else(
+                || let_go(note.cue, frame),
+                |cue| Entry::applied(self.entry, cue),
+            );
             let player = players.of(note.cue.part);
             note.manner = Manner::of(&note.cue, &frame.settings, player.singing);
             note.previous_course = note.course;
@@ -99,6 +137,7 @@ impl Roster {
             if self.notes.iter().any(|note| note.cue.id == cue.id) {
                 continue;
             }
+            let cue = &Entry::applied(self.entry, cue);
             let player = players.of(cue.part);
             let manner = Manner::of(cue, &frame.settings, player.singing);
             let course = course_of(cue, &manner, player, frame);

@@ -46,8 +46,11 @@ vectorised! {
     pub fn fit_gain(note: &mut Note, level: f32, noisiness: f32) {
         let weights = (note.powers() / level).sqrt().sqrt();
         let ridge = LEAST_GAIN_RIDGE + inertia(note, noisiness);
-        let sum = (weights * (note.observed / note.template).log()).sum() + ridge * note.expected_gain.ln();
-        note.gain = (sum / (weights.sum() + ridge)).exp().clamp(LOWEST_GAIN, HIGHEST_GAIN);
+        let sum = (weights * (note.observed / note.template).log()).sum()
+            + ridge * note.expected_gain.ln();
+        note.gain = (sum / (weights.sum() + ridge))
+            .exp()
+            .clamp(LOWEST_GAIN, HIGHEST_GAIN);
     }
 }
 
@@ -55,13 +58,21 @@ vectorised! {
     pub fn fit_template(note: &mut Note, frame: &Frame, noisiness: f32) {
         let (framing, manner, activity) = (&frame.framing, &note.manner, note.course.activity);
         if frame.stages.runs(Stage::TdRr) {
-            let pull = if frame.stages.runs(Stage::Timbre) { framing.smoothing(manner.pull_seconds) } else { 0.0 };
-            let anchor = note.template * ((note.timbre_nepers - note.template.log()) * pull).exponential();
+            let pull = if frame.stages.runs(Stage::Timbre) {
+                framing.smoothing(manner.pull_seconds)
+            } else {
+                0.0
+            };
+            let anchor =
+                note.template * ((note.timbre_nepers - note.template.log()) * pull).exponential();
             let mean_square_gain = 0.5 * (note.gain.powi(2) + note.previous_gain.powi(2));
-            let ridge = manner.template_seconds / framing.hop_seconds() * (1.0 + inertia(note, noisiness)) * mean_square_gain;
+            let ridge = manner.template_seconds / framing.hop_seconds()
+                * (1.0 + inertia(note, noisiness))
+                * mean_square_gain;
             let evidence = note.observed * (activity.powi(2) * note.gain);
             let trust = (activity * note.gain).powi(2);
-            note.template = (evidence + note.previous_evidence + anchor * ridge) / (trust + note.previous_trust + ridge);
+            note.template = (evidence + note.previous_evidence + anchor * ridge)
+                / (trust + note.previous_trust + ridge);
             (note.previous_evidence, note.previous_trust) = (evidence, trust);
         }
         let step = activity * framing.smoothing(manner.loudness_seconds);

@@ -92,7 +92,8 @@ impl Timbre {
 vectorised! {
     /// Sets a new note's timbre and template, in a mix whose strong partials have `level` power.
     pub fn seed(note: &mut Note, history: Option<&Timbre>, level: f32) {
-        let guess = harmonic_numbers().log() * -note.manner.spectral_slope + 0.5 * (GUESS_POWER * level).ln();
+        let guess = harmonic_numbers().log() * -note.manner.spectral_slope
+            + 0.5 * (GUESS_POWER * level).ln();
         let (mut sums, mut weights) = (guess * GUESS_WEIGHT, Partials::splat(GUESS_WEIGHT));
         if let Some(timbre) = history {
             let key = usize::from(note.cue.key);
@@ -101,9 +102,17 @@ vectorised! {
                 sums += weight * means.nepers;
                 weights += weight;
             };
-            for (other, means) in timbre.by_key.iter().enumerate().filter(|(_, means)| means.seconds.0[0] > 0.0) {
+            for (other, means) in timbre
+                .by_key
+                .iter()
+                .enumerate()
+                .filter(|(_, means)| means.seconds.0[0] > 0.0)
+            {
                 let kernel = (-(key.abs_diff(other) as f32) / KEY_KERNEL_SEMITONES).exp();
-                add(means, kernel + if other == key { SAME_KEY_WEIGHT } else { 0.0 });
+                add(
+                    means,
+                    kernel + if other == key { SAME_KEY_WEIGHT } else { 0.0 },
+                );
             }
             add(&timbre.body_under(key), BODY_WEIGHT);
         }
@@ -133,7 +142,8 @@ vectorised! {
         }
         // The ridge pulls towards the present timbre's own level and the usual slope.
         let slope = -note.manner.spectral_slope * std::f32::consts::LN_2;
-        let height = ((note.timbre_nepers - octaves * slope) * note.modelled()).sum() / note.count as f32;
+        let height =
+            ((note.timbre_nepers - octaves * slope) * note.modelled()).sum() / note.count as f32;
         moments += Vector3::new(height, slope, 0.0) * REGRESSION_RIDGE;
         if let Some(inverse) = products.try_inverse() {
             let curve = inverse * moments;
@@ -148,12 +158,23 @@ vectorised! {
     /// Adds one steady frame of a note to its part's history.
     pub fn learn(timbre: &mut Timbre, note: &Note, seconds: f32) {
         let (key, nepers) = (usize::from(note.cue.key), note.observed.log());
-        let Some(means) = timbre.by_key.get_mut(key).filter(|_| note.observed.sum().is_normal()) else { return };
+        let Some(means) = timbre
+            .by_key
+            .get_mut(key)
+            .filter(|_| note.observed.sum().is_normal())
+        else {
+            return;
+        };
         let clean = note.cleanness();
         means.learn(nepers, note.modelled() * seconds, clean);
         let mut body = timbre.body_under(key);
         body.learn(nepers, note.modelled() * seconds, clean);
-        for (index, above) in timbre.harmonic_semitones.iter().enumerate().take(note.count) {
+        for (index, above) in timbre
+            .harmonic_semitones
+            .iter()
+            .enumerate()
+            .take(note.count)
+        {
             timbre.body[key + above] = (body.nepers.0[index], body.seconds.0[index]);
         }
     }

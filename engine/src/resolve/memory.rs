@@ -56,21 +56,41 @@ impl Memory {
 
 vectorised! {
     /// `prior = advance · posterior · advanceᴴ + innovation · image`, for every region.
-    pub fn predict(memory: &mut Memory, regions: &Regions, partials: &[PartialPrior], channels: usize) {
-        let Memory { traces, posterior, prior } = memory;
+    pub fn predict(
+        memory: &mut Memory,
+        regions: &Regions,
+        partials: &[PartialPrior],
+        channels: usize,
+    ) {
+        let Memory {
+            traces,
+            posterior,
+            prior,
+        } = memory;
         for (span, matrix) in regions.spans.iter().zip(prior) {
             let members = &regions.order[span.clone()];
             *matrix = [Row::ZERO; _];
             for (column, own) in members.iter().map(|&index| &partials[index]).enumerate() {
-                for (row, other) in members.iter().map(|&index| &partials[index]).enumerate().skip(column) {
-                    let pair = own.previous.zip(other.previous).map(|(own, other)| (&traces[own], &traces[other]));
+                for (row, other) in members
+                    .iter()
+                    .map(|&index| &partials[index])
+                    .enumerate()
+                    .skip(column)
+                {
+                    let pair = own
+                        .previous
+                        .zip(other.previous)
+                        .map(|(own, other)| (&traces[own], &traces[other]));
                     let together = pair.filter(|(own, other)| own.region == other.region);
                     let advance = other.advance * own.advance.conj();
                     for across in 0..channels {
                         for down in if row == column { across } else { 0 }..channels {
-                            let mut entry = together.map_or_else(Default::default, |(own, other)| {
-                                posterior[own.region][own.place * channels + across].at(other.place * channels + down) * advance
-                            });
+                            let mut entry =
+                                together.map_or_else(Default::default, |(own, other)| {
+                                    posterior[own.region][own.place * channels + across]
+                                        .at(other.place * channels + down)
+                                        * advance
+                                });
                             if row == column {
                                 entry += own.image.at(down, across) * own.innovation;
                             }

@@ -213,10 +213,17 @@ vectorised! {
         for (place, &index) in resolver.regions.order.iter().enumerate() {
             let prior = &priors.partials[index];
             let around = Around::<STRIP_BINS>::new(prior.frequency_bins);
-            let atom = resolver.atoms.atom(&priors.notes[prior.note], prior.ratio, around.offsets_bins.0[0]);
+            let atom = resolver.atoms.atom(
+                &priors.notes[prior.note],
+                prior.ratio,
+                around.offsets_bins.0[0],
+            );
             let prediction = resolver.memory.predicted_amplitude(prior);
             let sinusoid = Sinusoid::new(index, prior, around.first_bin, atom, prediction);
-            sinusoid.add_to(&mut resolver.unexplained, prediction.map(|amplitude| -amplitude));
+            sinusoid.add_to(
+                &mut resolver.unexplained,
+                prediction.map(|amplitude| -amplitude),
+            );
             resolver.sinusoids.push(sinusoid);
             resolver.places[index] = place;
             resolver.measured.partials[index].tracked = true;
@@ -228,36 +235,57 @@ vectorised! {
     fn measure(resolver: &mut Resolver, priors: &Priors) {
         let channels = resolver.unexplained.channels;
         for (place, sinusoid) in resolver.sinusoids.iter().enumerate() {
-            let (atom, mut measured) = (sinusoid.atom(), PartialMeasurement {
-                tracked: true,
-                amplitude: sinusoid.amplitude,
-                predicted: sinusoid.prediction.map(|amplitude| amplitude * sinusoid.step),
-                uncertainty: sinusoid.uncertainty,
-                sensitivity: sinusoid.sensitivity,
-                collides: resolver.regions.collides(place, &priors.partials),
-                ..PartialMeasurement::default()
-            });
+            let (atom, mut measured) = (
+                sinusoid.atom(),
+                PartialMeasurement {
+                    tracked: true,
+                    amplitude: sinusoid.amplitude,
+                    predicted: sinusoid
+                        .prediction
+                        .map(|amplitude| amplitude * sinusoid.step),
+                    uncertainty: sinusoid.uncertainty,
+                    sensitivity: sinusoid.sensitivity,
+                    collides: resolver.regions.collides(place, &priors.partials),
+                    ..PartialMeasurement::default()
+                },
+            );
             let (inverse_energy, nearness) = (atom.power().sum().recip(), atom.power().sqrt());
             for channel in 0..channels.min(2) {
                 let unexplained = resolver.unexplained.load(channel, sinusoid.first_bin);
                 let missed = atom.dot(unexplained) * inverse_energy;
                 let share = 1.0 / channels as f32;
                 measured.power += share * measured.amplitude[channel].norm_sqr();
-                measured.roughness += share * ((unexplained - atom * missed).power() * nearness).sum();
-                measured.surprise += share * (measured.amplitude[channel] + missed - measured.predicted[channel]).norm_sqr();
+                measured.roughness +=
+                    share * ((unexplained - atom * missed).power() * nearness).sum();
+                measured.surprise += share
+                    * (measured.amplitude[channel] + missed - measured.predicted[channel])
+                        .norm_sqr();
             }
             // A state that is no longer a number must not reach the next frame.
             measured.tracked = (measured.power + measured.uncertainty).is_finite();
-            resolver.measured.partials[sinusoid.partial] = if measured.tracked { measured } else { PartialMeasurement::default() };
+            resolver.measured.partials[sinusoid.partial] = if measured.tracked {
+                measured
+            } else {
+                PartialMeasurement::default()
+            };
         }
     }
 }
 
 vectorised! {
     fn add_sinusoids(resolver: &Resolver, note: &NotePrior, output: &mut Spectrum) {
-        for index in note.partials.clone().filter(|&index| resolver.measured.partials[index].tracked) {
+        for index in note
+            .partials
+            .clone()
+            .filter(|&index| resolver.measured.partials[index].tracked)
+        {
             let sinusoid = &resolver.sinusoids[resolver.places[index]];
-            sinusoid.add_to(output, sinusoid.amplitude.map(|amplitude| amplitude * note.presence));
+            sinusoid.add_to(
+                output,
+                sinusoid
+                    .amplitude
+                    .map(|amplitude| amplitude * note.presence),
+            );
         }
     }
 }

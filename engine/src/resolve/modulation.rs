@@ -108,7 +108,8 @@ vectorised! {
         for batch in sinusoids.chunks_mut(BATCH) {
             let (mut turns, mut nepers) = (Lanes::<BATCH>::ZERO, Lanes::<BATCH>::ZERO);
             for (lane, sinusoid) in batch.iter().enumerate() {
-                turns.0[lane] = sinusoid.ratio * steps[sinusoid.note].phase_step_radians / std::f32::consts::TAU;
+                turns.0[lane] = sinusoid.ratio * steps[sinusoid.note].phase_step_radians
+                    / std::f32::consts::TAU;
                 nepers.0[lane] = steps[sinusoid.note].gain_step_nepers;
             }
             let factors = turns.phasors() * nepers.exponential();

@@ -67,11 +67,16 @@ impl Noise {
 
 vectorised! {
     pub fn expect(noise: &mut Noise, priors: &Priors, measured: &[PartialMeasurement]) {
-        let Noise { claims, precision, .. } = noise;
+        let Noise {
+            claims, precision, ..
+        } = noise;
         precision.copy_from_slice(&priors.guard);
         claims.clear();
         for (prior, measured) in priors.partials.iter().zip(measured) {
-            let Around { first_bin, offsets_bins } = Around::<STRIP_BINS>::new(prior.frequency_bins);
+            let Around {
+                first_bin,
+                offsets_bins,
+            } = Around::<STRIP_BINS>::new(prior.frequency_bins);
             let mut power = skirt(offsets_bins, prior.skirt_bins) * prior.skirt_power;
             if !measured.tracked {
                 power += lobe(offsets_bins) * prior.power;
@@ -79,7 +84,9 @@ vectorised! {
             power.add_to(precision, first_bin);
             claims.push(Claim { first_bin, power });
         }
-        precision.iter_mut().for_each(|power| *power = power.recip());
+        precision
+            .iter_mut()
+            .for_each(|power| *power = power.recip());
         let beyond = precision.len() - MARGIN_BINS;
         precision[..MARGIN_BINS].fill(0.0);
         precision[beyond..].fill(0.0);
@@ -99,10 +106,14 @@ vectorised! {
         for first_bin in (MARGIN_BINS..end_bin).step_by(CELL_BINS) {
             let mut missed = Cell::ZERO;
             for (tap, weight) in SMOOTHING.into_iter().enumerate() {
-                missed += Cell::load(&noise.unexplained_power, first_bin + tap - SMOOTHING.len() / 2) * weight;
+                missed += Cell::load(
+                    &noise.unexplained_power,
+                    first_bin + tap - SMOOTHING.len() / 2,
+                ) * weight;
             }
             let precision = Cell::load(&noise.precision, first_bin);
-            (precision / (precision * missed * UNEXPLAINED_WEIGHT + EXPECTED_WEIGHT)).store(&mut noise.precision, first_bin);
+            (precision / (precision * missed * UNEXPLAINED_WEIGHT + EXPECTED_WEIGHT))
+                .store(&mut noise.precision, first_bin);
         }
     }
 }

@@ -107,30 +107,66 @@ impl Residual {
 
 vectorised! {
     /// Sums the claims, and divides what is unexplained by them.
-    pub fn weigh(residual: &mut Residual, priors: &Priors, claims: &[Claim], unexplained: &Spectrum) {
+    pub fn weigh(
+        residual: &mut Residual,
+        priors: &Priors,
+        claims: &[Claim],
+        unexplained: &Spectrum,
+    ) {
         if residual.noise_corner_hz != priors.noise_corner_hz {
             residual.shape_noise(priors.noise_corner_hz);
         }
         let cells = residual.cells();
-        let Residual { left, right, cross_real, cross_imaginary, weighted, noise_shape, .. } = residual;
+        let Residual {
+            left,
+            right,
+            cross_real,
+            cross_imaginary,
+            weighted,
+            noise_shape,
+            ..
+        } = residual;
         let guard_claim = GUARD_CLAIM + NOISY_CLAIM * priors.noisiness;
         let whole = Broadband::of(priors.notes.iter());
-for (((sum, guard), shape), consonant) in left.iter_mut().zip(&priors.guard).zip(&*noise_shape).zip(&priors.consonants) {
-            *sum = guard_claim * guard + whole.noise_power * shape + whole.consonant_share * consonant;
+        for (((sum, guard), shape), consonant) in left
+            .iter_mut()
+            .zip(&priors.guard)
+            .zip(&*noise_shape)
+            .zip(&priors.consonants)
+        {
+            *sum =
+                guard_claim * guard + whole.noise_power * shape + whole.consonant_share * consonant;
         }
         if unexplained.channels == 1 {
-            claims.iter().for_each(|claim| claim.power.add_to(left, claim.first_bin));
+            claims
+                .iter()
+                .for_each(|claim| claim.power.add_to(left, claim.first_bin));
             for bin in cells {
-                weighted.store(0, bin, unexplained.load(0, bin) * Cell::load(left, bin).recip());
+                weighted.store(
+                    0,
+                    bin,
+                    unexplained.load(0, bin) * Cell::load(left, bin).recip(),
+                );
             }
             return;
         }
         let image = priors.mix_image;
-        for (((left, right), real), imaginary) in left.iter_mut().zip(&mut *right).zip(&mut *cross_real).zip(&mut *cross_imaginary) {
-            (*right, *real, *imaginary) = (*left * image.right, *left * image.cross.re, *left * image.cross.im);
+        for (((left, right), real), imaginary) in left
+            .iter_mut()
+            .zip(&mut *right)
+            .zip(&mut *cross_real)
+            .zip(&mut *cross_imaginary)
+        {
+            (*right, *real, *imaginary) = (
+                *left * image.right,
+                *left * image.cross.re,
+                *left * image.cross.im,
+            );
             *left *= image.left;
         }
-        for (PartialPrior { image, .. }, &Claim { first_bin, power }) in priors.partials.iter().zip(claims) {
+        for (PartialPrior { image, .. }, &Claim { first_bin, power }) in
+            priors.partials.iter().zip(claims)
+        {
             (power * image.left).add_to(left, first_bin);
             (power * image.right).add_to(right, first_bin);
             (power * image.cross.re).add_to(cross_real, first_bin);
@@ -139,11 +175,19 @@ for (((sum, guard), shape), consonant) in left.iter_mut().zip(&priors.guard).zip
         for bin in cells {
             // By elimination, as the determinant of two tiny powers would underflow.
             let inverse_left = Cell::load(left, bin).recip();
-            let cross = ComplexLanes { real: Cell::load(cross_real, bin), imaginary: Cell::load(cross_imaginary, bin) };
+            let cross = ComplexLanes {
+                real: Cell::load(cross_real, bin),
+                imaginary: Cell::load(cross_imaginary, bin),
+            };
             let lean = cross * inverse_left;
             let right_alone = Cell::load(right, bin) - (lean * cross.conjugate()).real;
-            let in_right = (unexplained.load(1, bin) - lean * unexplained.load(0, bin)) * right_alone.recip();
-            weighted.store(0, bin, unexplained.load(0, bin) * inverse_left - lean.conjugate() * in_right);
+            let in_right =
+                (unexplained.load(1, bin) - lean * unexplained.load(0, bin)) * right_alone.recip();
+            weighted.store(
+                0,
+                bin,
+                unexplained.load(0, bin) * inverse_left - lean.conjugate() * in_right,
+            );
             weighted.store(1, bin, in_right);
         }
     }
@@ -151,7 +195,12 @@ for (((sum, guard), shape), consonant) in left.iter_mut().zip(&priors.guard).zip
 
 vectorised! {
     /// Overwrites `output` with the share of these claims.
-    pub fn write_broadband_share(residual: &Residual, priors: &Priors, claim: Broadband, output: &mut Spectrum) {
+    pub fn write_broadband_share(
+        residual: &Residual,
+        priors: &Priors,
+        claim: Broadband,
+        output: &mut Spectrum,
+    ) {
         output.clear_margins();
         for bin in residual.cells() {
             let power = Cell::load(&residual.noise_shape, bin) * claim.noise_power
@@ -165,8 +214,15 @@ vectorised! {
 
 vectorised! {
     /// Adds `gain` times the shares of these partials' claims.
-    pub fn add_shares(residual: &Residual, partials: &[PartialPrior], claims: &[Claim], gain: f32, output: &mut Spectrum) {
-        for (PartialPrior { image, .. }, &Claim { first_bin, power }) in partials.iter().zip(claims) {
+    pub fn add_shares(
+        residual: &Residual,
+        partials: &[PartialPrior],
+        claims: &[Claim],
+        gain: f32,
+        output: &mut Spectrum,
+    ) {
+        for (PartialPrior { image, .. }, &Claim { first_bin, power }) in partials.iter().zip(claims)
+        {
             let [left, right] = residual.share(first_bin, power * gain, image);
             output.add(0, first_bin, left);
             output.add(1, first_bin, right);

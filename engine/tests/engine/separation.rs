@@ -107,3 +107,24 @@ fn wrong_notes_give_near_silence() {
     let isolated = Run::mono(&duet.mix(), &wrong).isolated();
     assert_above(level_db(&duet.mix()) - level_db(&isolated), NEAR_SILENCE_DB);
 }
+
+#[test]
+fn a_note_on_that_comes_early_learns_nothing_from_the_hiss_before_it() {
+    let mut noise = fastrand::Rng::with_seed(0);
+    let mut hiss = |sample: f32| sample + 2e-4 * (noise.f32() - 0.5);
+    let played = [note(0, 67, 1.0..2.0), note(1, 48, 1.0..2.0)];
+    let [upper, lower] = played.map(|note| bowed(&[note], Duet::SECONDS));
+    let mix: Vec<_> = add(&upper, &lower).into_iter().map(&mut hiss).collect();
+    let [on_time, early, very_early] = [1.0, 0.85, 0.3].map(|onset_seconds| {
+        let given = played.map(|note| Note {
+            onset_seconds,
+            ..note
+        });
+        let held = span(1.2..1.9);
+        sdr_db(
+            &upper[held.clone()],
+            &Run::mono(&mix, &given).isolated()[held],
+        )
+    });
+    assert_above(early.min(very_early), on_time - 3.0);
+}

@@ -1,0 +1,135 @@
+//! Each part's waveform for each key, merged from the notes that it has played.
+//!
+//! How far a note departs from its key's waveform is learned too. For a bowed string that is so far
+//! that the memory counts for little.
+
+use super::note::Partials;
+use super::waveform::{Harmonics, Waveform, phasors};
+use crate::units::KEYS;
+
+/// The share of its power by which a partial is first expected to differ from note to note, and
+/// how far each note moves that expectation.
+const FIRST_DEVIATION: f32 = 0.07;
+const DEVIATION_STEP: f32 = 0.2;
+/// From a sampler that repeats itself to notes that have nothing in common.
+const LEAST_DEVIATION: f32 = 0.001;
+const MOST_DEVIATION: f32 = 2.0;
+/// Even a weak partial deviates as one with this share of the note's power.
+const WEAKEST_SHARE: f32 = 0.015;
+/// The measured deviation includes the errors of measuring, so only this share of it is expected.
+const RECALLED_DEVIATION_SHARE: f32 = 0.3;
+/// A key's waveform drifts by this share of a deviation from one note to the next.
+const DRIFT: f32 = 0.13;
+/// After this many notes on a key, only clean partials move its waveform. Overlapped ones mostly
+/// repeat what was recalled, and would creep without end.
+const FULL_NOTES: f32 = 8.0;
+/// What a note says of its waveform partly echoes what was recalled, so it is trusted this much less.
+const ECHO_MARGIN: f32 = 2.0;
+/// A note's waveform is its mean over this long, and needs this long to be worth remembering.
+const MEAN_SECONDS: f32 = 0.2;
+const LEAST_SECONDS: f32 = 0.08;
+
+/// One note's mean waveform, which turns along with the note.
+pub struct WaveformMean {
+    mean: Waveform,
+    cleanness: Harmonics,
+    seconds: f32,
+}
+
+impl WaveformMean {
+    pub const EMPTY: Self = Self {
+        mean: Waveform::ZERO,
+        cleanness: Harmonics::ZERO,
+        seconds: 0.0,
+    };
+
+    pub fn turn(&mut self, turns: f32) {
+        if self.seconds > 0.0 {
+            let phasors = phasors(turns.fract());
+            self.mean.channels = self.mean.channels.map(|channel| channel * phasors);
+        }
+    }
+
+    pub fn learn(&mut self, seen: &Waveform, cleanness: &Partials, seconds: f32) {
+        if seconds.is_normal() {
+            self.seconds = (self.seconds + seconds).min(MEAN_SECONDS);
+            let share = seconds / self.seconds;
+            self.mean.approach(seen, Harmonics::splat(share));
+            self.cleanness += (Harmonics::load(&cleanness.0, 0) - self.cleanness) * share;
+            self.mean.variance += (seen.variance - self.mean.variance) * share;
+        }
+    }
+}
+
+/// One part's waveform for each key.
+pub struct Waveforms {
+    by_key: Vec<Option<Waveform>>,
+    notes_learned: [u8; KEYS],
+    /// The share of a partial's power by which one note differs from its key's waveform.
+    deviation: f32,
+}
+
+impl Waveforms {
+    pub fn new() -> Self {
+        Self {
+            by_key: vec![None; KEYS],
+            notes_learned: [0; KEYS],
+            deviation: FIRST_DEVIATION,
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.by_key.iter_mut().for_each(|waveform| *waveform = None);
+        self.deviation = FIRST_DEVIATION;
+        self.notes_learned.fill(0);
+    }
+
+    /// What each partial's deviation is a share of.
+    fn scale(waveform: &Waveform) -> Harmonics {
+        let power = waveform.power() + waveform.variance;
+        power + WEAKEST_SHARE * power.sum()
+    }
+
+    /// What to expect of the next note on this key.
+    pub fn recall(&self, key: u8) -> Option<Waveform> {
+        let mut waveform = (*self.by_key.get(usize::from(key))?)?;
+        waveform.variance += Self::scale(&waveform) * (RECALLED_DEVIATION_SHARE * self.deviation);
+        Some(waveform)
+    }
+
+    pub fn learn(&mut self, key: u8, note: &WaveformMean) {
+        let mut seen = note.mean;
+        let power = (seen.power() + seen.variance).sum();
+        if note.seconds < LEAST_SECONDS || !power.is_normal() {
+            return;
+        }
+        seen.variance = seen.variance * ECHO_MARGIN;
+        let own_deviation = Self::scale(&seen) * self.deviation;
+        let mut merged = Waveform {
+            variance: seen.variance + own_deviation,
+            ..seen
+        };
+        let key = usize::from(key) % KEYS;
+        let remembered = self.by_key[key];
+        if let Some(known) = remembered.and_then(|known| known.aligned_with(&merged, power)) {
+            let weight = own_deviation / (merged.variance + known.variance);
+            let weight = weight.squared() * seen.power();
+            let deviation =
+                (known.distance(&seen) / Self::scale(&seen) * weight).sum() / weight.sum();
+            if deviation.is_normal() {
+                self.deviation *= (deviation.clamp(LEAST_DEVIATION, MOST_DEVIATION)
+                    / self.deviation)
+                    .powf(DEVIATION_STEP);
+            }
+            let known_variance = known.variance + own_deviation * DRIFT;
+            let room = (1.0 - f32::from(self.notes_learned[key]) / FULL_NOTES).max(0.0);
+            let openness = note.cleanness.max(Harmonics::splat(room));
+            let share = Harmonics::splat(1.0)
+                - openness * known_variance / (merged.variance + known_variance);
+            merged.approach(&known, share);
+            merged.variance = (known.variance + own_deviation * DRIFT * openness) * share;
+        }
+        self.by_key[key] = Some(merged);
+        self.notes_learned[key] = self.notes_learned[key].saturating_add(1);
+    }
+}
