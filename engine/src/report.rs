@@ -68,7 +68,7 @@ pub struct FrameReport<'a> {
     pub parts: [Option<&'a Spectrum>; Part::COUNT],
     /// More notes sound than [`crate::MAX_NOTES`], and the faintest went to the rest.
     pub too_many_notes: bool,
-    /// Over the last seconds, most of the given notes were not found in audio that was not silent.
+    /// Over the last seconds, many of the given notes were not found in audio that was not silent.
     pub notes_mismatch_audio: bool,
 }
 
