@@ -3,6 +3,8 @@
 use std::fmt;
 use std::ops::RangeInclusive;
 
+use crate::strip::CELL_BINS;
+
 /// Mono or stereo.
 pub const MAX_CHANNELS: usize = 2;
 /// The sample rates that the engine accepts.
@@ -119,6 +121,16 @@ impl Framing {
     /// The hop beside Studio's. What drifts from frame to frame drifts less in a shorter one.
     pub(crate) fn pace(&self) -> f32 {
         self.window_seconds() * 1000.0 / Mode::Studio.longest_latency_ms() as f32
+    }
+
+    /// The number of cells that cover the bins.
+    pub(crate) fn cells(&self) -> usize {
+        self.bins().div_ceil(CELL_BINS)
+    }
+
+    /// The cell that holds a frequency. Above Nyquist it is beyond the last.
+    pub(crate) fn cell_of(&self, hz: f32) -> usize {
+        (hz / self.bin_hz()) as usize / CELL_BINS
     }
 
     pub(crate) fn seconds(&self, samples: i64) -> f32 {

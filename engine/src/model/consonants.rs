@@ -56,7 +56,7 @@ pub struct Consonants {
 impl Consonants {
     pub fn new(framing: &Framing) -> Self {
         Self {
-            usual_levels: vec![0.0; framing.bins().div_ceil(CELL_BINS)],
+            usual_levels: vec![0.0; framing.cells()],
         }
     }
 
@@ -66,8 +66,7 @@ impl Consonants {
 
     /// Writes the power that looks like a consonant into a padded row.
     pub fn find(&mut self, guard: &Guard, framing: &Framing, row: &mut [f32]) {
-        let cell_of =
-            |hz: f32| ((hz / framing.bin_hz()) as usize / CELL_BINS).min(self.usual_levels.len());
+        let cell_of = |hz: f32| framing.cell_of(hz).min(self.usual_levels.len());
         let (body, hiss) = (
             cell_of(BODY_FROM_HZ)..cell_of(HISS_FROM_HZ),
             cell_of(HISS_FROM_HZ)..self.usual_levels.len(),

@@ -48,7 +48,7 @@ pub struct Guard {
 
 impl Guard {
     pub fn new(framing: &Framing) -> Self {
-        let cells = framing.bins().div_ceil(CELL_BINS);
+        let cells = framing.cells();
         // One more at each end, as neighbours of the outermost.
         let sums = vec![0.0; cells.next_multiple_of(CELL_BINS) + 2];
         Self {
@@ -85,7 +85,7 @@ impl Guard {
 
     /// Judges how noisy the frame is, and sets the floor to match.
     pub fn assess(&mut self, framing: &Framing) {
-        let cell_of = |hz: f32| ((hz / framing.bin_hz()) as usize / CELL_BINS).min(self.cells - 1);
+        let cell_of = |hz: f32| framing.cell_of(hz).min(self.cells - 1);
         let band = &self.levels[cell_of(NOISE_FROM_HZ)..=cell_of(FLOOR_BAND_HZ)];
         let typical =
             (band.iter().map(|level| level.sqrt()).sum::<f32>() / band.len() as f32).powi(2);

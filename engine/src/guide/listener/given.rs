@@ -6,9 +6,9 @@ use super::mixture::MOST_COMBS;
 use super::search::MOST_HEARD;
 use crate::frame::Frame;
 use crate::guide::Cue;
+use crate::units::KEYS;
 use crate::{Framing, NoteId, NoteReport, Origin};
 
-const KEYS: usize = 128;
 /// A note that fills less of the window than this has rung out.
 const LEAST_ACTIVITY: f32 = 0.02;
 /// How far a given note may be from its cue. One that the model does not find in the audio may be
