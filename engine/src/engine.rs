@@ -1,7 +1,10 @@
 //! The streaming engine: cuts the input into frames and plays back what became of them.
 
+use std::ops::RangeInclusive;
+
 use crate::mixer::Mixer;
 use crate::pipeline::{Pipeline, Step};
+use crate::settings::within;
 use crate::{
     Block, Config, Event, Framing, GuideSource, MAX_BLOCK_SAMPLES, Mix, Observer, Settings,
     SetupError, Stage,
@@ -15,6 +18,7 @@ const FAINTEST_AMPLITUDE: f32 = 1e-20;
 /// The separator. See the [crate] for its real-time guarantees.
 pub struct Engine {
     settings: Settings,
+    focus_percent: f32,
     /// How many samples have been taken since the last reset.
     now_sample: i64,
     pipeline: Pipeline,
@@ -24,11 +28,17 @@ pub struct Engine {
 }
 
 impl Engine {
+    /// From more of each part to less bleed.
+    pub const FOCUS_PERCENT: RangeInclusive<f32> = 0.0..=100.0;
+    /// The focus with the least error.
+    pub const DEFAULT_FOCUS_PERCENT: f32 = 50.0;
+
     /// Allocates all that the engine will ever need.
     pub fn new(config: Config) -> Result<Self, SetupError> {
         let framing = Framing::new(config)?;
         Ok(Self {
             settings: Settings::default(),
+            focus_percent: Self::DEFAULT_FOCUS_PERCENT,
             now_sample: 0,
             pipeline: Pipeline::new(&framing),
             steps_taken: Step::ALL.len(),
@@ -61,6 +71,12 @@ impl Engine {
         if self.now_sample == 0 {
             self.mixer.finish_fade();
         }
+    }
+
+    /// Decides who gets the sound that is in doubt: the parts at 0, and the rest at 100. Takes effect
+    /// from the next frame, and overlap-add fades it in.
+    pub fn set_focus_percent(&mut self, percent: f32) {
+        self.focus_percent = within(percent, Self::FOCUS_PERCENT, Self::DEFAULT_FOCUS_PERCENT);
     }
 
     /// Leaves a stage out from now on, to measure what it is worth.
@@ -143,6 +159,7 @@ impl Engine {
     fn begin_frame(&mut self) {
         let frame = &mut self.pipeline.frame;
         frame.settings = self.settings;
+        frame.focus = self.focus_percent / Self::DEFAULT_FOCUS_PERCENT - 1.0;
         frame.centre_sample = self.now_sample - frame.framing.window_samples as i64 / 2;
         self.steps_taken = 0;
     }

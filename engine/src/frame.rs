@@ -10,6 +10,8 @@ use crate::{Framing, Settings, Spectrum};
 pub struct Frame {
     pub framing: Framing,
     pub settings: Settings,
+    /// From -1, for more of each part, to 1, for less bleed.
+    pub focus: f32,
     pub stages: Stages,
     /// The middle of the window, on the input's clock. The input is known for half a window more.
     pub centre_sample: i64,
@@ -25,6 +27,7 @@ impl Frame {
         Self {
             framing,
             settings: Settings::default(),
+            focus: 0.0,
             stages: Stages::default(),
             centre_sample: 0,
             spectrum: Spectrum::new(&framing),
