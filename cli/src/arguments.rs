@@ -7,7 +7,9 @@ use std::str::FromStr;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args, Parser};
-use untutti_engine::{GuideSource, Instrument, Mode, PartsBy, Settings};
+use untutti_engine::{Engine, GuideSource, Instrument, Mode, PartsBy, Settings};
+
+use crate::output::FileFormat;
 
 const MODES: &[(&str, Mode)] = &[
     ("studio", Mode::Studio),
@@ -24,6 +26,13 @@ const PARTS_BY: &[(&str, PartsBy)] = &[
     ("voice", PartsBy::Voice),
     ("key-split", PartsBy::KeySplit),
 ];
+const FILE_FORMATS: &[(&str, FileFormat)] = &[
+    ("wav", FileFormat::Wav),
+    ("wav16", FileFormat::Wav16),
+    ("wav24", FileFormat::Wav24),
+    ("flac", FileFormat::Flac24),
+    ("flac16", FileFormat::Flac16),
+];
 
 #[derive(Parser)]
 #[command(name = "untutti", version, about)]
@@ -32,14 +41,14 @@ pub enum Command {
     Separate(Separate),
     /// Write the notes heard in a recording as a MIDI file
     Transcribe(Transcribe),
-    /// Synthesise a small ensemble, separate it, and measure the result
+    /// Synthesise a quartet and a band, separate them, and measure the results
     Demo(Demo),
 }
 
 #[derive(Args)]
 #[command(group(ArgGroup::new("guide").required(true).multiple(true).args(["midi", "sidechain", "auto"])))]
 pub struct Separate {
-    /// The recording: WAV, FLAC, AIFF, MP3, Ogg Vorbis or M4A
+    /// The recording: WAV, FLAC, AIFF, CAF, MP3, Ogg, Opus, M4A, or an MP4, MOV, MKV or WebM video
     pub mix: PathBuf,
     /// The notes of one or more parts, lined up with the recording
     #[arg(long, value_name = "FILE")]
@@ -53,6 +62,12 @@ pub struct Separate {
     /// The folder for part-N.wav and rest.wav
     #[arg(long, value_name = "DIR")]
     pub out: PathBuf,
+    /// The files to write: wav is 32-bit float, flac is 24-bit, and 16 bits are dithered
+    #[arg(long, default_value = "wav", value_parser = one_of(FILE_FORMATS))]
+    pub format: FileFormat,
+    /// From 0 for more of each part to 100 for less bleed
+    #[arg(long, value_name = "PERCENT", default_value_t = Engine::DEFAULT_FOCUS_PERCENT, value_parser = within(Engine::FOCUS_PERCENT))]
+    pub focus: f32,
     /// Also write every note as a file of its own, listed in notes.csv
     #[arg(long)]
     pub each_note: bool,
@@ -67,7 +82,7 @@ pub struct Separate {
 
 #[derive(Args)]
 pub struct Transcribe {
-    /// The recording: WAV, FLAC, AIFF, MP3, Ogg Vorbis or M4A
+    /// The recording: WAV, FLAC, AIFF, CAF, MP3, Ogg, Opus, M4A, or an MP4, MOV, MKV or WebM video
     pub mix: PathBuf,
     /// The MIDI file to write
     #[arg(long, value_name = "FILE")]

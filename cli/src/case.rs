@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::Path;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use clap::Parser;
 use untutti_engine::{Block, Config, Engine, Mode, Observer, Part, Settings};
 
@@ -36,7 +36,7 @@ impl Case {
     /// words for `untutti separate` in `flags`, and `ref/part-N.wav`.
     pub fn load(folder: &Path) -> Result<Self> {
         let existing = |name: &str| Some(folder.join(name)).filter(|path| path.exists());
-        let mix = Audio::read(&folder.join(MIX_FILE_NAME))?;
+        let mix = Audio::read_mix(&folder.join(MIX_FILE_NAME))?;
         let (midi, sidechain) = (existing(GUIDE_FILE_NAME), existing("sidechain.wav"));
         let mut words: Vec<OsString> = ["untutti", "separate", MIX_FILE_NAME, "--out", "."]
             .map(Into::into)
@@ -61,6 +61,11 @@ impl Case {
                 folder.display()
             );
         };
+        ensure!(
+            arguments.focus == Engine::DEFAULT_FOCUS_PERCENT,
+            "the flags in {} set --focus, which a case cannot hold",
+            folder.display()
+        );
         let settings = arguments.settings();
         let mut case = Self {
             mix,
@@ -75,11 +80,12 @@ impl Case {
         }
         if let Some(path) = sidechain {
             case.sidechain =
-                Sidechain::open(&path, case.mix.sample_rate_hz)?.take(case.mix.samples())?;
+                Sidechain::open(&path, case.mix.sample_rate_hz)?.take_mono(case.mix.samples())?;
         }
         for part in Part::all() {
             if let Some(path) = existing(&reference_path(part)) {
-                case.references.insert(part, Audio::read(&path)?.channels);
+                case.references
+                    .insert(part, Audio::read_mix(&path)?.channels);
             }
         }
         Ok(case)
@@ -116,7 +122,11 @@ impl Case {
 
     fn play(&self, engine: &mut Engine, sink: &mut dyn Sink) -> Result<()> {
         let mut player = Player::new(engine, &self.events);
-        player.play(&self.mix.channels, &self.sidechain, sink)?;
+        player.play(
+            &self.mix.channels,
+            std::slice::from_ref(&self.sidechain),
+            sink,
+        )?;
         player.finish(sink)
     }
 }

@@ -36,9 +36,14 @@ impl<'a> Player<'a> {
     }
 
     /// Plays the next stretch of the mix. Where the sidechain is shorter, it is silent.
-    pub fn play(&mut self, mix: &[Vec<f32>], sidechain: &[f32], sink: &mut dyn Sink) -> Result<()> {
+    pub fn play(
+        &mut self,
+        mix: &[Vec<f32>],
+        sidechain: &[Vec<f32>],
+        sink: &mut dyn Sink,
+    ) -> Result<()> {
         let length = mix.first().map_or(0, Vec::len);
-        let mut done = 0;
+        let (mut done, mut guide) = (0, Vec::new());
         while done < length {
             let undisturbed = self.send_due_events().min((length - done) as u64) as usize;
             let input: [&[f32]; MAX_CHANNELS] = std::array::from_fn(|channel| {
@@ -47,8 +52,13 @@ impl<'a> Player<'a> {
             });
             let early =
                 (self.engine.latency_samples() as u64).saturating_sub(self.now_sample) as usize;
-            let guide = sidechain.get(done..).unwrap_or_default();
-            let block = self.engine.process(&input, &[guide], sink);
+            guide.clear();
+            guide.extend(
+                sidechain
+                    .iter()
+                    .map(|channel| channel.get(done..).unwrap_or_default()),
+            );
+            let block = self.engine.process(&input, &guide, sink);
             if early < block.samples() {
                 sink.write(block, early)?;
             }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use untutti_engine::{Block, FrameReport, NoteReport, Origin, Part};
 
-use crate::output::{REST_FILE_NAME, part_file_name};
+use crate::output::FileFormat;
 use crate::terminal::key_name;
 
 /// The engine's verdict covers the last seconds. This much of the piece is more than a bad passage.
@@ -102,14 +102,15 @@ impl Summary {
     }
 
     /// A heading, a line for each of `parts` with its name, and a line for the rest.
-    pub fn table(&self, parts: &BTreeMap<Part, String>) -> Vec<String> {
+    pub fn table(&self, parts: &BTreeMap<Part, String>, file_format: FileFormat) -> Vec<String> {
+        let width = "part-16.".len() + file_format.extension().len();
         let row = |[file, level, notes, keys, tuning, place, name]: [&str; 7]| {
             let place = if self.is_stereo {
                 format!("{place:10} ")
             } else {
                 String::new()
             };
-            format!("{file:11} {level:>8}  {notes:>5}  {keys:10} {tuning:>9}  {place}{name}")
+            format!("{file:width$} {level:>8}  {notes:>5}  {keys:10} {tuning:>9}  {place}{name}")
                 .trim_end()
                 .to_owned()
         };
@@ -139,7 +140,7 @@ impl Summary {
                 [keys, tuning, mean(tally.weighted_pan).map(place)].map(Option::unwrap_or_default);
             let (level, notes) = (self.level(tally.energy), tally.notes.to_string());
             rows.push(row([
-                &part_file_name(part),
+                &file_format.part_file_name(part),
                 &level,
                 &notes,
                 &keys,
@@ -149,7 +150,7 @@ impl Summary {
             ]));
         }
         rows.push(row([
-            REST_FILE_NAME,
+            &file_format.rest_file_name(),
             &self.level(self.rest_energy),
             "",
             "",

@@ -66,9 +66,8 @@ impl CodecDecoder {
         }
         let trim = Trim::new(&track, codec, edit, sample_rate_hz, warnings);
         let format = Format {
-            sample_rate_hz,
-            channels: piece.len(),
             samples: trim.kept_samples,
+            ..Format::new(sample_rate_hz, piece.len())
         };
         Ok(Self {
             format,

@@ -19,6 +19,8 @@ pub use sidechain::Sidechain;
 /// A sidechain may have this many. The engine decides about the mix.
 const MOST_CHANNELS: usize = 64;
 const LONGEST_HOURS: u64 = 24;
+/// The comment under which a FLAC file keeps a broadcast WAV's time reference.
+pub const TIME_REFERENCE_TAG: &str = "TIME_REFERENCE";
 
 /// A whole recording in memory.
 #[derive(Clone, Debug, PartialEq)]
@@ -31,7 +33,15 @@ pub struct Audio {
 impl Audio {
     /// Reads any file that the command reads.
     pub fn read(path: &Path) -> Result<Self> {
-        let mut reader = AudioReader::open(path)?;
+        Self::collect(AudioReader::open(path)?)
+    }
+
+    /// Reads a file as the command reads a mix.
+    pub(crate) fn read_mix(path: &Path) -> Result<Self> {
+        Self::collect(AudioReader::open_mix(path)?)
+    }
+
+    fn collect(mut reader: AudioReader) -> Result<Self> {
         let mut channels = vec![Vec::new(); reader.format.channels];
         while let Some(piece) = reader.next_piece()? {
             for (channel, samples) in channels.iter_mut().zip(piece) {
@@ -60,9 +70,31 @@ pub struct Format {
     pub channels: usize,
     /// The length, where the file tells it. For some MP3 files it is an estimate.
     pub samples: Option<u64>,
+    /// Where the first sample lies on the timeline of the session that the file came from.
+    pub time_reference_samples: Option<u64>,
 }
 
 impl Format {
+    pub fn new(sample_rate_hz: u32, channels: usize) -> Self {
+        Self {
+            sample_rate_hz,
+            channels,
+            samples: None,
+            time_reference_samples: None,
+        }
+    }
+
+    /// The format of an excerpt that starts at this sample.
+    pub fn starting_at(self, sample: u64) -> Self {
+        Self {
+            samples: None,
+            time_reference_samples: self
+                .time_reference_samples
+                .map(|start| start.saturating_add(sample)),
+            ..self
+        }
+    }
+
     pub fn seconds(&self, samples: u64) -> f64 {
         samples as f64 / f64::from(self.sample_rate_hz)
     }
@@ -97,10 +129,9 @@ pub trait Decoder {
 pub struct AudioReader {
     pub format: Format,
     pub path: PathBuf,
-    /// What was odd about the file, without its name.
-    pub warnings: Vec<String>,
     /// How many samples of each channel have been handed out.
     pub read_samples: u64,
+    warnings: Vec<String>,
     decoder: Box<dyn Decoder>,
     piece: Vec<Vec<f32>>,
 }
@@ -118,6 +149,16 @@ impl AudioReader {
             decoder,
             piece: Vec::new(),
         })
+    }
+
+    /// Opens a file for the engine to separate.
+    pub fn open_mix(path: &Path) -> Result<Self> {
+        Self::open(path)
+    }
+
+    /// What has been odd about the file since the last call, without its name.
+    pub fn take_warnings(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.warnings)
     }
 
     /// The next samples of each channel, or `None` at the end.
@@ -152,6 +193,18 @@ fn open_decoder(path: &Path, warnings: &mut Vec<String>) -> Result<(Format, Box<
     };
     format.check()?;
     Ok((format, decoder))
+}
+
+fn deinterleave(samples: &[f32], channels: usize) -> Vec<Vec<f32>> {
+    let channel = |index| {
+        samples
+            .iter()
+            .copied()
+            .skip(index)
+            .step_by(channels)
+            .collect()
+    };
+    (0..channels).map(channel).collect()
 }
 
 /// Up to `length` bytes: fewer where the file ends.

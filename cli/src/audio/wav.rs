@@ -8,6 +8,8 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::{Format, read_at};
 
+/// Where the time reference lies in the body of a broadcast WAV's `bext` chunk.
+pub const TIME_REFERENCE_FIELD: Range<usize> = 338..346;
 const CHUNK_HEADER_BYTES: u64 = 8;
 /// `RIFF`, a size and `WAVE`.
 const FILE_HEADER_BYTES: u64 = 12;
@@ -66,6 +68,7 @@ pub struct Layout {
     pub encoding: Encoding,
     /// Where in the file the samples are.
     pub data: Range<u64>,
+    time_reference_samples: Option<u64>,
 }
 
 impl Layout {
@@ -78,9 +81,9 @@ impl Layout {
         } = self.encoding;
         let samples = (self.data.end - self.data.start) / (channels * sample_bytes) as u64;
         Format {
-            sample_rate_hz,
-            channels,
             samples: Some(samples),
+            time_reference_samples: self.time_reference_samples,
+            ..Format::new(sample_rate_hz, channels)
         }
     }
 }
@@ -97,10 +100,11 @@ pub fn read_header(
         _ => return Ok(None),
     };
     let (mut encoding, mut data, mut long_size) = (None, None, None);
+    let mut time_reference_samples = None;
     let mut position = FILE_HEADER_BYTES;
     for _ in 0..MOST_CHUNKS {
         let chunk = read_at(file, position, CHUNK_HEADER_BYTES)?;
-        if chunk.len() < CHUNK_HEADER_BYTES as usize || (encoding.is_some() && data.is_some()) {
+        if chunk.len() < CHUNK_HEADER_BYTES as usize {
             break;
         }
         let (start, mut size) = (position + CHUNK_HEADER_BYTES, order.number(&chunk[4..]));
@@ -111,11 +115,19 @@ pub fn read_header(
                     .get(8..16)
                     .map(|size| order.number(size))
             }
-            b"fmt " => match read_encoding(&read_at(file, start, description_bytes)?, order)? {
-                None => return Ok(None),
-                plain => encoding = plain,
-            },
-            b"data" => {
+            b"fmt " if encoding.is_none() => {
+                match read_encoding(&read_at(file, start, description_bytes)?, order)? {
+                    None => return Ok(None),
+                    plain => encoding = plain,
+                }
+            }
+            b"bext" => {
+                time_reference_samples =
+                    read_at(file, start, size.min(TIME_REFERENCE_FIELD.end as u64))?
+                        .get(TIME_REFERENCE_FIELD)
+                        .map(|field| order.number(field))
+            }
+            b"data" if data.is_none() => {
                 let claimed = long_size
                     .filter(|_| size == u64::from(u32::MAX))
                     .unwrap_or(size);
@@ -129,7 +141,11 @@ pub fn read_header(
     let encoding =
         encoding.context("the WAV file is cut short or damaged: it has no format chunk")?;
     let data = data.context("the WAV file is cut short or damaged: it has no data chunk")?;
-    Ok(Some(Layout { encoding, data }))
+    Ok(Some(Layout {
+        encoding,
+        data,
+        time_reference_samples,
+    }))
 }
 
 fn read_encoding(chunk: &[u8], byte_order: ByteOrder) -> Result<Option<Encoding>> {

@@ -15,7 +15,7 @@ use crate::case::{Case, sdr_db};
 use crate::ensemble::{MUSICIANS, midi_file};
 use crate::midi::Score;
 use crate::output::{
-    GUIDE_FILE_NAME, MIX_FILE_NAME, REFERENCES_FOLDER_NAME, Staging, cannot_write, part_file_name,
+    FileFormat, GUIDE_FILE_NAME, MIX_FILE_NAME, REFERENCES_FOLDER_NAME, Staging, cannot_write,
     reference_path, stem_paths, write_wav,
 };
 use crate::terminal::{clock, say};
@@ -45,10 +45,10 @@ pub fn run(arguments: &Demo) -> Result<()> {
         case.settings,
     )?;
     let score = Score::read(&folder.join(GUIDE_FILE_NAME), &case.settings, false)?;
-    let seconds = split(&mut stream, &score, &staging, false)?.seconds;
+    let seconds = split(&mut stream, &score, &staging, FileFormat::Wav, false)?.seconds;
     let mut lines = Vec::new();
     for ((&part, truth), musician) in case.references.iter().zip(&MUSICIANS) {
-        let file = part_file_name(part);
+        let file = FileFormat::Wav.part_file_name(part);
         let after_db = sdr_db(truth, &Audio::read(&folder.join(&file))?.channels);
         let before_db = sdr_db(truth, &case.mix.channels);
         lines.push(format!(

@@ -24,6 +24,7 @@ pub fn run(arguments: &Separate) -> Result<()> {
         arguments.sound.mode,
         arguments.settings(),
     )?;
+    stream.set_focus_percent(arguments.focus);
     let score = read_score(arguments)?;
     let inputs: Vec<_> = [Some(&*arguments.mix), midi, sidechain]
         .into_iter()
@@ -34,7 +35,13 @@ pub fn run(arguments: &Separate) -> Result<()> {
         claimed.extend(note_paths(&arguments.out));
     }
     let staging = Staging::new(&arguments.out, claimed, &inputs, arguments.force)?;
-    let outcome = split(&mut stream, &score, &staging, arguments.each_note)?;
+    let outcome = split(
+        &mut stream,
+        &score,
+        &staging,
+        arguments.format,
+        arguments.each_note,
+    )?;
     staging.commit()?;
 
     say(format_args!(
@@ -42,7 +49,11 @@ pub fn run(arguments: &Separate) -> Result<()> {
         clock(outcome.seconds),
         arguments.out.display()
     ));
-    outcome.summary.table(&outcome.parts).iter().for_each(say);
+    outcome
+        .summary
+        .table(&outcome.parts, arguments.format)
+        .iter()
+        .for_each(say);
     if let Some(count) = outcome.note_files {
         say(format_args!(
             "{NOTE_LIST_FILE_NAME} lists the note files ({count})"
@@ -101,7 +112,15 @@ fn compare_lengths(guide: &Path, guide_seconds: f64, mix_seconds: f64) {
     }
 }
 
-fn warn_of_findings(arguments: &Separate, Outcome { summary, .. }: &Outcome) {
+fn warn_of_findings(
+    arguments: &Separate,
+    Outcome {
+        summary, clipped, ..
+    }: &Outcome,
+) {
+    for (name, clipping) in clipped {
+        warn_about(&arguments.out.join(name), clipping);
+    }
     if summary.mix_is_silent() {
         warn_about(&arguments.mix, "it is silent");
     } else if let Some(path) = arguments

@@ -8,7 +8,7 @@ use untutti_engine::{Block, FrameReport, Grain, Observer, Part};
 
 use super::stream::Stream;
 use crate::midi::Score;
-use crate::output::{NoteWriter, Staging, StemWriter, cannot_write};
+use crate::output::{Clipping, FileFormat, NoteWriter, Staging, StemWriter, cannot_write};
 use crate::player::Sink;
 use crate::summary::Summary;
 
@@ -17,6 +17,8 @@ pub struct Outcome {
     /// The parts that have a file, with their names.
     pub parts: BTreeMap<Part, String>,
     pub note_files: Option<usize>,
+    /// The files that did not fit under full scale, by name.
+    pub clipped: Vec<(String, Clipping)>,
     pub summary: Summary,
 }
 
@@ -25,18 +27,19 @@ pub fn split(
     stream: &mut Stream,
     score: &Score,
     staging: &Staging,
+    file_format: FileFormat,
     each_note: bool,
 ) -> Result<Outcome> {
     let format = stream.format();
     let failed = || cannot_write(staging.destination());
-    let mut stems = StemWriter::create(staging.path(), format).with_context(failed)?;
+    let mut stems = StemWriter::create(staging.path(), format, file_format).with_context(failed)?;
     score
         .parts
         .keys()
         .try_for_each(|&part| stems.add(part))
         .with_context(failed)?;
     let notes = each_note
-        .then(|| NoteWriter::create(staging.path(), format))
+        .then(|| NoteWriter::create(staging.path(), format, file_format))
         .transpose()
         .with_context(failed)?;
     let mut outputs = Outputs {
@@ -47,11 +50,15 @@ pub fn split(
     };
     let seconds = stream.play(&score.timed_events(format.sample_rate_hz), &mut outputs)?;
     outputs.summary.count_ended(&[]);
-    let note_files = outputs
+    let (note_files, note_clipping) = outputs
         .notes
         .map(NoteWriter::finish)
         .transpose()
-        .with_context(failed)?;
+        .with_context(failed)?
+        .unzip();
+    let mut clipped = outputs.stems.clipping();
+    clipped.extend(note_clipping);
+    clipped.retain(|(_, clipping)| clipping.has_happened());
     let named = |part| (part, score.parts.get(&part).cloned().unwrap_or_default());
     let parts = outputs
         .stems
@@ -64,6 +71,7 @@ pub fn split(
         seconds,
         parts,
         note_files,
+        clipped,
         summary: outputs.summary,
     })
 }

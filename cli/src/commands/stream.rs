@@ -26,7 +26,7 @@ impl Stream {
         mode: Mode,
         settings: Settings,
     ) -> Result<Self> {
-        let mix = AudioReader::open(path)?;
+        let mix = AudioReader::open_mix(path)?;
         let Format {
             sample_rate_hz,
             channels,
@@ -42,20 +42,17 @@ impl Stream {
         let sidechain = sidechain
             .map(|path| Sidechain::open(path, sample_rate_hz))
             .transpose()?;
-        for reader in [&mix]
-            .into_iter()
-            .chain(sidechain.as_ref().map(|sidechain| &sidechain.reader))
-        {
-            reader
-                .warnings
-                .iter()
-                .for_each(|warning| warn_about(&reader.path, warning));
-        }
-        Ok(Self {
+        let mut stream = Self {
             mix,
             sidechain,
             engine,
-        })
+        };
+        stream.pass_on_warnings();
+        Ok(stream)
+    }
+
+    pub fn set_focus_percent(&mut self, percent: f32) {
+        self.engine.set_focus_percent(percent);
     }
 
     pub fn format(&self) -> Format {
@@ -92,6 +89,7 @@ impl Stream {
         }
         player.finish(sink)?;
         drop(progress);
+        self.pass_on_warnings();
         if faulty_samples > 0 {
             warn_about(
                 &self.mix.path,
@@ -101,5 +99,17 @@ impl Stream {
             );
         }
         Ok(self.mix.format.seconds(self.mix.read_samples))
+    }
+
+    fn pass_on_warnings(&mut self) {
+        let sidechain = self
+            .sidechain
+            .as_mut()
+            .map(|sidechain| &mut sidechain.reader);
+        for reader in [&mut self.mix].into_iter().chain(sidechain) {
+            for warning in reader.take_warnings() {
+                warn_about(&reader.path, warning);
+            }
+        }
     }
 }

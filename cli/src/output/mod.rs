@@ -1,6 +1,10 @@
 //! The files that the commands write, and their names.
 
+mod audio_file;
+mod flac;
+mod format;
 mod notes;
+mod quantiser;
 mod staging;
 mod stems;
 mod wav;
@@ -9,30 +13,34 @@ use std::path::{Path, PathBuf};
 
 use untutti_engine::Part;
 
+pub use audio_file::write_wav;
+pub use format::FileFormat;
 pub use notes::{NOTE_LIST_FILE_NAME, NoteWriter, note_paths};
+pub use quantiser::Clipping;
 pub use staging::Staging;
 pub use stems::StemWriter;
-pub use wav::write_wav;
 
-pub const REST_FILE_NAME: &str = "rest.wav";
 /// With the references, these make a case folder.
 pub const MIX_FILE_NAME: &str = "mix.wav";
 pub const GUIDE_FILE_NAME: &str = "guide.mid";
 pub const REFERENCES_FOLDER_NAME: &str = "ref";
 
-pub fn part_file_name(part: Part) -> String {
-    format!("part-{}.wav", part.number())
-}
-
 pub fn reference_path(part: Part) -> String {
-    format!("{REFERENCES_FOLDER_NAME}/{}", part_file_name(part))
+    format!(
+        "{REFERENCES_FOLDER_NAME}/{}",
+        FileFormat::Wav.part_file_name(part)
+    )
 }
 
-/// Every name that a set of stems can take up.
+/// Every name that a set of stems can take up, in any format.
 pub fn stem_paths() -> Vec<PathBuf> {
-    Part::all()
-        .map(part_file_name)
-        .chain([REST_FILE_NAME.into()])
+    let names = |format: FileFormat| {
+        let parts = Part::all().map(move |part| format.part_file_name(part));
+        parts.chain([format.rest_file_name()])
+    };
+    FileFormat::EACH_EXTENSION
+        .into_iter()
+        .flat_map(names)
         .map(PathBuf::from)
         .collect()
 }

@@ -8,7 +8,8 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use untutti_engine::{FrameReport, Grain, NoteId, NoteReport, Part};
 
-use super::wav::WavWriter;
+use super::audio_file::AudioWriter;
+use super::{Clipping, FileFormat};
 use crate::audio::Format;
 use crate::terminal::key_name;
 
@@ -19,9 +20,10 @@ const COLUMNS: &str = "file,part,key,start_seconds,start_sample,onset_seconds\n"
 /// The list, and those note files that an earlier run left in `folder`. Other files are the user's.
 pub fn note_paths(folder: &Path) -> Vec<PathBuf> {
     let is_number = |text: &str| text.parse::<usize>().is_ok();
+    let extensions = FileFormat::EACH_EXTENSION.map(|format| format!(".{}", format.extension()));
     let is_ours = |name: &String| match name.splitn(4, '-').collect::<Vec<_>>()[..] {
         ["part", part, serial, key] => {
-            is_number(part) && is_number(serial) && key.ends_with(".wav")
+            is_number(part) && is_number(serial) && extensions.iter().any(|end| key.ends_with(end))
         }
         _ => false,
     };
@@ -36,7 +38,7 @@ pub fn note_paths(folder: &Path) -> Vec<PathBuf> {
         .filter(is_ours);
     // The last stands for the files to come, so that something in the folder's place is noticed.
     let notes = names
-        .chain([file_name(Part::FIRST, 0, 0)])
+        .chain([file_name(Part::FIRST, 0, 0, FileFormat::Wav)])
         .map(|name| Path::new(FOLDER_NAME).join(name));
     [NOTE_LIST_FILE_NAME.into()]
         .into_iter()
@@ -44,12 +46,13 @@ pub fn note_paths(folder: &Path) -> Vec<PathBuf> {
         .collect()
 }
 
-fn file_name(part: Part, serial: usize, key: u8) -> String {
+fn file_name(part: Part, serial: usize, key: u8, file_format: FileFormat) -> String {
     // A `#` would end a URL, and start a comment in many CSV readers.
     format!(
-        "part-{}-{serial:05}-{}.wav",
+        "part-{}-{serial:05}-{}.{}",
         part.number(),
-        key_name(key).replace('#', "s")
+        key_name(key).replace('#', "s"),
+        file_format.extension()
     )
 }
 
@@ -64,7 +67,7 @@ struct OpenNote {
 }
 
 struct NoteFile {
-    writer: WavWriter,
+    writer: AudioWriter,
     /// Counts the files in the order in which they start, from 1.
     serial: usize,
     start_sample: u64,
@@ -73,6 +76,8 @@ struct NoteFile {
 pub struct NoteWriter {
     folder: PathBuf,
     format: Format,
+    file_format: FileFormat,
+    clipping: Clipping,
     /// A heard note that moves to another part goes on in a new file.
     open: BTreeMap<(NoteId, Part), OpenNote>,
     /// The lines of the list, by serial. Empty while the note is open.
@@ -81,11 +86,13 @@ pub struct NoteWriter {
 }
 
 impl NoteWriter {
-    pub fn create(folder: &Path, format: Format) -> Result<Self> {
+    pub fn create(folder: &Path, format: Format, file_format: FileFormat) -> Result<Self> {
         fs::create_dir(folder.join(FOLDER_NAME))?;
         Ok(Self {
             folder: folder.into(),
             format,
+            file_format,
+            clipping: Clipping::default(),
             open: BTreeMap::new(),
             rows: Vec::new(),
             written_samples: 0,
@@ -142,16 +149,15 @@ impl NoteWriter {
                 .min(note.pending[0].len() as u64) as usize;
             if ready > 0 && note.file.is_none() {
                 self.rows.push(String::new());
-                let (
-                    serial,
-                    Format {
-                        sample_rate_hz,
-                        channels,
-                        ..
-                    },
-                ) = (self.rows.len(), self.format);
-                let writer =
-                    WavWriter::create(&open_path(&self.folder, serial), sample_rate_hz, channels)?;
+                let (serial, format) = (
+                    self.rows.len(),
+                    self.format.starting_at(note.pending_sample),
+                );
+                let writer = AudioWriter::create(
+                    &open_path(&self.folder, serial),
+                    format,
+                    self.file_format,
+                )?;
                 note.file = Some(NoteFile {
                     writer,
                     serial,
@@ -163,14 +169,14 @@ impl NoteWriter {
         self.close(|note| !note.is_modelled && note.pending[0].is_empty())
     }
 
-    /// Returns the number of files.
-    pub fn finish(mut self) -> Result<usize> {
+    /// Returns the number of files, and what was clipped in them all, under their folder's name.
+    pub fn finish(mut self) -> Result<(usize, (String, Clipping))> {
         self.close(|_| true)?;
         fs::write(
             self.folder.join(NOTE_LIST_FILE_NAME),
             [COLUMNS, &self.rows.concat()].concat(),
         )?;
-        Ok(self.rows.len())
+        Ok((self.rows.len(), (FOLDER_NAME.into(), self.clipping)))
     }
 
     fn close(&mut self, is_done: fn(&OpenNote) -> bool) -> Result<()> {
@@ -185,8 +191,10 @@ impl NoteWriter {
             else {
                 continue;
             };
+            self.clipping.add(writer.clipping());
             writer.finish()?;
-            let path = format!("{FOLDER_NAME}/{}", file_name(part, serial, report.key));
+            let name = file_name(part, serial, report.key, self.file_format);
+            let path = format!("{FOLDER_NAME}/{name}");
             fs::rename(open_path(&self.folder, serial), self.folder.join(&path))?;
             let [start, onset] = [start_sample, report.onset_sample.max(0) as u64]
                 .map(|sample| self.format.seconds(sample));

@@ -1,116 +1,117 @@
-//! Writes 32-bit float WAV files, which become RF64 when they outgrow 4 GB.
+//! Writes WAV files, which become RF64 when they outgrow 4 GB.
 //!
 //! Hound describes the format. Its own writer counts bytes in 32 bits, so the sizes are kept here.
 
 use std::fs::File;
 use std::io::{BufWriter, IntoInnerError, Seek, SeekFrom, Write};
-use std::path::Path;
 
 use anyhow::Result;
 use hound::{SampleFormat, WavSpec};
 
-const SAMPLE_BYTES: u64 = 4;
+use crate::audio::Format;
+use crate::audio::wav::TIME_REFERENCE_FIELD;
+
+const FLOAT_BITS: u16 = 32;
 /// The body of RF64's chunk of 64-bit sizes. A `JUNK` chunk keeps its place in a smaller file.
 const SIZES_BYTES: u32 = 28;
+/// The body of a broadcast WAV's `bext` chunk, without a coding history.
+const BROADCAST_BYTES: u32 = 602;
 /// Where the speaker mask lies in the format chunk, and the mask of one centred speaker.
 const SPEAKER_MASK_OFFSET: usize = 28;
 const FRONT_CENTRE: u8 = 4;
-/// Few system calls, and still little memory with seventeen files open.
-const BUFFER_BYTES: usize = 1 << 16;
 
 pub struct WavWriter {
     file: BufWriter<File>,
     spec: WavSpec,
-    samples: u64,
+    time_reference_samples: Option<u64>,
+    data_bytes: u64,
 }
 
 impl WavWriter {
     /// The header stays blank until [`Self::finish`], so that an unfinished file is no WAV file.
-    pub fn create(path: &Path, sample_rate_hz: u32, channels: usize) -> Result<Self> {
-        let spec = WavSpec {
-            channels: channels as u16,
-            sample_rate: sample_rate_hz,
-            bits_per_sample: 8 * SAMPLE_BYTES as u16,
-            sample_format: SampleFormat::Float,
-        };
-        let mut file = BufWriter::with_capacity(BUFFER_BYTES, File::create(path)?);
-        file.write_all(&vec![0; header(spec, 0).len()])?;
-        Ok(Self {
+    pub fn new(file: BufWriter<File>, format: Format, integer_bits: Option<u16>) -> Result<Self> {
+        let mut writer = Self {
             file,
-            spec,
-            samples: 0,
-        })
+            spec: WavSpec {
+                channels: format.channels as u16,
+                sample_rate: format.sample_rate_hz,
+                bits_per_sample: integer_bits.unwrap_or(FLOAT_BITS),
+                sample_format: integer_bits.map_or(SampleFormat::Float, |_| SampleFormat::Int),
+            },
+            time_reference_samples: format.time_reference_samples,
+            data_bytes: 0,
+        };
+        writer.file.write_all(&vec![0; writer.header().len()])?;
+        Ok(writer)
     }
 
-    /// Appends what `channel` gives for each channel.
-    pub fn write<'a>(&mut self, channel: impl Fn(usize) -> &'a [f32]) -> Result<()> {
-        let channels: Vec<_> = (0..usize::from(self.spec.channels)).map(channel).collect();
-        for index in 0..channels[0].len() {
-            for samples in &channels {
-                self.file.write_all(&samples[index].to_le_bytes())?;
-            }
-        }
-        self.samples += channels[0].len() as u64;
-        Ok(())
-    }
-
-    /// Appends silence until the file has this length.
-    pub fn pad_to(&mut self, samples: u64) -> Result<()> {
-        const SILENCE: [f32; 1024] = [0.0; 1024];
-        while self.samples < samples {
-            let length = (samples - self.samples).min(SILENCE.len() as u64) as usize;
-            self.write(|_| &SILENCE[..length])?;
-        }
-        Ok(())
+    /// Appends one sample of one channel, which is in the low bits of `word`.
+    pub fn put(&mut self, word: u32) -> Result<()> {
+        let bytes = &word.to_le_bytes()[..self.sample_bytes()];
+        self.data_bytes += bytes.len() as u64;
+        Ok(self.file.write_all(bytes)?)
     }
 
     pub fn finish(mut self) -> Result<File> {
+        if self.data_bytes % 2 == 1 {
+            self.file.write_all(&[0])?;
+        }
         self.file.seek(SeekFrom::Start(0))?;
-        self.file.write_all(&header(self.spec, self.samples))?;
+        self.file.write_all(&self.header())?;
         Ok(self.file.into_inner().map_err(IntoInnerError::into_error)?)
     }
-}
 
-/// Writes a whole file at once.
-pub fn write_wav(path: &Path, sample_rate_hz: u32, channels: &[Vec<f32>]) -> Result<()> {
-    let mut file = WavWriter::create(path, sample_rate_hz, channels.len())?;
-    file.write(|channel| &channels[channel])?;
-    file.finish().map(drop)
-}
-
-fn header(spec: WavSpec, samples: u64) -> Vec<u8> {
-    let endless = spec.into_header_for_infinite_file();
-    let mut format = endless[b"RIFF....WAVE".len()..endless.len() - b"data....".len()].to_vec();
-    if spec.channels == 1 {
-        // Hound says "left", and some players believe it.
-        format[SPEAKER_MASK_OFFSET] = FRONT_CENTRE;
+    fn sample_bytes(&self) -> usize {
+        usize::from(self.spec.bits_per_sample / 8)
     }
-    let data_bytes = samples * u64::from(spec.channels) * SAMPLE_BYTES;
-    let riff_bytes =
-        (b"WAVEds64....data....".len() + format.len()) as u64 + u64::from(SIZES_BYTES) + data_bytes;
-    let is_long = riff_bytes >= u64::from(u32::MAX);
-    let short = |bytes: u64| if is_long { u32::MAX } else { bytes as u32 }.to_le_bytes();
-    let long = |count: u64| if is_long { count } else { 0 }.to_le_bytes();
-    let (file_name, sizes_name) = if is_long {
-        (b"RF64", b"ds64")
-    } else {
-        (b"RIFF", b"JUNK")
-    };
-    let fields: [&[u8]; _] = [
-        file_name,
-        &short(riff_bytes),
-        b"WAVE",
-        sizes_name,
-        &SIZES_BYTES.to_le_bytes(),
-        &long(riff_bytes),
-        &long(data_bytes),
-        &long(samples),
-        &[0; 4],
-        &format,
-        b"data",
-        &short(data_bytes),
-    ];
-    fields.concat()
+
+    fn header(&self) -> Vec<u8> {
+        let broadcast = self.time_reference_samples.map(broadcast_chunk);
+        let chunks = [broadcast.unwrap_or_default(), format_chunk(self.spec)].concat();
+        let samples = self.data_bytes / u64::from(self.spec.channels) / self.sample_bytes() as u64;
+        let riff_bytes = (b"WAVEds64....data....".len() + chunks.len()) as u64
+            + u64::from(SIZES_BYTES)
+            + self.data_bytes.next_multiple_of(2);
+        let is_long = riff_bytes >= u64::from(u32::MAX);
+        let short = |bytes: u64| if is_long { u32::MAX } else { bytes as u32 }.to_le_bytes();
+        let long = |count: u64| if is_long { count } else { 0 }.to_le_bytes();
+        let (file_name, sizes_name) = if is_long {
+            (b"RF64", b"ds64")
+        } else {
+            (b"RIFF", b"JUNK")
+        };
+        let fields: [&[u8]; _] = [
+            file_name,
+            &short(riff_bytes),
+            b"WAVE",
+            sizes_name,
+            &SIZES_BYTES.to_le_bytes(),
+            &long(riff_bytes),
+            &long(self.data_bytes),
+            &long(samples),
+            &[0; 4],
+            &chunks,
+            b"data",
+            &short(self.data_bytes),
+        ];
+        fields.concat()
+    }
+}
+
+fn format_chunk(spec: WavSpec) -> Vec<u8> {
+    let endless = spec.into_header_for_infinite_file();
+    let mut chunk = endless[b"RIFF....WAVE".len()..endless.len() - b"data....".len()].to_vec();
+    if let (1, Some(mask)) = (spec.channels, chunk.get_mut(SPEAKER_MASK_OFFSET)) {
+        // Hound says "left", and some players believe it.
+        *mask = FRONT_CENTRE;
+    }
+    chunk
+}
+
+fn broadcast_chunk(time_reference_samples: u64) -> Vec<u8> {
+    let mut body = [0; BROADCAST_BYTES as usize];
+    body[TIME_REFERENCE_FIELD].copy_from_slice(&time_reference_samples.to_le_bytes());
+    [b"bext", &BROADCAST_BYTES.to_le_bytes()[..], &body].concat()
 }
 
 #[cfg(all(test, unix))]
@@ -122,16 +123,17 @@ mod tests {
     fn a_file_past_four_gigabytes_is_rf64_and_keeps_its_length() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("long.wav");
-        let mut writer = WavWriter::create(&path, 192_000, 2).unwrap();
-        writer.samples = 600_000_000;
+        let file = BufWriter::new(File::create(&path).unwrap());
+        let mut writer = WavWriter::new(file, Format::new(192_000, 2), None).unwrap();
+        writer.data_bytes = 4_800_000_000;
         let mut file = writer.finish().unwrap();
         // The file stays sparse, so it takes no room.
         let length = file.stream_position().unwrap() + 4_800_000_000;
         file.set_len(length).unwrap();
 
-        let reader = AudioReader::open(&path).unwrap();
+        let mut reader = AudioReader::open(&path).unwrap();
         assert_eq!(
-            (reader.format.samples, reader.warnings),
+            (reader.format.samples, reader.take_warnings()),
             (Some(600_000_000), vec![])
         );
         let mut start = [0; 36];

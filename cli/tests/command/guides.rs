@@ -35,6 +35,15 @@ fn a_sidechain_of_any_rate_and_channel_count_stays_in_time() {
 }
 
 #[test]
+fn a_cases_sidechain_does_not_cancel_where_its_channels_oppose() {
+    let folder = Folder::with_one_note();
+    let left = tone(57, 0.0, 1.0, RATE_HZ);
+    let right = left.iter().map(|sample| -sample).collect();
+    folder.write_wav("sidechain.wav", RATE_HZ, &[left.clone(), right]);
+    assert_eq!(folder.case().sidechain, sum([&left, &left]));
+}
+
+#[test]
 fn a_sidechain_guides_part_1_for_as_long_as_it_lasts() {
     let folder = Folder::new();
     let target = write_duet(&folder);

@@ -6,6 +6,7 @@ mod each_note;
 mod guides;
 mod midi_files;
 mod midi_parts;
+mod output_formats;
 mod outputs;
 mod separation;
 mod smf;

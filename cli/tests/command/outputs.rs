@@ -120,14 +120,20 @@ mod on_unix {
         let folder = Folder::with_one_note();
         folder.write("out/rest.wav", "old");
         // A limit on the size of files makes writes fail midway, as a full disk does.
-        let script = format!("trap '' XFSZ; ulimit -f 16; exec \"$0\" {SEPARATE} --force");
-        let mut shell = Command::new("sh");
-        shell
-            .current_dir(folder.path("."))
-            .args(["-c", &script, env!("CARGO_BIN_EXE_untutti")]);
-        assert_says(&printed(&mut shell, 1), &["cannot write to out"]);
-        assert_eq!(folder.list("out"), ["rest.wav"]);
-        assert_eq!(folder.read("out/rest.wav"), b"old");
+        for format in ["wav", "flac"] {
+            let script = format!(
+                "trap '' XFSZ; ulimit -f 16; exec \"$0\" {SEPARATE} --force --format {format}"
+            );
+            let mut shell = Command::new("sh");
+            shell.current_dir(folder.path(".")).args([
+                "-c",
+                &script,
+                env!("CARGO_BIN_EXE_untutti"),
+            ]);
+            assert_says(&printed(&mut shell, 1), &["cannot write to out"]);
+            assert_eq!(folder.list("out"), ["rest.wav"]);
+            assert_eq!(folder.read("out/rest.wav"), b"old");
+        }
     }
 
     #[test]
