@@ -1,5 +1,5 @@
-//! `untutti demo`: writes the demo ensemble as a case folder, separates those files as
-//! `untutti separate` would, and measures the result against the true parts.
+//! `untutti demo`: writes a quartet and a band as case folders, separates those files as
+//! `untutti separate` would, and measures the results against the true parts.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -12,7 +12,7 @@ use super::stream::Stream;
 use crate::arguments::Demo;
 use crate::audio::Audio;
 use crate::case::{Case, sdr_db};
-use crate::ensemble::{MUSICIANS, midi_file};
+use crate::ensemble::Performance;
 use crate::midi::Score;
 use crate::output::{
     FileFormat, GUIDE_FILE_NAME, MIX_FILE_NAME, REFERENCES_FOLDER_NAME, Staging, cannot_write,
@@ -21,53 +21,100 @@ use crate::output::{
 use crate::terminal::{clock, say};
 
 const FOLDER_NAME: &str = "untutti-demo";
+const BAND_FOLDER_NAME: &str = "band";
 const SAMPLE_RATE_HZ: u32 = 48_000;
 const CHANNELS: usize = 2;
 
 pub fn run(arguments: &Demo) -> Result<()> {
     let out = arguments.out.clone().unwrap_or_else(unused_folder);
-    let case = Case::demo(SAMPLE_RATE_HZ, CHANNELS)?;
-    let mut claimed = stem_paths();
-    claimed.extend([MIX_FILE_NAME, GUIDE_FILE_NAME].map(PathBuf::from));
-    claimed.extend(
-        case.references
-            .keys()
-            .map(|&part| reference_path(part).into()),
+    let quartet = Performance::quartet(SAMPLE_RATE_HZ, CHANNELS)?;
+    let band = Performance::band(SAMPLE_RATE_HZ, CHANNELS)?;
+    let pieces = [
+        Piece::prepare("a synthetic quartet", quartet, &out, arguments.force)?,
+        Piece::prepare(
+            "a synthetic band",
+            band,
+            &out.join(BAND_FOLDER_NAME),
+            arguments.force,
+        )?,
+    ];
+    let reports: Vec<_> = pieces.iter().map(Piece::separate).collect::<Result<_>>()?;
+    pieces
+        .into_iter()
+        .try_for_each(|piece| piece.staging.commit())?;
+
+    reports.iter().flatten().for_each(say);
+    say(
+        "The drums have no notes, so they stay in the rest. Real bands and singers often score lower.",
     );
-    let staging = Staging::new(&out, claimed, &[], arguments.force)?;
-    let folder = staging.path();
-    write_case(&case, folder).with_context(|| cannot_write(&out))?;
-
-    let mut stream = Stream::open(
-        &folder.join(MIX_FILE_NAME),
-        None,
-        Mode::default(),
-        case.settings,
-    )?;
-    let score = Score::read(&folder.join(GUIDE_FILE_NAME), &case.settings, false)?;
-    let seconds = split(&mut stream, &score, &staging, FileFormat::Wav, false)?.seconds;
-    let mut lines = Vec::new();
-    for ((&part, truth), musician) in case.references.iter().zip(&MUSICIANS) {
-        let file = FileFormat::Wav.part_file_name(part);
-        let after_db = sdr_db(truth, &Audio::read(&folder.join(&file))?.channels);
-        let before_db = sdr_db(truth, &case.mix.channels);
-        lines.push(format!(
-            "{file}  {:8}  SDR {after_db:5.1} dB  (the mix scores {before_db:.1} dB)",
-            musician.name
-        ));
-    }
-    staging.commit()?;
-
     say(format_args!(
-        "Separated {} of a synthetic quartet into {}",
-        clock(seconds),
-        out.display()
-    ));
-    lines.iter().for_each(say);
-    say(format_args!(
-        "The inputs are {MIX_FILE_NAME} and {GUIDE_FILE_NAME}, and the true parts are in {REFERENCES_FOLDER_NAME}/."
+        "In each folder the inputs are {MIX_FILE_NAME} and {GUIDE_FILE_NAME}, and the true parts are in {REFERENCES_FOLDER_NAME}/."
     ));
     Ok(())
+}
+
+/// A performance whose files wait to be separated.
+struct Piece {
+    title: &'static str,
+    players: Vec<&'static str>,
+    case: Case,
+    staging: Staging,
+}
+
+impl Piece {
+    fn prepare(
+        title: &'static str,
+        performance: Performance,
+        out: &Path,
+        force: bool,
+    ) -> Result<Self> {
+        let (players, midi_file) = (performance.players(), performance.midi_file()?);
+        let case = performance.into_case()?;
+        let mut claimed = stem_paths();
+        claimed.extend([MIX_FILE_NAME, GUIDE_FILE_NAME].map(PathBuf::from));
+        claimed.extend(
+            case.references
+                .keys()
+                .map(|&part| reference_path(part).into()),
+        );
+        let staging = Staging::new(out, claimed, &[], force)?;
+        write_case(&case, &midi_file, staging.path()).with_context(|| cannot_write(out))?;
+        Ok(Self {
+            title,
+            players,
+            case,
+            staging,
+        })
+    }
+
+    /// Returns a heading, and a line for each part.
+    fn separate(&self) -> Result<Vec<String>> {
+        let Self { case, staging, .. } = self;
+        let folder = staging.path();
+        let mut stream = Stream::open(
+            &folder.join(MIX_FILE_NAME),
+            None,
+            Mode::default(),
+            case.settings,
+        )?;
+        let score = Score::read(&folder.join(GUIDE_FILE_NAME), &case.settings, false)?;
+        let seconds = split(&mut stream, &score, staging, FileFormat::Wav, false)?.seconds;
+        let mut lines = vec![format!(
+            "Separated {} of {} into {}",
+            clock(seconds),
+            self.title,
+            staging.destination().display()
+        )];
+        for ((&part, truth), player) in case.references.iter().zip(&self.players) {
+            let file = FileFormat::Wav.part_file_name(part);
+            let after_db = sdr_db(truth, &Audio::read(&folder.join(&file))?.channels);
+            let before_db = sdr_db(truth, &case.mix.channels);
+            lines.push(format!(
+                "{file}  {player:8}  SDR {after_db:5.1} dB  (the mix scores {before_db:.1} dB)"
+            ));
+        }
+        Ok(lines)
+    }
 }
 
 /// So that the demo can be run again without overwriting anything.
@@ -80,13 +127,13 @@ fn unused_folder() -> PathBuf {
     folder
 }
 
-fn write_case(case: &Case, folder: &Path) -> Result<()> {
+fn write_case(case: &Case, midi_file: &[u8], folder: &Path) -> Result<()> {
     write_wav(
         &folder.join(MIX_FILE_NAME),
         SAMPLE_RATE_HZ,
         &case.mix.channels,
     )?;
-    fs::write(folder.join(GUIDE_FILE_NAME), midi_file()?)?;
+    fs::write(folder.join(GUIDE_FILE_NAME), midi_file)?;
     fs::create_dir(folder.join(REFERENCES_FOLDER_NAME))?;
     for (&part, channels) in &case.references {
         write_wav(&folder.join(reference_path(part)), SAMPLE_RATE_HZ, channels)?;

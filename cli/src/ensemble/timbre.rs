@@ -4,6 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use untutti_engine::semitones_to_hz;
 
+use super::noise::Noise;
 use crate::midi::Note;
 
 /// Four players at this level stay clear of full scale.
@@ -19,6 +20,8 @@ const RELEASE_SECONDS: f64 = 0.025;
 const RING_SECONDS: f64 = 8.0 * RELEASE_SECONDS;
 /// Players start a note straight, and let the vibrato grow.
 const VIBRATO_ONSET_SECONDS: f64 = 0.2;
+/// The time constant of a singer's scoops and slides.
+const GLIDE_SECONDS: f64 = 0.06;
 /// A note is this much louder in its middle.
 const SWELL: f64 = 0.35;
 /// The formant lifts its centre by 10 dB, and reaches about half an octave to each side.
@@ -38,7 +41,8 @@ pub struct Timbre {
 }
 
 impl Timbre {
-    pub fn add_note(&self, note: &Note, sample_rate_hz: f64, sound: &mut [f32]) {
+    /// The pitch glides into the note from `from_cents` away.
+    pub fn add_note(&self, note: &Note, from_cents: f64, sample_rate_hz: f64, sound: &mut [f32]) {
         let key_hz = f64::from(semitones_to_hz(f32::from(note.key)));
         let amplitudes = self.amplitudes(key_hz, sample_rate_hz);
         let held_seconds = note.end_seconds - note.start_seconds;
@@ -48,7 +52,8 @@ impl Timbre {
         let mut phase = PI * noise.next();
         for (index, sample) in sound.iter_mut().skip(start).take(samples).enumerate() {
             let seconds = index as f64 / sample_rate_hz;
-            phase += TAU * key_hz * (self.cents_at(seconds) / 1200.0).exp2() / sample_rate_hz;
+            let cents = self.cents_at(seconds) + from_cents * (-seconds / GLIDE_SECONDS).exp();
+            phase += TAU * key_hz * (cents / 1200.0).exp2() / sample_rate_hz;
             let tone = sum_of_harmonics(&amplitudes, phase) + NOISE_GAIN * noise.next();
             *sample += (LEVEL * envelope(seconds, held_seconds) * tone) as f32;
         }
@@ -94,18 +99,4 @@ fn sum_of_harmonics(amplitudes: &[f64], phase: f64) -> f64 {
         (lower, sine) = (sine, 2.0 * cosine * sine - lower);
     }
     sum
-}
-
-/// White noise that is the same on every run: a linear congruential generator with Knuth's constants.
-struct Noise(u64);
-
-impl Noise {
-    /// From -1 to 1.
-    fn next(&mut self) -> f64 {
-        self.0 = self
-            .0
-            .wrapping_mul(6_364_136_223_846_793_005)
-            .wrapping_add(1_442_695_040_888_963_407);
-        self.0 as i64 as f64 / i64::MAX as f64
-    }
 }

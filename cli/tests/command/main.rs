@@ -2,6 +2,7 @@
 
 mod arguments;
 mod compressed_files;
+mod demo;
 mod each_note;
 mod guides;
 mod midi_files;

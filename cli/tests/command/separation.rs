@@ -1,7 +1,7 @@
 //! What the three commands give for audio whose parts are known.
 
-use untutti::{Case, read_notes, sdr_db};
-use untutti_engine::{Mode, Part};
+use untutti::{read_notes, sdr_db};
+use untutti_engine::Mode;
 
 use crate::smf::of_notes;
 use crate::support::{Folder, RATE_HZ, assert_close, assert_says, sum, tone};
@@ -109,44 +109,4 @@ fn a_transcription_lines_up_with_the_audio_and_can_be_fed_back() {
     folder.run("separate mix.wav --midi new/heard.mid --out out");
     let score_db = sdr_db(&mix, &folder.read_wav("out/part-1.wav").channels);
     assert!(score_db > 12.0, "{score_db} dB");
-}
-
-#[test]
-fn the_demo_prints_what_its_files_score_and_never_overwrites() {
-    let folder = Folder::new();
-    folder.write("untutti-demo/mix.wav", "old");
-    let said = folder.run("demo");
-    let names = [
-        "guide.mid",
-        "mix.wav",
-        "part-1.wav",
-        "part-2.wav",
-        "part-3.wav",
-        "part-4.wav",
-        "ref",
-        "rest.wav",
-    ];
-    assert_eq!(folder.list("untutti-demo-2"), names);
-    for name in &names[2..6] {
-        let [truth, found] = ["ref/", ""].map(|place| {
-            folder
-                .read_wav(&format!("untutti-demo-2/{place}{name}"))
-                .channels
-        });
-        let score_db = sdr_db(&truth, &found);
-        assert!(score_db > 10.0, "{name} scores {score_db} dB");
-        assert_says(&said, &[&format!("SDR {score_db:5.1} dB")]);
-    }
-    folder.refuse("demo --out untutti-demo", &["mix.wav already exists"]);
-    assert_eq!(folder.read("untutti-demo/mix.wav"), b"old");
-}
-
-#[test]
-fn the_ensemble_is_the_sum_of_four_parts_under_full_scale() {
-    let Case {
-        mix, references, ..
-    } = Case::demo(8_000, 1).unwrap();
-    assert!(references.keys().copied().eq(Part::all().take(4)));
-    assert_close(&sum(references.values().flatten()), &mix.channels[0], 1e-6);
-    assert!(mix.channels[0].iter().all(|sample| sample.abs() < 1.0));
 }
