@@ -19,9 +19,12 @@ pub fn midi(bytes: &[u8]) -> anyhow::Result<usize> {
 /// Reads `bytes` as a WAV file, and returns its length in samples.
 pub fn wav(bytes: &[u8]) -> anyhow::Result<usize> {
     let (mut file, mut piece, mut samples) = (Cursor::new(bytes), Vec::new(), 0);
-    if let Some(layout) = wav::read_header(&mut file, &mut Vec::new())? {
-        let mut decoder = PcmDecoder::new(file, layout)?;
-        while decoder.decode(&mut piece)? {
+    let warnings = &mut Vec::new();
+    if let Some(header) = wav::read_header(&mut file, warnings)?
+        && let wav::Content::Pcm(encoding) = header.content
+    {
+        let mut decoder = PcmDecoder::new(file, encoding, header.data)?;
+        while decoder.decode(&mut piece, warnings)? {
             samples += piece[0].len();
         }
     }
@@ -30,5 +33,11 @@ pub fn wav(bytes: &[u8]) -> anyhow::Result<usize> {
 
 /// Reads `bytes` as an MP4 file, and returns its encoder delay in seconds.
 pub fn mp4(bytes: &[u8]) -> anyhow::Result<Option<f64>> {
-    Ok(mp4::read_edit(&mut Cursor::new(bytes))?.map(|edit| edit.start_seconds))
+    let movie = mp4::read_movie(&mut Cursor::new(bytes), &mut Vec::new())?;
+    Ok(movie
+        .hints
+        .timeline
+        .edits
+        .first()
+        .map(|edit| edit.start_seconds))
 }

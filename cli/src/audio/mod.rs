@@ -1,13 +1,24 @@
 //! Reads audio files a piece at a time. A file's kind is told by its content, never by its name.
 
+mod apple;
+mod bytes;
 mod codec;
+mod container;
+mod delay;
+mod downmix;
+mod excerpt;
 pub mod mp4;
+mod open;
+mod packets;
+mod panics;
 pub mod pcm;
 mod sidechain;
-mod trim;
+mod speakers;
+mod tags;
+mod timeline;
+mod unsupported;
 pub mod wav;
 
-use std::io::{BufReader, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
@@ -15,10 +26,13 @@ use anyhow::{Context, Result, ensure};
 use crate::input::{cannot_read, open_file};
 use crate::terminal::clock;
 pub use sidechain::Sidechain;
+use speakers::Speakers;
 
-/// A sidechain may have this many. The engine decides about the mix.
+/// A sidechain may have this many. A mix needs a layout too, by which to fold them.
 const MOST_CHANNELS: usize = 64;
 const LONGEST_HOURS: u64 = 24;
+/// Large enough to make reading cheap, small enough to stay in the cache.
+const PIECE_SAMPLES: usize = 4_096;
 /// The comment under which a FLAC file keeps a broadcast WAV's time reference.
 pub const TIME_REFERENCE_TAG: &str = "TIME_REFERENCE";
 
@@ -31,7 +45,7 @@ pub struct Audio {
 }
 
 impl Audio {
-    /// Reads any file that the command reads.
+    /// Reads any file that the command reads, with all its channels.
     pub fn read(path: &Path) -> Result<Self> {
         Self::collect(AudioReader::open(path)?)
     }
@@ -123,7 +137,15 @@ impl Format {
 /// One way of getting samples out of a file.
 pub trait Decoder {
     /// Replaces `piece` with the next samples of each channel. Returns `false` at the end.
-    fn decode(&mut self, piece: &mut Vec<Vec<f32>>) -> Result<bool>;
+    fn decode(&mut self, piece: &mut Vec<Vec<f32>>, warnings: &mut Vec<String>) -> Result<bool>;
+}
+
+/// A file that has been opened.
+struct Source {
+    format: Format,
+    /// Where the file says which channel is which.
+    speakers: Option<Speakers>,
+    decoder: Box<dyn Decoder>,
 }
 
 pub struct AudioReader {
@@ -138,22 +160,35 @@ pub struct AudioReader {
 
 impl AudioReader {
     pub fn open(path: &Path) -> Result<Self> {
+        Self::open_with(path, |source, _| Ok(source))
+    }
+
+    /// Folds a surround file down to stereo.
+    pub fn open_mix(path: &Path) -> Result<Self> {
+        Self::open_with(path, downmix::fold)
+    }
+
+    fn open_with(
+        path: &Path,
+        adapt: fn(Source, &mut Vec<String>) -> Result<Source>,
+    ) -> Result<Self> {
         let mut warnings = Vec::new();
-        let (format, decoder) =
-            open_decoder(path, &mut warnings).with_context(|| cannot_read(path))?;
+        let source = panics::as_errors(|| {
+            let source = open::open(open_file(path)?, &mut warnings)?;
+            source.format.check()?;
+            adapt(source, &mut warnings)
+        });
+        let Source {
+            format, decoder, ..
+        } = source.with_context(|| cannot_read(path))?;
         Ok(Self {
             format,
             path: path.into(),
-            warnings,
             read_samples: 0,
+            warnings,
             decoder,
             piece: Vec::new(),
         })
-    }
-
-    /// Opens a file for the engine to separate.
-    pub fn open_mix(path: &Path) -> Result<Self> {
-        Self::open(path)
     }
 
     /// What has been odd about the file since the last call, without its name.
@@ -169,7 +204,8 @@ impl AudioReader {
 
     fn advance(&mut self) -> Result<bool> {
         let so_far = || format!("after {}", clock(self.format.seconds(self.read_samples)));
-        let more = self.decoder.decode(&mut self.piece).with_context(so_far)?;
+        let more = panics::as_errors(|| self.decoder.decode(&mut self.piece, &mut self.warnings))
+            .with_context(so_far)?;
         if more {
             self.read_samples += self.piece[0].len() as u64;
             self.format.check_length(self.read_samples)?;
@@ -177,22 +213,6 @@ impl AudioReader {
         ensure!(more || self.read_samples > 0, "it holds no audio");
         Ok(more)
     }
-}
-
-fn open_decoder(path: &Path, warnings: &mut Vec<String>) -> Result<(Format, Box<dyn Decoder>)> {
-    let mut file = BufReader::new(open_file(path)?);
-    let (format, decoder): (_, Box<dyn Decoder>) = match wav::read_header(&mut file, warnings)? {
-        Some(layout) => (
-            layout.format(),
-            Box::new(pcm::PcmDecoder::new(file, layout)?),
-        ),
-        None => {
-            let decoder = codec::CodecDecoder::open(file, warnings)?;
-            (decoder.format, Box::new(decoder))
-        }
-    };
-    format.check()?;
-    Ok((format, decoder))
 }
 
 fn deinterleave(samples: &[f32], channels: usize) -> Vec<Vec<f32>> {
@@ -205,12 +225,4 @@ fn deinterleave(samples: &[f32], channels: usize) -> Vec<Vec<f32>> {
             .collect()
     };
     (0..channels).map(channel).collect()
-}
-
-/// Up to `length` bytes: fewer where the file ends.
-fn read_at(file: &mut (impl Read + Seek), position: u64, length: u64) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    file.seek(SeekFrom::Start(position))?;
-    file.take(length).read_to_end(&mut bytes)?;
-    Ok(bytes)
 }

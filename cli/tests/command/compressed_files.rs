@@ -6,21 +6,13 @@ use std::path::Path;
 use untutti::{Audio, sdr_db};
 
 use crate::smf::chunk;
+use crate::sounds::fixture;
 use crate::support::{Folder, assert_says};
 
 const CHIRP_SAMPLES: usize = 8_001;
 /// One sample early or late scores 8 dB.
 const ALIGNED_DB: f64 = 15.0;
 const SEPARATE: &str = "separate mix --auto 1 --out out";
-
-fn fixture(name: &str) -> Vec<u8> {
-    std::fs::read(
-        Path::new(env!("CARGO_MANIFEST_DIR"))
-            .join("tests/fixtures")
-            .join(name),
-    )
-    .unwrap()
-}
 
 fn folder_with(bytes: &[u8]) -> Folder {
     let folder = Folder::new();
@@ -161,7 +153,6 @@ fn a_stream_that_lost_its_first_page_draws_a_warning() {
 }
 
 #[test]
-fn other_codecs_and_other_files_are_refused_as_such() {
-    folder_with(&fixture("opus.ogg")).refuse(SEPARATE, &["cannot read mix: Opus is not supported"]);
+fn a_file_that_is_no_audio_is_refused_as_such() {
     folder_with(&chunk(b"MThd", &[0; 6])).refuse(SEPARATE, &["cannot read mix: it is not a WAV"]);
 }

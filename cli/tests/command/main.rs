@@ -2,14 +2,19 @@
 
 mod arguments;
 mod compressed_files;
+mod containers;
 mod demo;
 mod each_note;
 mod guides;
 mod midi_files;
 mod midi_parts;
+mod movies;
 mod output_formats;
 mod outputs;
 mod separation;
 mod smf;
+mod sounds;
 mod support;
+mod surround;
+mod tags;
 mod wav_files;

@@ -170,4 +170,9 @@ fn a_time_reference_is_carried_to_the_stems_and_moved_for_each_note() {
     separate(&folder, "flac", "");
     let flac = String::from_utf8_lossy(&folder.read("flac/rest.flac")).into_owned();
     assert!(flac.contains(&format!("TIME_REFERENCE={START_SAMPLE}")));
+    folder.run("separate flac/rest.flac --auto 1 --out again");
+    assert_eq!(
+        time_reference(folder.read("again/rest.wav")),
+        Some(START_SAMPLE)
+    );
 }

@@ -85,6 +85,29 @@ fn integers_of_any_depth_and_floats_have_the_same_scale() {
 }
 
 #[test]
+fn twenty_four_bits_are_found_at_either_end_of_a_longer_word() {
+    let mut description = description(1, 1, 8_000, 24);
+    description[12] = 4;
+    let file = |words: [u32; 3]| {
+        // The silence in front fits either end.
+        let data = [&[0; 100_000], words.map(u32::to_le_bytes).as_flattened()].concat();
+        wav(&[&chunk(b"fmt ", &description), &chunk(b"data", &data)])
+    };
+    for words in [
+        [0x4000_0000, 0x8000_0000, 0xffff_ff00],
+        [0x0040_0000, 0xff80_0000, 0xffff_ffff],
+        [0x0040_0000, 0x0080_0000, 0x00ff_ffff],
+    ] {
+        assert_eq!(
+            samples(&file(words))[25_000..],
+            [0.5, -1.0, -1.0 / 8_388_608.0],
+            "{words:x?}"
+        );
+    }
+    folder_with(&file([0x1234_5678; 3])).refuse(SEPARATE, &["contradicts its samples"]);
+}
+
+#[test]
 fn an_extensible_header_is_read_with_its_channels_apart() {
     let extension = b"\x16\0\x10\0\x03\0\0\0\x01\0\0\0\0\0\x10\0\x80\0\0\xaa\0\x38\x9b\x71";
     let format = chunk(
@@ -187,10 +210,7 @@ fn what_cannot_be_used_is_refused_by_name_and_cause() {
         (wav(&[&format(3, 16), &data]), "16 bits are not supported"),
         (contradictory, "contradicts itself"),
         (described(0, 8_000, 16), "no channels"),
-        (
-            described(6, 8_000, 16),
-            "6 channels, but only mono and stereo",
-        ),
+        (described(12, 8_000, 16), "12 channels and no layout"),
         (described(30_000, 8_000, 16), "30000 channels"),
         (described(1, 0, 16), "0 Hz"),
         (
