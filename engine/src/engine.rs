@@ -6,7 +6,7 @@ use crate::mixer::Mixer;
 use crate::pipeline::{Pipeline, Step};
 use crate::settings::within;
 use crate::{
-    Block, Config, Event, Framing, GuideSource, MAX_BLOCK_SAMPLES, Mix, Observer, Settings,
+    Block, Config, Event, Framing, GuideSource, Held, MAX_BLOCK_SAMPLES, Mix, Observer, Settings,
     SetupError, Stage,
 };
 
@@ -103,6 +103,21 @@ impl Engine {
         self.mixer.reset();
         self.now_sample = 0;
         self.steps_taken = Step::ALL.len();
+    }
+
+    /// As [`Self::forget`], but returns the MIDI notes and controllers, for [`Self::hold`].
+    pub fn take_held(&mut self) -> Held {
+        let guide = &mut self.pipeline.guide;
+        let held = guide.take_held(self.now_sample, &self.settings);
+        self.forget();
+        held
+    }
+
+    /// Takes over the controllers, and strikes the notes again at the next sample. Keys that had
+    /// been down for a while are a player's: [`Event::Stop`] and [`Event::Jump`] spare them.
+    pub fn hold(&mut self, held: &Held) {
+        let guide = &mut self.pipeline.guide;
+        guide.hold(held, self.now_sample, &self.settings);
     }
 
     /// Takes some of `input`, one slice for each channel, and returns as much output. It takes at

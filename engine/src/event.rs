@@ -47,6 +47,14 @@ pub enum Event {
     PitchBend { channel: u8, amount: f32 },
     /// A 7-bit control change: pedals, registered parameters and channel mode messages.
     Controller { channel: u8, number: u8, value: u8 },
-    /// The transport stopped or jumped: ends every note, lifts the pedals and centres the bends.
+    /// Ends every note, lifts the pedals and centres the bends.
     Interrupt,
+    /// The transport looped or jumped: as [`Self::Interrupt`], but for the keys that were held live
+    /// at [`crate::Engine::hold`].
+    Jump,
+    /// The transport stopped: as [`Self::Jump`], but any other key that is down may be a player's
+    /// too, and lasts for as long as its note is heard.
+    Stop,
+    /// The tuning that notes were struck with. [`Self::NoteTuning`] adds to it.
+    BaseTuning { notes: NoteMatch, semitones: f32 },
 }

@@ -44,6 +44,7 @@ mod units;
 pub use config::{Config, Framing, MAX_CHANNELS, Mode, SAMPLE_RATES_HZ, SetupError};
 pub use engine::Engine;
 pub use event::{Event, NoteMatch};
+pub use guide::Held;
 pub use mixer::{Block, MAX_BLOCK_SAMPLES};
 pub use part::Part;
 pub use report::{FrameReport, Grain, NoteId, NoteReport, Observer, Origin, Place};

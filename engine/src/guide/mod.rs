@@ -9,6 +9,7 @@ mod slur;
 mod voices;
 
 pub use cue::{CONTOUR_POINTS, Cue, Cues};
+pub use midi::Held;
 
 use crate::frame::Frame;
 use crate::{Event, Framing, GuideSource, NoteReport, Settings, Stage};
@@ -51,6 +52,14 @@ impl Guide {
 
     pub fn send(&mut self, event: Event, now_sample: i64, settings: &Settings) {
         self.midi.send(event, now_sample, settings);
+    }
+
+    pub fn take_held(&mut self, now_sample: i64, settings: &Settings) -> Held {
+        self.midi.take_held(now_sample, settings)
+    }
+
+    pub fn hold(&mut self, held: &Held, now_sample: i64, settings: &Settings) {
+        self.midi.hold(held, now_sample, settings);
     }
 
     /// Takes the sidechain's next samples, in mono. Called only while it is the guide.

@@ -11,6 +11,7 @@ const UPPER_MANAGER: u8 = 15;
 const MANAGER_RANGE_SEMITONES: f32 = 2.0;
 const MEMBER_RANGE_SEMITONES: f32 = 48.0;
 
+#[derive(Clone, Copy)]
 pub struct Channels {
     channels: [Channel; CHANNELS],
     manager: u8,
@@ -30,10 +31,24 @@ impl Channels {
         &mut self.channels[usize::from(channel)]
     }
 
-    pub fn reset_controllers(&mut self) {
-        self.channels
-            .iter_mut()
-            .for_each(Channel::reset_controllers);
+    pub fn reset_controllers(&mut self, keeps_bend: impl Fn(u8) -> bool) {
+        for (number, channel) in (0..).zip(&mut self.channels) {
+            let bend = if keeps_bend(number) {
+                channel.bend
+            } else {
+                0.0
+            };
+            channel.reset_controllers();
+            channel.bend = bend;
+        }
+    }
+
+    /// As if no note had been played yet.
+    pub fn unplayed(mut self) -> Self {
+        for channel in &mut self.channels {
+            channel.has_played = false;
+        }
+        self
     }
 
     /// The channel whose notes a message on `channel` reaches, or `None` for all of them.

@@ -3,7 +3,8 @@
 use super::channel::Change;
 use super::channels::{CHANNELS, Channels};
 use super::curve::{Curve, Timing};
-use super::note::{Note, Standing};
+use super::held::{Held, HeldKey};
+use super::note::{Holder, Note, Standing};
 use super::voices::Seat;
 use crate::guide::given::HIGHEST_KEY;
 use crate::*;
@@ -31,14 +32,16 @@ pub fn is_valid(event: Event) -> bool {
             velocity,
             ..
         } => exists(channel) && key <= HIGHEST_KEY && (0.0..=1.0).contains(&velocity),
-        Event::NoteTuning { semitones, .. } => semitones.abs() <= WIDEST_TUNING_SEMITONES,
+        Event::NoteTuning { semitones, .. } | Event::BaseTuning { semitones, .. } => {
+            semitones.abs() <= WIDEST_TUNING_SEMITONES
+        }
         Event::PitchBend { channel, amount } => exists(channel) && amount.abs() <= 1.0,
         Event::Controller {
             channel,
             number,
             value,
         } => exists(channel) && number.max(value) <= 127,
-        Event::NoteOff(_) | Event::Choke(_) | Event::Interrupt => true,
+        Event::NoteOff(_) | Event::Choke(_) | Event::Interrupt | Event::Jump | Event::Stop => true,
     }
 }
 
@@ -56,6 +59,54 @@ impl Keyboard {
         self.notes.clear();
         self.channels = Channels::NEW;
         self.next_serial = 0;
+    }
+
+    /// The notes that sound and are in no doubt. Those struck by `live_sample` are a player's.
+    pub fn held(&self, live_sample: i64) -> Held {
+        let notes = self.notes.iter();
+        let certain = notes.filter(|note| note.sounds() && note.holder != Holder::InDoubt);
+        let keys = certain.map(|note| HeldKey {
+            channel: note.channel,
+            key: note.key,
+            voice_id: note.voice_id,
+            velocity: note.velocity,
+            presses: note.presses,
+            latched: note.latched,
+            was_lifted: note.was_lifted,
+            base_tuning_semitones: note.base_tuning_semitones,
+            own_tuning_semitones: note.own_tuning_semitones,
+            is_live: note.holder == Holder::Player || note.onset_sample <= live_sample,
+        });
+        Held {
+            channels: self.channels.unplayed(),
+            keys: keys.collect(),
+        }
+    }
+
+    /// Takes over the channels, and strikes the keys again.
+    pub fn hold(&mut self, held: &Held, sample: i64, settings: &Settings) {
+        self.channels = held.channels;
+        for key in &held.keys {
+            self.strike(
+                key.channel,
+                key.key,
+                key.velocity,
+                key.voice_id,
+                sample,
+                settings,
+            );
+            if let Some(note) = self.notes.last_mut() {
+                note.presses = key.presses;
+                note.latched = key.latched;
+                note.was_lifted = key.was_lifted;
+                note.base_tuning_semitones = key.base_tuning_semitones;
+                note.own_tuning_semitones = key.own_tuning_semitones;
+                if key.is_live {
+                    note.holder = Holder::Player;
+                }
+            }
+        }
+        self.retune(NoteMatch::ANY, sample, settings);
     }
 
     /// `event` must be valid, and `sample` no earlier than the last event's.
@@ -84,6 +135,11 @@ impl Keyboard {
                     .for_each(|note| note.own_tuning_semitones = semitones);
                 self.retune(notes, sample, settings);
             }
+            Event::BaseTuning { notes, semitones } => {
+                self.matching(notes)
+                    .for_each(|note| note.base_tuning_semitones = semitones);
+                self.retune(notes, sample, settings);
+            }
             Event::PitchBend { channel, amount } => {
                 self.channels.get_mut(channel).bend = amount;
                 self.retune(self.reach(channel, settings), sample, settings);
@@ -95,9 +151,27 @@ impl Keyboard {
             } => self.control(channel, number, value, sample, settings),
             Event::Interrupt => {
                 self.play(Event::Choke(NoteMatch::ANY), sample, settings);
-                self.channels.reset_controllers();
+                self.channels.reset_controllers(|_| false);
+            }
+            Event::Jump | Event::Stop => self.end_sequenced(event == Event::Stop, sample),
+        }
+    }
+
+    /// Ends what a sequencer may have left behind. A player's keys stay down, and stay bent.
+    fn end_sequenced(&mut self, stopped: bool, sample: i64) {
+        let mut is_played = [false; CHANNELS];
+        for note in self.matching(NoteMatch::ANY) {
+            note.latched = false;
+            if note.is_down() && note.holder == Holder::Player {
+                is_played[usize::from(note.channel)] = true;
+            } else if note.is_down() && stopped && note.onset_sample < sample {
+                note.holder = Holder::InDoubt;
+            } else {
+                note.end(sample);
             }
         }
+        self.channels
+            .reset_controllers(|channel| is_played[usize::from(channel)]);
     }
 
     /// Bends notes to where their channels and their own tunings now put them.
@@ -107,6 +181,7 @@ impl Keyboard {
         for note in &mut self.notes {
             if note.matches(notes) && follows(note) {
                 let semitones = self.channels.detune_semitones(note.channel, settings)
+                    + note.base_tuning_semitones
                     + note.own_tuning_semitones;
                 note.curve.bend(sample, semitones, self.timing);
             }
@@ -140,7 +215,9 @@ impl Keyboard {
             // Two voices can hold one key, and so can two notes that the host tells apart.
             let is_unison = earlier.is_down()
                 && (settings.parts_by == PartsBy::Voice || earlier.voice_id != voice_id);
-            if !is_unison {
+            if earlier.holder == Holder::InDoubt {
+                earlier.end(sample);
+            } else if !is_unison {
                 presses = presses.saturating_add(earlier.presses);
                 latched |= earlier.latched;
                 earlier.end(sample);
@@ -162,7 +239,9 @@ impl Keyboard {
             was_lifted: false,
             absent_seconds: 0.0,
             coarse_tuning_semitones: self.channels.get(channel).coarse_tuning_semitones(),
+            base_tuning_semitones: 0.0,
             own_tuning_semitones: 0.0,
+            holder: Holder::Unknown,
             curve: Curve::new(sample, detune_semitones, self.timing),
             voice: Part::FIRST,
             seat: Seat::New,

@@ -5,6 +5,7 @@
 mod channel;
 mod channels;
 mod curve;
+mod held;
 mod keyboard;
 mod note;
 #[cfg(test)]
@@ -19,12 +20,15 @@ use super::Cues;
 use super::given::delay_samples;
 use crate::frame::Frame;
 use crate::*;
+pub use held::Held;
 use keyboard::Keyboard;
 use note::{Note, Standing};
 use voices::Voices;
 
 /// Half a second of bends on every channel. Past this, the oldest events are played early.
 const QUEUE_CAPACITY: usize = 4096;
+/// A sequencer chases its notes up to one long block before it says that it plays.
+const LONGEST_CHASE_SECONDS: f32 = 0.2;
 
 pub struct MidiGuide {
     framing: Framing,
@@ -57,12 +61,31 @@ impl MidiGuide {
         self.voices = Voices::default();
     }
 
+    pub fn take_held(&mut self, now_sample: i64, settings: &Settings) -> Held {
+        self.play_until(i64::MAX, settings);
+        let struck_now_sample = now_sample + delay_samples(&self.framing, settings);
+        let chase_samples = self.framing.samples(LONGEST_CHASE_SECONDS);
+        let held = self.keyboard.held(struck_now_sample - chase_samples);
+        self.reset();
+        held
+    }
+
+    pub fn hold(&mut self, held: &Held, now_sample: i64, settings: &Settings) {
+        self.play_until(i64::MAX, settings);
+        let onset_sample = now_sample + delay_samples(&self.framing, settings);
+        if !held.keys.is_empty() {
+            self.latest_sample = self.latest_sample.max(onset_sample);
+        }
+        let sample = self.latest_sample.max(onset_sample);
+        self.keyboard.hold(held, sample, settings);
+    }
+
     pub fn send(&mut self, event: Event, now_sample: i64, settings: &Settings) {
         if !keyboard::is_valid(event) {
             return;
         }
         self.follow_bend_range(now_sample, settings);
-        if event == Event::Interrupt {
+        if matches!(event, Event::Interrupt | Event::Jump | Event::Stop) {
             // The audio jumps at once, so the notes that still wait will never sound.
             for (due_sample, _) in &mut self.queue {
                 *due_sample = now_sample.min(*due_sample);

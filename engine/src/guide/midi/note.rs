@@ -10,6 +10,19 @@ use crate::*;
 /// A lifted note with less presence than this, for this long, has died or has lost its note-off.
 const ABSENT_PRESENCE: f32 = 0.1;
 const LONGEST_ABSENCE_SECONDS: f32 = 1.0;
+/// The same for a note that a stop left in doubt: long enough for a gap between two bow strokes.
+const LONGEST_DOUBT_SECONDS: f32 = 0.25;
+
+/// Who holds a key. Few hosts say, so this goes by what the transport did meanwhile.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Holder {
+    /// A sequencer, as far as is known.
+    Unknown,
+    /// It was down well before the transport started.
+    Player,
+    /// It was still down after a stop: a player's, or its note-off was never sent.
+    InDoubt,
+}
 
 /// What the model has been told of a note.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -37,7 +50,9 @@ pub struct Note {
     /// For how long since then the audio has not borne it out.
     pub absent_seconds: f32,
     pub coarse_tuning_semitones: i32,
+    pub base_tuning_semitones: f32,
     pub own_tuning_semitones: f32,
+    pub holder: Holder,
     pub curve: Curve,
     /// Its part in [`PartsBy::Voice`].
     pub voice: Part,
@@ -83,18 +98,21 @@ impl Note {
 
     /// Frees the model of notes that died under the pedal, and of those that would be stuck.
     pub fn end_if_absent(&mut self, frame: &Frame, modelled: &[NoteReport]) {
-        if !self.was_lifted || !self.sounds() || self.standing != Standing::Cued || frame.silent {
-            return;
-        }
-        if self
-            .report(modelled)
-            .is_some_and(|report| report.presence >= ABSENT_PRESENCE)
-        {
+        let longest_seconds = match self.holder {
+            _ if !self.sounds() => return,
+            Holder::InDoubt => LONGEST_DOUBT_SECONDS,
+            _ if self.was_lifted && self.standing == Standing::Cued && !frame.silent => {
+                LONGEST_ABSENCE_SECONDS
+            }
+            _ => return,
+        };
+        let presence = self.report(modelled).map_or(0.0, |report| report.presence);
+        if presence >= ABSENT_PRESENCE && !frame.silent {
             self.absent_seconds = 0.0;
         } else {
             self.absent_seconds += frame.framing.hop_seconds();
         }
-        if self.absent_seconds >= LONGEST_ABSENCE_SECONDS {
+        if self.absent_seconds >= longest_seconds {
             self.end(frame.centre_sample);
         }
     }

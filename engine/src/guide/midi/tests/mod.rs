@@ -4,6 +4,7 @@ mod limits;
 mod notes;
 mod parts;
 mod pitch;
+mod transport;
 
 use super::*;
 use crate::guide::Cue;
