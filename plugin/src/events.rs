@@ -31,18 +31,28 @@ pub fn translate(event: NoteEvent<()>) -> Option<Event> {
             notes: notes(),
             semitones: tuning,
         },
-        NoteEvent::MidiPitchBend { channel, value, .. } => Event::PitchBend {
-            channel,
-            amount: ((value * HIGHEST_BEND).round() - CENTRE_BEND) / CENTRE_BEND,
-        },
+        NoteEvent::MidiPitchBend { channel, value, .. } => bend(channel, value),
         NoteEvent::MidiCC {
             channel, cc, value, ..
-        } if value != UNSET_CONTROLLER_VALUE => Event::Controller {
-            channel,
-            number: cc,
-            value: (value * HIGHEST_CONTROLLER_VALUE).round() as u8,
-        },
+        } => controller(channel, cc, value)?,
         _ => return None,
+    })
+}
+
+/// `value` runs from 0 to 1.
+pub fn bend(channel: u8, value: f32) -> Event {
+    Event::PitchBend {
+        channel,
+        amount: ((value * HIGHEST_BEND).round() - CENTRE_BEND) / CENTRE_BEND,
+    }
+}
+
+/// `value` runs from 0 to 1.
+pub fn controller(channel: u8, number: u8, value: f32) -> Option<Event> {
+    (value != UNSET_CONTROLLER_VALUE).then_some(Event::Controller {
+        channel,
+        number,
+        value: (value * HIGHEST_CONTROLLER_VALUE).round() as u8,
     })
 }
 

@@ -11,6 +11,7 @@ mod plugin;
 mod processor;
 mod state;
 mod transport;
+mod worker;
 
 pub use state::repair_saved_state;
 

@@ -2,58 +2,68 @@
 //!
 //! CLAP allows a new latency only on activation, so its hosts are asked to restart the plugin. Many
 //! VST3 hosts answer that request by only reading the latency again. For them the engine is built
-//! off the audio thread and swapped in, and its latency is reported once it is true.
+//! off the audio thread and swapped in.
 
 use std::sync::Arc;
+use std::thread::{self, ThreadId};
 
 use crossbeam::queue::ArrayQueue;
-use nice_plug::prelude::{PluginApi, ProcessContext, TaskExecutor};
+use nice_plug::prelude::{PluginApi, ProcessContext};
 use nice_plug::util::permit_alloc;
 use untutti_engine::{Config, Mode};
 
 use crate::plugin::Untutti;
 use crate::processor::Processor;
-
-/// Work that the audio thread must not do.
-pub enum Task {
-    Build(Config),
-    Free(Box<dyn Send>),
-}
+use crate::worker::Worker;
 
 pub struct ModeSwitch {
     requested: Option<Mode>,
-    built: Arc<ArrayQueue<Box<Processor>>>,
+    workshop: Arc<Workshop>,
+    worker: Option<Worker>,
+    main_thread: ThreadId,
+}
+
+/// Where engines are built and freed. Each queue holds one.
+struct Workshop {
+    ordered: ArrayQueue<Config>,
+    built: ArrayQueue<Box<Processor>>,
+    spent: ArrayQueue<Box<Processor>>,
+}
+
+impl Workshop {
+    fn work(&self) {
+        drop(self.spent.pop());
+        if let Some(Ok(processor)) = self.ordered.pop().map(Processor::new) {
+            self.built.force_push(Box::new(processor));
+        }
+    }
 }
 
 impl Default for ModeSwitch {
     fn default() -> Self {
         Self {
             requested: None,
-            built: Arc::new(ArrayQueue::new(1)),
+            workshop: Arc::new(Workshop {
+                ordered: ArrayQueue::new(1),
+                built: ArrayQueue::new(1),
+                spent: ArrayQueue::new(1),
+            }),
+            worker: None,
+            main_thread: thread::current().id(),
         }
     }
 }
 
 impl ModeSwitch {
-    pub fn executor(&self) -> TaskExecutor<Untutti> {
-        let built = self.built.clone();
-        // An offline host may process on its main thread, and tasks then run within `process`.
-        Box::new(move |task| {
-            permit_alloc(|| match task {
-                Task::Build(config) => {
-                    if let Ok(processor) = Processor::new(config) {
-                        built.force_push(Box::new(processor));
-                    }
-                }
-                Task::Free(garbage) => drop(garbage),
-            });
-        })
-    }
-
-    /// Drops a request that an activation has overtaken.
-    pub fn cancel(&mut self) {
+    /// Drops a request that this activation has overtaken.
+    pub fn activate(&mut self, api: PluginApi) {
         self.requested = None;
-        self.built.pop();
+        self.workshop.ordered.pop();
+        self.workshop.built.pop();
+        if api != PluginApi::Clap && self.worker.is_none() {
+            let workshop = self.workshop.clone();
+            self.worker = Worker::spawn("untutti-mode", move || workshop.work());
+        }
     }
 
     /// Takes the next step towards `processor` running in `mode`, if it does not.
@@ -69,19 +79,34 @@ impl ModeSwitch {
         if wanted == running {
             self.requested = None;
         } else if self.requested.replace(mode) != Some(mode) {
-            match context.plugin_api() {
-                PluginApi::Clap => context.request_restart(),
-                _ => context.execute_gui(Task::Build(wanted)),
+            if context.plugin_api() == PluginApi::Clap {
+                context.request_restart();
+            } else {
+                self.workshop.ordered.force_push(wanted);
+                self.call_workshop();
             }
         }
-        if let Some(mut spare) = self.built.pop() {
+        if self.workshop.spent.is_empty()
+            && let Some(mut spare) = self.workshop.built.pop()
+        {
             if wanted != running && spare.config() == wanted {
+                spare.hold(&processor.take_registered());
                 std::mem::swap(processor, &mut spare);
                 self.requested = None;
-                context.set_latency_samples(processor.latency_samples());
             }
-            context.execute_gui(Task::Free(spare));
+            self.workshop.spent.force_push(spare);
+            self.call_workshop();
         }
         processor.config() != running
+    }
+
+    /// A host that processes on its main thread is rendering offline, and would outrun the worker.
+    fn call_workshop(&self) {
+        // A thread's first look at itself may allocate.
+        let is_offline = permit_alloc(|| thread::current().id() == self.main_thread);
+        match &self.worker {
+            Some(worker) if !is_offline => worker.wake(),
+            _ => permit_alloc(|| self.workshop.work()),
+        }
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! Projects store IDs and normalised automation, so no ID, range or order of choices may change.
 
+mod change;
 mod choice;
 mod text;
 
@@ -9,8 +10,9 @@ use std::ops::RangeInclusive;
 use std::sync::{Arc, RwLock};
 
 use nice_plug::prelude::*;
-use untutti_engine::{GuideSource, Instrument, Mix, Mode, Output, Part, PartsBy, Settings};
+use untutti_engine::{Engine, GuideSource, Instrument, Mix, Mode, Output, Part, PartsBy, Settings};
 
+pub use change::{Change, set_normalized};
 pub use choice::Choice;
 use choice::choice;
 
@@ -54,6 +56,8 @@ pub struct UntuttiParams {
     pub auto_parts: IntParam,
     #[id = "bypass"]
     pub bypass: BoolParam,
+    #[id = "focus"]
+    pub focus_percent: FloatParam,
 
     #[persist = "format"]
     format: RwLock<u32>,
@@ -106,6 +110,12 @@ impl Default for UntuttiParams {
                 .with_string_to_value(Arc::new(text::parse_key)),
             auto_parts: whole("Auto Parts", settings.auto_parts, Settings::AUTO_PARTS),
             bypass: BoolParam::new("Bypass", mix.bypass).make_bypass(),
+            focus_percent: linear(
+                "Focus",
+                Engine::DEFAULT_FOCUS_PERCENT,
+                Engine::FOCUS_PERCENT,
+            )
+            .with_unit("%"),
             format: RwLock::new(state::FORMAT),
             part_names: RwLock::default(),
             editor_size: RwLock::default(),

@@ -3,21 +3,26 @@
 use std::sync::Arc;
 
 use nice_plug::prelude::*;
-use untutti_engine::{Config, Event};
+use untutti_engine::{Config, Event, Held};
 
 use crate::editor::{Tap, Window};
-use crate::guard::HostLink;
-use crate::mode_switch::{ModeSwitch, Task};
+use crate::guard::{HostLink, Inside, Message};
+use crate::mode_switch::ModeSwitch;
 use crate::params::UntuttiParams;
 use crate::processor::{Audio, Processor};
 use crate::transport::{Movement, TransportWatch};
 use crate::{buses, events, state};
+
+/// Work for the system's message loop.
+pub type Task = Arc<dyn Fn() + Send + Sync>;
 
 #[derive(Default)]
 pub struct Untutti {
     params: Arc<UntuttiParams>,
     /// `None` while inactive, and at a sample rate that the engine refuses: the input then passes.
     processor: Option<Box<Processor>>,
+    /// What controllers send only once, from one activation to the next.
+    registered: Held,
     transport: TransportWatch,
     mode_switch: ModeSwitch,
     host: HostLink,
@@ -45,12 +50,17 @@ impl Plugin for Untutti {
     }
 
     fn task_executor(&mut self) -> TaskExecutor<Self> {
-        self.mode_switch.executor()
+        Box::new(|task| task())
     }
 
     fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Self::Editor> {
-        self.host.set_executor(executor);
-        Some(Window::new(self.params.clone(), self.tap.link()))
+        let window = Window::new(self.params.clone(), self.tap.link());
+        self.host.set_inside(Inside {
+            params: self.params.clone(),
+            window: window.clone(),
+            executor,
+        });
+        Some(window)
     }
 
     fn filter_state(state: &mut PluginState) {
@@ -68,14 +78,17 @@ impl Plugin for Untutti {
             channels: layout.main_output_channels.map_or(0, NonZeroU32::get) as usize,
             mode: self.params.mode.value().0,
         };
+        self.deactivate();
         self.processor = Processor::new(config).ok().map(Box::new);
+        if let Some(processor) = &mut self.processor {
+            processor.hold(&self.registered);
+        }
         self.transport = TransportWatch::default();
-        self.mode_switch.cancel();
+        self.mode_switch.activate(context.plugin_api());
         let processor = self.processor.as_deref();
-        context.set_latency_samples(processor.map_or(0, Processor::latency_samples));
         self.host
             .set_tail_samples(processor.map_or(0, Processor::tail_samples));
-        self.host.set_channels(config.channels);
+        self.host.set_activation(Some(config));
         self.tap.activated(processor.map(|_| config.mode));
         true
     }
@@ -108,12 +121,13 @@ impl Plugin for Untutti {
         match self.transport.follow(context.transport(), samples) {
             Movement::Steady => {}
             Movement::Started => processor.restart(),
-            Movement::Interrupted => processor.send(Event::Interrupt),
+            Movement::Stopped => processor.send(Event::Stop),
+            Movement::Jumped => processor.send(Event::Jump),
         }
         if self.tap.take_forget_request() {
             processor.forget();
         }
-        processor.control(self.params.settings(), self.params.mix());
+        processor.control(&self.params);
 
         let audio = &mut Audio {
             main: buffer.as_slice(),
@@ -122,14 +136,28 @@ impl Plugin for Untutti {
         };
         let observer = &mut self.tap;
         observer.see_sidechain(audio.sidechain);
+        let from_framework = std::iter::from_fn(|| context.next_event()).filter_map(|event| {
+            Some((
+                event.timing() as usize,
+                Message::Note(events::translate(event)?),
+            ))
+        });
+        let mut timeline = self.host.timeline();
+        let from_guard = timeline.iter_mut().flat_map(|timeline| timeline.drain());
         let mut played = 0;
-        while let Some(host_event) = context.next_event() {
-            if let Some(event) = events::translate(host_event) {
-                let due = (host_event.timing() as usize).clamp(played, samples);
-                processor.play(audio, played..due, observer);
-                processor.send(event);
-                observer.see_event(event);
-                played = due;
+        for (sample, message) in from_framework.chain(from_guard) {
+            let due = sample.clamp(played, samples);
+            processor.play(audio, played..due, observer);
+            played = due;
+            match message {
+                Message::Note(event) => {
+                    processor.send(event);
+                    observer.see_event(event);
+                }
+                Message::Setting(change) => {
+                    change.apply();
+                    processor.control(&self.params);
+                }
             }
         }
         processor.play(audio, played..samples, observer);
@@ -138,8 +166,10 @@ impl Plugin for Untutti {
     }
 
     fn deactivate(&mut self) {
-        self.host.set_channels(0);
-        self.processor = None;
+        self.host.set_activation(None);
+        if let Some(mut processor) = self.processor.take() {
+            self.registered = processor.take_registered();
+        }
     }
 }
 
@@ -166,6 +196,7 @@ impl ClapPlugin for Untutti {
                 page.add_param(&params.rest_gain_db);
                 page.add_param(&params.instrument);
                 page.add_param(&params.release_ms);
+                page.add_param(&params.focus_percent);
             });
             section.add_page("Guide", |page| {
                 page.add_param(&params.guide);

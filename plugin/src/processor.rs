@@ -6,11 +6,12 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use nice_plug::prelude::Buffer;
 use nice_plug::util::db_to_gain;
 use untutti_engine::{
-    Block, Config, Engine, Event, MAX_BLOCK_SAMPLES, MAX_CHANNELS, Mix, Observer, Output, Part,
-    Settings, SetupError,
+    Block, Config, Engine, Event, Held, MAX_BLOCK_SAMPLES, MAX_CHANNELS, Mix, Observer, Output,
+    Part, SetupError,
 };
 
 use crate::delay::Delay;
+use crate::params::UntuttiParams;
 
 /// Panics debug builds on purpose, so that the tests can see what a host then hears.
 #[cfg(debug_assertions)]
@@ -59,10 +60,6 @@ impl Processor {
         self.config
     }
 
-    pub fn latency_samples(&self) -> u32 {
-        self.engine.latency_samples() as u32
-    }
-
     pub fn tail_samples(&self) -> u32 {
         self.engine.tail_samples() as u32
     }
@@ -72,34 +69,58 @@ impl Processor {
         self.faulted
     }
 
-    /// Drops every note and all that was learned, and gives a faulted engine another try.
+    /// Drops every note, controller and all that was learned, and gives a faulted engine another try.
     pub fn forget(&mut self) {
         if self.faulted() {
-            self.restart();
+            self.start_afresh(&Held::default());
         } else {
             self.guarded(Engine::forget);
         }
     }
 
-    /// Makes everything as new.
+    /// Makes everything as new, but for what controllers send only once.
     pub fn reset(&mut self) {
-        self.restart();
+        let registered = self.take_registered();
+        self.start_afresh(&registered);
         self.delays.iter_mut().for_each(Delay::clear);
     }
 
-    /// Starts the separation afresh, so that what follows does not depend on what was played
-    /// before. Input that is still on its way out is played as rest, which leaves no gap.
+    /// Starts the separation afresh, so that what follows depends only on what is still held.
     pub fn restart(&mut self) {
+        let held = self.take_held();
+        self.start_afresh(&held);
+    }
+
+    /// The bend ranges, tunings and MPE zone, for an engine that takes over from this one.
+    pub fn take_registered(&mut self) -> Held {
+        self.take_held().registered_only()
+    }
+
+    pub fn hold(&mut self, held: &Held) {
+        self.guarded(|engine| engine.hold(held));
+    }
+
+    fn take_held(&mut self) -> Held {
+        let mut held = Held::default();
+        self.guarded(|engine| held = engine.take_held());
+        held
+    }
+
+    /// Input that is still on its way out is played as rest, which leaves no gap.
+    fn start_afresh(&mut self, held: &Held) {
         self.faulted = false;
         self.carried_samples = self.engine.latency_samples();
         self.guarded(Engine::reset);
+        self.hold(held);
     }
 
-    pub fn control(&mut self, settings: Settings, mix: Mix) {
+    pub fn control(&mut self, params: &UntuttiParams) {
+        let mix = params.mix();
         self.mix = mix;
         self.guarded(|engine| {
-            engine.set_settings(settings);
+            engine.set_settings(params.settings());
             engine.set_mix(mix);
+            engine.set_focus_percent(params.focus_percent.value());
         });
     }
 
@@ -239,7 +260,7 @@ mod tests {
         };
         processor.play(audio, 0..input.len(), &mut Panicking);
 
-        let (silent, delayed) = output.split_at(processor.latency_samples() as usize);
+        let (silent, delayed) = output.split_at(processor.engine.latency_samples());
         assert!(processor.faulted() && silent.iter().all(|&sample| sample == 0.0));
         assert_eq!(delayed, &input[..delayed.len()]);
         processor.forget();

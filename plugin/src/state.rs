@@ -3,13 +3,14 @@
 //! The framework would store any value that it reads, in range or not, and keep the old value of
 //! whatever a state leaves out. After the repair, a state names every setting and all are valid.
 
+use nice_plug::params::InternalParamMut;
 use nice_plug::params::persist::deserialize_field;
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::{Param, ParamPtr, Params, PluginState};
 use serde_json::json;
 use untutti_engine::Part;
 
-use crate::params::UntuttiParams;
+use crate::params::{Change, UntuttiParams};
 
 /// Raised when a saved value changes its meaning, together with a migration in [`repair`].
 pub const FORMAT: u32 = 1;
@@ -17,6 +18,72 @@ pub const FORMAT: u32 = 1;
 pub const LONGEST_NAME_CHARACTERS: usize = 32;
 /// No screen is larger, and a window of no size cannot be opened.
 const EDITOR_SIDE_POINTS: std::ops::RangeInclusive<u32> = 1..=8192;
+
+/// The state of `params`, with each normalised value that `newer` gives in place of their own.
+pub fn capture(params: &UntuttiParams, newer: impl Fn(ParamPtr) -> Option<f32>) -> PluginState {
+    let stand_ins = UntuttiParams::default();
+    let pairs = params.param_map().into_iter().zip(stand_ins.param_map());
+    // SAFETY: both pointers are into parameters that are alive and have not moved.
+    let values = pairs.map(|((id, param, _), (_, stand_in, _))| unsafe {
+        match newer(param).and_then(|normalized| Change::new(stand_in, normalized)) {
+            Some(change) => {
+                change.apply();
+                (id, saved_value(stand_in))
+            }
+            None => (id, saved_value(param)),
+        }
+    });
+    PluginState {
+        version: env!("CARGO_PKG_VERSION").to_owned(),
+        params: values.collect(),
+        fields: params.serialize_fields(),
+    }
+}
+
+/// # Safety
+///
+/// `param` must point to a live parameter.
+unsafe fn saved_value(param: ParamPtr) -> ParamValue {
+    // SAFETY: the caller's promise.
+    unsafe {
+        match param {
+            ParamPtr::FloatParam(param) => ParamValue::F32((*param).unmodulated_plain_value()),
+            ParamPtr::IntParam(param) => ParamValue::I32((*param).unmodulated_plain_value()),
+            ParamPtr::BoolParam(param) => ParamValue::Bool((*param).unmodulated_plain_value()),
+            ParamPtr::EnumParam(param) => {
+                ParamValue::String((*param).unmodulated_plain_id().unwrap_or_default().into())
+            }
+        }
+    }
+}
+
+/// Repairs `state`, and gives `params` all of it.
+pub fn restore(params: &UntuttiParams, mut state: PluginState) {
+    use ParamValue::{Bool, F32, I32};
+    repair(&mut state);
+    for (id, param, _) in params.param_map() {
+        // SAFETY: `param` points into `params`, and is set as a `Change` would be.
+        unsafe {
+            match (param, state.params.get(&id)) {
+                (ParamPtr::FloatParam(it), Some(&F32(value))) => {
+                    (*it)._internal_set_plain_value(value)
+                }
+                (ParamPtr::IntParam(it), Some(&I32(value))) => {
+                    (*it)._internal_set_plain_value(value)
+                }
+                (ParamPtr::BoolParam(it), Some(&Bool(value))) => {
+                    (*it)._internal_set_plain_value(value)
+                }
+                (ParamPtr::EnumParam(it), Some(&I32(index))) => {
+                    (*it)._internal_set_plain_value(index)
+                }
+                (ParamPtr::EnumParam(it), Some(ParamValue::String(id))) => (*it).set_from_id(id),
+                _ => false,
+            };
+        }
+    }
+    params.deserialize_fields(&state.fields);
+}
 
 /// Keeps what this version understands, clamped to its range, and sets all else to its default.
 pub fn repair(state: &mut PluginState) {

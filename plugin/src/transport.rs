@@ -14,8 +14,9 @@ const FASTEST_SPEED: f64 = 4.0;
 pub enum Movement {
     Steady,
     Started,
-    /// Stopped, looped or jumped.
-    Interrupted,
+    Stopped,
+    /// Or looped.
+    Jumped,
 }
 
 /// The last block that was played.
@@ -50,8 +51,8 @@ impl TransportWatch {
         });
         match (std::mem::replace(&mut self.played, now), now) {
             (None, Some(_)) => Movement::Started,
-            (Some(_), None) => Movement::Interrupted,
-            (Some(last), Some(now)) if self.jumped(last, now, transport) => Movement::Interrupted,
+            (Some(_), None) => Movement::Stopped,
+            (Some(last), Some(now)) if self.jumped(last, now, transport) => Movement::Jumped,
             _ => Movement::Steady,
         }
     }
@@ -104,17 +105,17 @@ mod tests {
     }
 
     #[test]
-    fn a_loop_between_blocks_interrupts() {
+    fn a_loop_between_blocks_is_a_jump() {
         use Movement::*;
         assert_eq!(
             movements([10.0, 11.0, 4.0, 5.0]),
-            [Started, Steady, Interrupted, Steady]
+            [Started, Steady, Jumped, Steady]
         );
     }
 
     #[test]
     fn a_loop_within_a_block_spares_the_notes_that_it_began() {
         assert_eq!(movements([11.25, 4.25])[1], Movement::Steady);
-        assert_eq!(movements([11.25, 6.0])[1], Movement::Interrupted);
+        assert_eq!(movements([11.25, 6.0])[1], Movement::Jumped);
     }
 }

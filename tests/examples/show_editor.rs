@@ -60,7 +60,7 @@ mod x11 {
             &Default::default(),
         )?;
         display.map_window(window)?.check()?;
-        host.open_editor(window);
+        host.open_editor(window as usize);
         println!("playing");
 
         let started = Instant::now();

@@ -6,10 +6,13 @@ mod bundles;
 mod hosts;
 mod recording;
 mod take;
+mod window;
 
 pub use hosts::{
-    BareVst3, Bus, Clap, Host, Message, Player, Setup, Vst3, Wiring, both_careless_hosts,
-    both_hosts,
+    BareVst3, Bus, Call, Clap, Daw, Host, Message, Playback, Player, Setup, Vst3, Wiring,
+    both_careless_hosts, both_hosts,
 };
 pub use recording::{Channels, Recording, assert_same, cut, level_db, mixed};
 pub use take::Take;
+#[cfg(not(target_os = "macos"))]
+pub use window::Window;

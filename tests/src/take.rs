@@ -6,7 +6,7 @@ use untutti::Case;
 use untutti_engine::Event;
 
 use crate::hosts::{Block, OUTPUT_BUSES};
-use crate::{Channels, Message, Player, Recording, Setup, Wiring};
+use crate::{Channels, Message, Playback, Player, Recording, Setup, Wiring};
 
 const DECLARED_BLOCK_SAMPLES: usize = 512;
 /// What the outputs hold before a call, so that a sample that the plugin did not write shows.
@@ -78,7 +78,7 @@ impl Take {
     }
 
     /// Plays a stretch through a plugin that is already active. Past the end, the input is silent.
-    pub fn play(&self, player: &mut (impl Player + ?Sized), range: Range<usize>) -> Recording {
+    pub fn play(&self, player: &mut (impl Playback + ?Sized), range: Range<usize>) -> Recording {
         let mut messages = self.messages.clone();
         messages.sort_by_key(|&(sample, _)| sample);
         let mut messages = messages

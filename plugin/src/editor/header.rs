@@ -1,4 +1,5 @@
-//! The main controls, large and first: Source, Output and its gains. Bypass and Zoom are at the end.
+//! The main controls, large and first: Source, Output, Focus and the gains. Bypass and Zoom
+//! are at the end.
 
 use egui::{Popup, Rect, Response, Ui, Vec2, vec2};
 use nice_plug::prelude::Param;
@@ -23,6 +24,7 @@ const OUTPUT_TOOLTIPS: [&str; 3] = [
     "Plays everything but the source.",
     "Plays both, each with its own gain.",
 ];
+const FOCUS_TOOLTIP: &str = "Lower for more of the part, higher for less bleed.";
 
 pub fn show(ui: &mut Ui, rect: Rect, controls: &mut Controls) {
     let mut rect = widgets::panel(ui, rect);
@@ -38,6 +40,8 @@ pub fn show(ui: &mut Ui, rect: Rect, controls: &mut Controls) {
     let side = rect.cut_right(SIDE_BUTTON_SIZE.x);
     rect.cut_right(2.0 * GAP);
     let gains_rect = rect.cut_right(2.0 * KNOB_SIZE.x + GAP);
+    rect.cut_right(GAP);
+    let focus_rect = rect.cut_right(KNOB_SIZE.x);
     rect.cut_right(2.0 * GAP);
 
     let mut main = rect.shrink2(vec2(0.0, (rect.height() - MAIN_CONTROL_HEIGHT) / 2.0));
@@ -49,6 +53,8 @@ pub fn show(ui: &mut Ui, rect: Rect, controls: &mut Controls) {
     main.cut_left(2.0 * GAP);
     let output = (&controls.params.output, &OUTPUT_TOOLTIPS[..]);
     widgets::switch(ui, main, controls.host, output, Some(accent));
+    let focus = (&controls.params.focus_percent, FOCUS_TOOLTIP);
+    widgets::knob(ui, focus_rect, controls, focus);
     gains(ui, gains_rect, controls);
 
     let mut side = side.shrink2(vec2(0.0, (side.height() - MAIN_CONTROL_HEIGHT) / 2.0));

@@ -3,6 +3,8 @@
 use nice_plug::context::gui::GuiContext;
 use nice_plug::prelude::{Param, ParamPtr};
 
+use crate::params::set_normalized;
+
 pub struct Host {
     context: GuiContext,
     /// The parameter under the pointer's button, and its value before snapping to a step.
@@ -65,6 +67,8 @@ impl Host {
     }
 
     fn send<P: Param>(&self, param: &P, normalized: f32) {
+        // The host may be asked to save before it runs the block that would set this.
+        set_normalized(param, normalized);
         let setter = self.context.param_setter();
         setter.set_parameter(param, param.preview_plain(normalized));
     }

@@ -24,6 +24,7 @@ use super::view::View;
 use super::{size, theme};
 use crate::params::UntuttiParams;
 
+#[derive(Clone)]
 pub struct Window {
     params: Arc<UntuttiParams>,
     link: Arc<Link>,

@@ -1,10 +1,13 @@
 //! The CLAP guard: a copy of the wrapper's table of functions, with four of them replaced.
 
-use std::ffi::{c_char, c_void};
-use std::ptr::null_mut;
+use std::ffi::{CStr, c_char, c_void};
+use std::ptr::{null, null_mut};
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 use clap_sys::audio_buffer::clap_audio_buffer;
+use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_host_gui};
+use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_host_latency, clap_plugin_latency};
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
 use clap_sys::host::clap_host;
 use clap_sys::plugin::clap_plugin;
@@ -23,10 +26,41 @@ use crate::plugin::Untutti;
 struct Guard {
     table: clap_plugin,
     original: clap_plugin,
+    host: *const clap_host,
     link: HostLink,
+    /// Fixed from one activation to the next.
+    latency_samples: AtomicU32,
     /// The audio thread only ever tries the lock.
     scratch: Mutex<Scratch>,
     _wrapper: Arc<Wrapper<Untutti>>,
+}
+
+impl Guard {
+    /// # Safety
+    ///
+    /// `Table` is the host's side of the extension `id`.
+    unsafe fn host_extension<Table>(&self, id: &CStr) -> Option<&Table> {
+        // SAFETY: the host outlives the plugin, and the caller's promise.
+        unsafe {
+            (*self.host).get_extension?(self.host, id.as_ptr())
+                .cast::<Table>()
+                .as_ref()
+        }
+    }
+
+    /// Only during `activate`. The wrapper would ask for a restart instead, and tell the host then.
+    fn follow_latency(&self) {
+        let samples = self.link.latency_samples().unwrap_or_default();
+        if self.latency_samples.swap(samples, Relaxed) != samples {
+            // SAFETY: the right table, and the host that it is for.
+            unsafe {
+                let table = self.host_extension::<clap_host_latency>(CLAP_EXT_LATENCY);
+                if let Some(changed) = table.and_then(|table| table.changed) {
+                    changed(self.host);
+                }
+            }
+        }
+    }
 }
 
 /// # Safety
@@ -45,7 +79,9 @@ pub unsafe fn create(host: *const clap_host) -> *const clap_plugin {
             ..original
         },
         original,
+        host,
         link,
+        latency_samples: AtomicU32::new(0),
         scratch: Mutex::default(),
         _wrapper: wrapper,
     };
@@ -70,9 +106,11 @@ unsafe extern "C" fn activate(
         *scratch = Scratch::new(capacity);
     }
     // SAFETY: the host's own call, with room for longer blocks.
-    guard.original.activate.is_some_and(|activate| unsafe {
+    let is_active = guard.original.activate.is_some_and(|activate| unsafe {
         activate(plugin, sample_rate_hz, shortest_samples, capacity as u32)
-    })
+    });
+    guard.follow_latency();
+    is_active
 }
 
 unsafe extern "C" fn process(
@@ -145,14 +183,33 @@ fn describe(bus: &mut Bus, channels: usize) -> clap_audio_buffer {
 
 unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char) -> *const c_void {
     static TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(tail) };
+    static LATENCY: clap_plugin_latency = clap_plugin_latency { get: Some(latency) };
     // SAFETY: `create` made the first pointer, and the host gives null or a C string.
     unsafe {
+        let guard = &*plugin.cast::<Guard>();
         if names(id, CLAP_EXT_TAIL) {
-            return (&raw const TAIL).cast();
+            (&raw const TAIL).cast()
+        } else if names(id, CLAP_EXT_LATENCY) {
+            (&raw const LATENCY).cast()
+        } else if names(id, CLAP_EXT_GUI)
+            && guard
+                .host_extension::<clap_host_gui>(CLAP_EXT_GUI)
+                .is_none()
+        {
+            // The wrapper would abort on opening the editor.
+            null()
+        } else {
+            let original = guard.original.get_extension;
+            original.map_or(null(), |get_extension| get_extension(plugin, id))
         }
-        let original = (*plugin.cast::<Guard>()).original.get_extension;
-        original.map_or(std::ptr::null(), |get_extension| get_extension(plugin, id))
     }
+}
+
+unsafe extern "C" fn latency(plugin: *const clap_plugin) -> u32 {
+    // SAFETY: `create` made this pointer.
+    unsafe { &*plugin.cast::<Guard>() }
+        .latency_samples
+        .load(Relaxed)
 }
 
 unsafe extern "C" fn tail(plugin: *const clap_plugin) -> u32 {

@@ -2,17 +2,15 @@
 
 use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, OnceLock};
-use std::time::{Duration, Instant};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use nice_plug::prelude::AsyncExecutor;
+use untutti_engine::{Config, Framing};
 
-use crate::mode_switch::Task;
+use super::timeline::Timeline;
+use crate::editor::Window;
+use crate::params::UntuttiParams;
 use crate::plugin::Untutti;
-
-/// Tasks take milliseconds. A host must not hang on one that was lost.
-const LONGEST_WAIT_FOR_TASKS: Duration = Duration::from_secs(1);
-const POLL_INTERVAL: Duration = Duration::from_millis(1);
 
 thread_local! {
     /// The framework makes the plugin with `Default`, which takes no argument.
@@ -22,12 +20,21 @@ thread_local! {
 #[derive(Clone)]
 pub struct HostLink(Arc<Shared>);
 
+/// The parts of the plugin that a guard uses itself.
+pub struct Inside {
+    pub params: Arc<UntuttiParams>,
+    pub window: Window,
+    pub executor: AsyncExecutor<Untutti>,
+}
+
 #[derive(Default)]
 struct Shared {
     events_only: AtomicBool,
     channels: AtomicUsize,
+    sample_rate_hz: AtomicU32,
     tail_samples: AtomicU32,
-    executor: OnceLock<AsyncExecutor<Untutti>>,
+    timeline: Mutex<Timeline>,
+    inside: OnceLock<Inside>,
 }
 
 /// The link of the guard that is being made on this thread, or one that leads nowhere.
@@ -45,6 +52,14 @@ impl HostLink {
         (link, make())
     }
 
+    pub fn inside(&self) -> Option<&Inside> {
+        self.0.inside.get()
+    }
+
+    pub fn set_inside(&self, inside: Inside) {
+        self.0.inside.get_or_init(|| inside);
+    }
+
     /// The host's block is empty, and the one sample that the plugin sees only carries its events.
     pub fn events_only(&self) -> bool {
         self.0.events_only.load(Relaxed)
@@ -52,6 +67,11 @@ impl HostLink {
 
     pub fn set_events_only(&self, events_only: bool) {
         self.0.events_only.store(events_only, Relaxed);
+    }
+
+    /// What the guard has read from the host for this block. Nobody ever waits for it.
+    pub fn timeline(&self) -> Option<MutexGuard<'_, Timeline>> {
+        self.0.timeline.try_lock().ok()
     }
 
     /// The framework knows no tail until audio has been processed, and hosts ask before that.
@@ -68,26 +88,21 @@ impl HostLink {
         self.0.channels.load(Relaxed)
     }
 
-    pub fn set_channels(&self, channels: usize) {
+    /// `None` on deactivation.
+    pub fn set_activation(&self, config: Option<Config>) {
+        let (rate_hz, channels) = config.map_or((0, 0), |it| (it.sample_rate_hz, it.channels));
+        self.0.sample_rate_hz.store(rate_hz, Relaxed);
         self.0.channels.store(channels, Relaxed);
     }
 
-    pub fn set_executor(&self, executor: AsyncExecutor<Untutti>) {
-        self.0.executor.get_or_init(|| executor);
-    }
-
-    /// All instances share a worker thread. It quits on meeting a task of a destroyed instance,
-    /// and the framework then panics when the last one goes.
-    pub fn wait_for_tasks(&self) {
-        let Some(executor) = self.0.executor.get() else {
-            return;
+    /// The latency of the Mode that is chosen now. `None` while inactive.
+    pub fn latency_samples(&self) -> Option<u32> {
+        let config = Config {
+            sample_rate_hz: self.0.sample_rate_hz.load(Relaxed),
+            channels: self.channels(),
+            mode: self.inside()?.params.mode.value().0,
         };
-        let (marker, start) = (Arc::new(()), Instant::now());
-        executor.execute_background(Task::Free(Box::new(marker.clone())));
-        while Arc::strong_count(&marker) > 1 && start.elapsed() < LONGEST_WAIT_FOR_TASKS {
-            std::thread::sleep(POLL_INTERVAL);
-        }
-        // The worker holds on to the instance until just after it has dropped the marker.
-        std::thread::sleep(POLL_INTERVAL);
+        let samples = Framing::new(config).map_or(0, |framing| framing.window_samples);
+        (config.channels > 0).then_some(samples as u32)
     }
 }

@@ -6,9 +6,10 @@ use untutti_engine::Mix;
 const SILENT_GAIN: &str = "-inf";
 const KEYS_PER_OCTAVE: i32 = 12;
 
-/// A finite number, which letters may follow.
+/// A finite number, which a unit may follow.
 pub fn parse_number(text: &str) -> Option<f32> {
-    let digits = text.trim().trim_end_matches(char::is_alphabetic).trim_end();
+    let is_unit = |character: char| character.is_alphabetic() || character == '%';
+    let digits = text.trim().trim_end_matches(is_unit).trim_end();
     let number: f32 = digits.replace(',', ".").replace('−', "-").parse().ok()?;
     number.is_finite().then_some(number)
 }

@@ -1,37 +1,29 @@
 //! The CLAP bundle in clack-host.
 
+use std::sync::PoisonError;
 use std::sync::atomic::Ordering::SeqCst;
 
 use clack_extensions::audio_ports_config::PluginAudioPortsConfig;
-use clack_extensions::gui::{GuiApiType, GuiConfiguration, PluginGui, Window};
+use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui, Window};
 use clack_extensions::latency::PluginLatency;
 use clack_extensions::params::{ParamInfoBuffer, PluginParams};
 use clack_extensions::state::PluginState;
 use clack_extensions::tail::{PluginTail, TailLength};
-use clack_host::events::event_types::ParamValueEvent;
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
-use clack_host::process::StartedPluginAudioProcessor;
-use clap_sys::audio_buffer::clap_audio_buffer;
 use serde_json::Value;
 
+use super::clap_audio::{Active, Audio, Parameter};
 use super::clap_handlers::{Handlers, MainThread, Requests};
-use super::wiring::{RawBus, raw_buses};
-use super::{Block, Host, Message, Player, Setup, clap_events, run, without_unit};
-use crate::bundles;
+use super::{Block, Daw, Host, Playback, Player, Setup, without_unit};
+use crate::{bundles, window};
 
 /// A CLAP state is the JSON after its length.
 const LENGTH_BYTES: usize = size_of::<u64>();
 
 pub struct Clap {
-    active: Option<(StartedPluginAudioProcessor<Handlers>, Setup)>,
+    audio: Audio,
     instance: PluginInstance<Handlers>,
-}
-
-struct Parameter {
-    id: ClapId,
-    name: String,
-    highest: f64,
 }
 
 impl Default for Clap {
@@ -46,10 +38,12 @@ impl Default for Clap {
             c"untutti.untutti",
             &host,
         );
-        Self {
-            active: None,
+        let mut clap = Self {
+            audio: Audio::default(),
             instance: instance.unwrap(),
-        }
+        };
+        clap.audio.parameters = clap.parameter_list();
+        clap
     }
 }
 
@@ -68,12 +62,21 @@ impl Clap {
         state.load(&plugin, &mut stream).is_ok()
     }
 
+    /// How often the plugin has asked for the one, and announced the other.
+    pub fn restarts_and_latency_changes(&self) -> (usize, usize) {
+        let requests = self.requests();
+        (
+            requests.restarts.load(SeqCst),
+            requests.latency_changes.load(SeqCst),
+        )
+    }
+
     fn requests(&self) -> &Requests {
         self.instance.access_shared_handler(|requests| requests)
     }
 
-    fn deactivate(&mut self) {
-        if let Some((processor, _)) = self.active.take() {
+    fn deactivate(&mut self, active: &mut Active) {
+        if let Some((processor, _)) = active.take() {
             self.instance.deactivate(processor.stop_processing());
         }
     }
@@ -92,29 +95,19 @@ impl Clap {
         };
         (0..params.count(&plugin)).map(describe).collect()
     }
+}
 
-    fn events(&mut self, block: &Block) -> EventBuffer {
-        let mut events = EventBuffer::new();
-        for &(offset, message) in &block.messages {
-            match message {
-                Message::Note(event) => clap_events::push_note(&mut events, offset as u32, event),
-                Message::Parameter(name, value) => {
-                    let all = self.parameter_list();
-                    let Parameter { id, highest, .. } =
-                        all.iter().find(|it| it.name == name).unwrap();
-                    let (time, value) = (offset as u32, value * highest);
-                    events.push(&ParamValueEvent::new(time, *id, Pckn::match_all(), value));
-                }
-                Message::UnsetController { .. } => {}
-            }
-        }
-        events
+impl Playback for Clap {
+    fn process(&mut self, block: &mut Block) {
+        self.audio.process(block);
     }
 }
 
 impl Player for Clap {
     fn activate(&mut self, setup: Setup) {
-        self.deactivate();
+        let turn = self.audio.active.clone();
+        let mut active = turn.lock().unwrap();
+        self.deactivate(&mut active);
         let (layouts, plugin) = self.extension::<PluginAudioPortsConfig>();
         layouts
             .select(&plugin, ClapId::new((setup.channels == 1).into()))
@@ -127,39 +120,7 @@ impl Player for Clap {
         self.requests().activating.store(true, SeqCst);
         let processor = self.instance.activate(|_, _| (), configuration).unwrap();
         self.requests().activating.store(false, SeqCst);
-        self.active = Some((processor.start_processing().unwrap(), setup));
-    }
-
-    fn process(&mut self, block: &mut Block) {
-        let events = self.events(block);
-        let (processor, setup) = self.active.as_mut().unwrap();
-        let seconds = |samples| samples as f64 / f64::from(setup.sample_rate_hz);
-        let transport = clap_events::transport(block.position_samples.map(seconds));
-        run(block.on_audio_thread, || {
-            let mut buses = raw_buses(block);
-            let [inputs, mut outputs]: [Vec<_>; 2] = buses
-                .each_mut()
-                .map(|buses| buses.iter_mut().map(describe).collect());
-            let samples = block.samples as u32;
-            // SAFETY: every channel that is not null holds that many samples.
-            let (inputs, mut outputs) = unsafe {
-                (
-                    InputAudioBuffers::from_raw_buffers(&inputs, samples),
-                    OutputAudioBuffers::from_raw_buffers(&mut outputs, samples),
-                )
-            };
-            let (events, replies) = (&events.as_input(), &mut OutputEvents::void());
-            processor
-                .process(
-                    &inputs,
-                    &mut outputs,
-                    events,
-                    replies,
-                    None,
-                    Some(&transport),
-                )
-                .unwrap();
-        });
+        *active = Some((processor.start_processing().unwrap(), setup));
     }
 
     fn latency_samples(&mut self) -> usize {
@@ -175,7 +136,8 @@ impl Player for Clap {
 impl Host for Clap {
     fn tail_samples(&mut self) -> usize {
         let (tail, _) = self.extension::<PluginTail>();
-        match tail.get(&self.active.as_mut().unwrap().0.plugin_handle()) {
+        let mut active = self.audio.active.lock().unwrap();
+        match tail.get(&active.as_mut().unwrap().0.plugin_handle()) {
             TailLength::Finite(samples) => samples as usize,
             TailLength::Infinite => usize::MAX,
         }
@@ -200,25 +162,33 @@ impl Host for Clap {
     }
 
     fn idle(&mut self) -> bool {
-        let mut restarted = false;
+        window::pump_messages();
         self.instance.call_on_main_thread_callback();
-        while self.requests().restart.swap(false, SeqCst) {
-            self.activate(self.active.as_ref().unwrap().1);
-            restarted = true;
+        let restarted = self.requests().restart.swap(false, SeqCst);
+        if restarted {
+            let setup = self.audio.active.lock().unwrap().as_ref().unwrap().1;
+            self.activate(setup);
         }
         assert!(!self.requests().latency_changed_illegally.load(SeqCst));
         restarted
     }
 
-    fn open_editor(&mut self, x11_window: u32) {
+    fn open_editor(&mut self, window: usize) {
         let (gui, plugin) = self.extension::<PluginGui>();
         let embedded = GuiConfiguration {
-            api_type: GuiApiType::X11,
+            api_type: GuiApiType::default_for_current_platform().unwrap(),
             is_floating: false,
         };
         gui.create(&plugin, embedded).unwrap();
+        let pointer = std::ptr::with_exposed_provenance_mut(window);
         // SAFETY: the test keeps its window until it has closed the editor.
-        unsafe { gui.set_parent(&plugin, Window::from_x11_handle(x11_window.into())) }.unwrap();
+        unsafe {
+            gui.set_parent(
+                &plugin,
+                Window::from_generic_ptr(embedded.api_type, pointer),
+            )
+        }
+        .unwrap();
         gui.show(&plugin).unwrap();
     }
 
@@ -228,17 +198,22 @@ impl Host for Clap {
     }
 }
 
-impl Drop for Clap {
-    fn drop(&mut self) {
-        self.deactivate();
+impl Daw for Clap {
+    fn audio_thread(&self) -> Box<dyn Playback + Send> {
+        Box::new(self.audio.clone())
+    }
+
+    fn resize_editor(&mut self, [width, height]: [u32; 2]) {
+        let (gui, plugin) = self.extension::<PluginGui>();
+        let size = gui.adjust_size(&plugin, GuiSize { width, height });
+        gui.set_size(&plugin, size.unwrap()).unwrap();
     }
 }
 
-fn describe(bus: &mut RawBus) -> clap_audio_buffer {
-    clap_audio_buffer {
-        data32: bus.list(),
-        channel_count: bus.count() as u32,
-        // SAFETY: zero is a valid null pointer and a valid number.
-        ..unsafe { std::mem::zeroed() }
+impl Drop for Clap {
+    fn drop(&mut self) {
+        // A test that failed on the audio thread has left the lock poisoned.
+        let active = self.audio.active.clone();
+        self.deactivate(&mut active.lock().unwrap_or_else(PoisonError::into_inner));
     }
 }

@@ -1,6 +1,6 @@
 //! What the CLAP host does when the plugin calls it.
 
-use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 
 use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
 use clack_extensions::latency::{HostLatency, HostLatencyImpl};
@@ -21,6 +21,8 @@ impl HostHandlers for Handlers {
 #[derive(Default)]
 pub struct Requests {
     pub restart: AtomicBool,
+    pub restarts: AtomicUsize,
+    pub latency_changes: AtomicUsize,
     /// The only time at which CLAP lets the latency change.
     pub activating: AtomicBool,
     pub latency_changed_illegally: AtomicBool,
@@ -28,6 +30,7 @@ pub struct Requests {
 
 impl SharedHandler<'_> for Requests {
     fn request_restart(&self) {
+        self.restarts.fetch_add(1, SeqCst);
         self.restart.store(true, SeqCst);
     }
 
@@ -61,6 +64,7 @@ impl<'a> MainThreadHandler<'a> for MainThread<'a> {}
 
 impl HostLatencyImpl for MainThread<'_> {
     fn changed(&self) {
+        self.0.latency_changes.fetch_add(1, SeqCst);
         let illegal = !self.0.activating.load(SeqCst);
         self.0.latency_changed_illegally.fetch_or(illegal, SeqCst);
     }

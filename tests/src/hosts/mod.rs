@@ -1,18 +1,19 @@
 //! What the tests ask of a host, in the same words for CLAP and VST3.
 
 mod bare_vst3;
-mod bare_vst3_objects;
 mod clap;
+mod clap_audio;
 mod clap_events;
 mod clap_handlers;
 mod vst3;
+mod vst3_messages;
 mod wiring;
 
 use serde_json::{Value, json};
 use untutti_engine::Event;
 
 pub use self::vst3::Vst3;
-pub use bare_vst3::BareVst3;
+pub use bare_vst3::{BareVst3, Call};
 pub use clap::Clap;
 pub use wiring::{Bus, Wiring};
 
@@ -39,6 +40,11 @@ pub enum Message {
         channel: u8,
         number: u16,
     },
+    /// Only VST3 has a tuning within the note-on.
+    TunedNoteOn {
+        note_on: Event,
+        cents: f32,
+    },
 }
 
 /// One call of `process`.
@@ -56,10 +62,13 @@ pub struct Block {
     pub on_audio_thread: bool,
 }
 
-pub trait Player {
+pub trait Playback {
+    fn process(&mut self, block: &mut Block);
+}
+
+pub trait Player: Playback {
     /// Deactivates first if it has to.
     fn activate(&mut self, setup: Setup);
-    fn process(&mut self, block: &mut Block);
     fn latency_samples(&mut self) -> usize;
     /// `false` if the plugin refuses it.
     fn load_state(&mut self, json: &[u8]) -> bool;
@@ -78,8 +87,15 @@ pub trait Host: Player {
     fn save_state(&mut self) -> Value;
     /// Does what the plugin has asked of the main thread. `true` if that was to restart it.
     fn idle(&mut self) -> bool;
-    fn open_editor(&mut self, x11_window: u32);
+    fn open_editor(&mut self, window: usize);
     fn close_editor(&mut self);
+}
+
+/// A host whose audio runs on while its main thread works.
+pub trait Daw: Host {
+    /// Plays the same instance from any thread. It must not outlive the host.
+    fn audio_thread(&self) -> Box<dyn Playback + Send>;
+    fn resize_editor(&mut self, size: [u32; 2]);
 }
 
 /// A new instance of each bundle. The output of a failed test ends with the format it was on.
@@ -118,7 +134,7 @@ fn or_wildcard(number: Option<u8>) -> i16 {
 
 /// A parameter's text without its unit, which only CLAP appends.
 fn without_unit(text: &str) -> String {
-    let units = [" dB", " Hz", " ms", " st"];
+    let units = [" dB", " Hz", " ms", " st", "%"];
     let bare = units.iter().find_map(|unit| text.strip_suffix(unit));
     bare.unwrap_or(text).to_owned()
 }

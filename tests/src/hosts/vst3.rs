@@ -1,19 +1,11 @@
 //! The VST3 bundle in vst3-host.
 
 use serde_json::Value;
-use untutti_engine::{Event, NoteMatch};
 use vst3_host::*;
 
-use super::{
-    Block, Host, Message, OUTPUT_BUSES, Player, Setup, bend_value, or_wildcard, run, without_unit,
-};
-use crate::{Channels, bundles};
-
-/// VST3 numbers the pitch wheel among the controllers.
-const PITCH_BEND: u16 = 129;
-const TUNING_EXPRESSION: u32 = 2;
-/// A tuning expression spans ten octaves each way.
-const TUNING_SPAN_SEMITONES: f64 = 240.0;
+use super::vst3_messages::{Spelling, spell};
+use super::{Block, Host, Message, OUTPUT_BUSES, Playback, Player, Setup, run, without_unit};
+use crate::{Channels, bundles, window};
 
 pub struct Vst3 {
     pub plugin: Plugin,
@@ -32,60 +24,31 @@ impl Default for Vst3 {
 
 impl Vst3 {
     fn send(&mut self, offset: i32, message: Message) -> Result<()> {
-        match message {
-            Message::Parameter(name, value) => {
+        match spell(message) {
+            Spelling::Parameter(name, value) => {
                 let id = self.plugin.find_parameter(name)?.id;
                 self.plugin.set_parameter_at(id, value, offset)
             }
-            Message::UnsetController { channel, number } => {
-                self.control(offset, channel, number, 0.5)
-            }
-            Message::Note(Event::Controller {
+            Spelling::Controller {
                 channel,
                 number,
                 value,
-            }) => self.control(offset, channel, number.into(), f64::from(value) / 127.0),
-            Message::Note(Event::PitchBend { channel, amount }) => self.control(
-                offset,
-                channel,
-                PITCH_BEND,
-                f64::from(bend_value(amount)) / 16_383.0,
-            ),
-            Message::Note(event) => self.plugin.send_plugin_event(PluginEvent {
+            } => {
+                let id = self.plugin.midi_cc_to_parameter(0, channel, number);
+                self.plugin.set_parameter_at(id.unwrap(), value, offset)
+            }
+            Spelling::Event(data) => self.plugin.send_plugin_event(PluginEvent {
                 bus_index: 0,
                 sample_offset: offset,
                 ppq_position: 0.0,
                 flags: 0,
-                data: note(event),
+                data,
             }),
         }
     }
-
-    fn control(&mut self, offset: i32, channel: u8, number: u16, value: f64) -> Result<()> {
-        let id = self.plugin.midi_cc_to_parameter(0, channel.into(), number);
-        self.plugin.set_parameter_at(id.unwrap(), value, offset)
-    }
 }
 
-impl Player for Vst3 {
-    fn activate(&mut self, setup: Setup) {
-        let plugin = &mut self.plugin;
-        plugin.stop_processing().unwrap();
-        let speakers = match setup.channels {
-            1 => SpeakerArrangement::MONO,
-            _ => SpeakerArrangement::STEREO,
-        };
-        plugin
-            .set_bus_arrangements(&[speakers; 2], &[speakers; OUTPUT_BUSES])
-            .unwrap();
-        plugin
-            .reconfigure(setup.sample_rate_hz.into(), setup.declared_block_samples)
-            .unwrap();
-        plugin.start_processing().unwrap();
-        // This host reads the latency only when the plugin asks it to.
-        plugin.service_host_requests().unwrap();
-    }
-
+impl Playback for Vst3 {
     fn process(&mut self, block: &mut Block) {
         for &(offset, message) in &block.messages {
             self.send(offset as i32, message).unwrap();
@@ -127,6 +90,26 @@ impl Player for Vst3 {
             .map(|bus| bus.channels)
             .collect();
     }
+}
+
+impl Player for Vst3 {
+    fn activate(&mut self, setup: Setup) {
+        let plugin = &mut self.plugin;
+        plugin.stop_processing().unwrap();
+        let speakers = match setup.channels {
+            1 => SpeakerArrangement::MONO,
+            _ => SpeakerArrangement::STEREO,
+        };
+        plugin
+            .set_bus_arrangements(&[speakers; 2], &[speakers; OUTPUT_BUSES])
+            .unwrap();
+        plugin
+            .reconfigure(setup.sample_rate_hz.into(), setup.declared_block_samples)
+            .unwrap();
+        plugin.start_processing().unwrap();
+        // This host reads the latency only when the plugin asks it to.
+        plugin.service_host_requests().unwrap();
+    }
 
     fn latency_samples(&mut self) -> usize {
         self.plugin.latency_samples() as usize
@@ -166,6 +149,7 @@ impl Host for Vst3 {
     }
 
     fn idle(&mut self) -> bool {
+        window::pump_messages();
         self.plugin.service_run_loop();
         self.plugin
             .service_host_requests()
@@ -173,57 +157,14 @@ impl Host for Vst3 {
             .latency_changed()
     }
 
-    fn open_editor(&mut self, x11_window: u32) {
-        #[cfg(target_os = "linux")]
-        self.plugin
-            .open_editor(WindowHandle::from_x11(x11_window))
-            .unwrap();
-        assert!(
-            self.plugin.is_editor_open(),
-            "no editor in window {x11_window}"
-        );
+    fn open_editor(&mut self, window: usize) {
+        // SAFETY: the test keeps its window until it has closed the editor.
+        let window =
+            unsafe { WindowHandle::from_raw(std::ptr::with_exposed_provenance_mut(window)) };
+        self.plugin.open_editor(window).unwrap();
     }
 
     fn close_editor(&mut self) {
         self.plugin.close_editor().unwrap();
-    }
-}
-
-fn note(event: Event) -> PluginEventData {
-    match event {
-        Event::NoteOn {
-            channel,
-            key,
-            velocity,
-            voice_id,
-        } => PluginEventData::NoteOn {
-            channel: channel.into(),
-            pitch: key.into(),
-            tuning: 0.0,
-            velocity,
-            length: 0,
-            note_id: voice_id.unwrap_or(-1),
-        },
-        // VST3 has no choke.
-        Event::NoteOff(notes) | Event::Choke(notes) => PluginEventData::NoteOff {
-            channel: or_wildcard(notes.channel),
-            pitch: or_wildcard(notes.key),
-            velocity: 0.0,
-            note_id: notes.voice_id.unwrap_or(-1),
-            tuning: 0.0,
-        },
-        Event::NoteTuning {
-            notes:
-                NoteMatch {
-                    voice_id: Some(note_id),
-                    ..
-                },
-            semitones,
-        } => PluginEventData::NoteExpressionValue {
-            type_id: TUNING_EXPRESSION,
-            note_id,
-            value: 0.5 + f64::from(semitones) / TUNING_SPAN_SEMITONES,
-        },
-        _ => panic!("a VST3 host cannot send {event:?}"),
     }
 }

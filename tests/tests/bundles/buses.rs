@@ -106,7 +106,7 @@ fn vst3_buses_can_be_switched_off_and_on_between_activations() {
 
 #[test]
 fn the_vst3_main_bus_decides_the_layout() {
-    let mut host = BareVst3::default();
+    let host = BareVst3::default();
     assert_eq!(host.arrange(&[1], &[1]), (true, 1));
     assert_eq!(host.arrange(&[2, 0], &[2, 0, 2]), (true, 2));
     assert_eq!(host.arrange(&[1, 2], &[1, 2, 2]), (false, 1));

@@ -50,14 +50,15 @@ fn every_guide_gives_the_commands_stems() {
     let with_notes = Take::of(&case);
     compare(&with_notes, &json!({}), &demo, 4);
 
-    let flags = "--mode live --tuning 441 --guide-delay 10 --release 100 --instrument piano";
+    let flags =
+        "--mode live --tuning 441 --guide-delay 10 --release 100 --instrument piano --focus 20";
     untutti(
         &demo,
         &format!("separate mix.wav --midi guide.mid --out changed {flags}"),
     );
     let params = json!({
         "mode": { "string": "live" }, "tuning": { "f32": 441.0 }, "guide_delay": { "f32": 10.0 },
-        "release": { "f32": 100.0 }, "instrument": { "string": "piano" },
+        "release": { "f32": 100.0 }, "instrument": { "string": "piano" }, "focus": { "f32": 20.0 },
     });
     compare(&with_notes, &params, &demo.join("changed"), 4);
 

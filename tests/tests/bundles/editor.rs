@@ -1,57 +1,120 @@
-//! Editors that open and close during playback.
+//! Editors that open, resize and close during playback. These need a display:
+//! `xvfb-run cargo test -p untutti-tests -- --ignored editor`.
 
-use std::time::Duration;
-
-use untutti_tests::both_hosts;
-use x11rb::connection::Connection;
-use x11rb::protocol::xproto::{ConnectionExt, CreateWindowAux, WindowClass};
+use serde_json::json;
+use untutti_tests::{BareVst3, Call, Host, Window, both_hosts};
 
 use crate::material::*;
+use crate::threads::{change_mode, every_daw, idle_until, while_automated};
+
+const DEFAULT_SIZE: [u32; 2] = [1080, 660];
+const LARGER_SIZE: [u32; 2] = [1200, 700];
+/// Places in an editor of the default size.
+const BYPASS_BUTTON: [i16; 2] = [1020, 35];
+const RESIZE_GRIP: [i16; 2] = [1074, 654];
+/// Frames in which the editor can take in a move of the pointer.
+const POINTER_IDLES: usize = 100;
+
+fn idle_a_while(host: &mut dyn Host, idles: usize) {
+    let mut left = 0..idles;
+    idle_until(host, |_, _| left.next().is_none());
+}
 
 #[test]
-#[ignore = "needs a display: xvfb-run cargo test -p untutti-tests -- --ignored editor"]
+#[ignore = "needs a display"]
 fn opening_and_closing_the_editor_does_not_change_the_audio() {
-    let (display, screen) = x11rb::connect(None).unwrap();
-    let (window, root) = (
-        display.generate_id().unwrap(),
-        display.setup().roots[screen].root,
-    );
-    let (class, options) = (WindowClass::INPUT_OUTPUT, &CreateWindowAux::new());
-    display
-        .create_window(0, window, root, 0, 0, 1280, 1024, 0, class, 0, options)
-        .unwrap();
-    display.map_window(window).unwrap().check().unwrap();
-    let children = || {
-        display
-            .query_tree(window)
-            .unwrap()
-            .reply()
-            .unwrap()
-            .children
-            .len()
-    };
-
+    let window = Window::default();
     let mut take = quartet(4);
     take.on_audio_thread = true;
     for mut host in both_hosts() {
         host.activate(take.setup());
         let expected = take.play(&mut *host, 0..take.samples());
         host.activate(take.setup());
-        host.idle();
         for (step, start) in (0..take.samples()).step_by(SECOND / 20).enumerate() {
             match step % 20 {
-                5 => host.open_editor(window),
+                5 => host.open_editor(window.handle()),
                 15 => {
-                    assert_eq!(children(), 1);
+                    assert_eq!(window.editor_size(), Some(DEFAULT_SIZE));
                     host.close_editor();
                 }
-                _ => std::thread::sleep(Duration::from_millis(30)),
+                _ => idle_a_while(&mut *host, 5),
             }
             let stretch = start..start + SECOND / 20;
             take.play(&mut *host, stretch.clone())
                 .assert_equals(&expected.cut(stretch));
-            host.idle();
         }
-        assert_eq!(children(), 0);
+        idle_until(&mut *host, |_, _| window.editor_size().is_none());
     }
+}
+
+#[test]
+#[ignore = "needs a display"]
+fn editors_states_modes_and_instances_come_and_go_amid_automation() {
+    let (window, other_window) = (Window::default(), Window::default());
+    for new_daw in every_daw() {
+        while_automated(&mut *new_daw(), |host| {
+            for mode in ["live", "studio", "balanced"] {
+                host.open_editor(window.handle());
+                change_mode(host, mode);
+                host.resize_editor(LARGER_SIZE);
+                idle_until(host, |_, _| window.editor_size() == Some(LARGER_SIZE));
+                while_automated(&mut *new_daw(), |other| {
+                    other.open_editor(other_window.handle());
+                    other.close_editor();
+                    idle_until(other, |_, _| other_window.editor_size().is_none());
+                });
+                host.close_editor();
+                idle_until(host, |_, _| window.editor_size().is_none());
+            }
+            change_mode(host, "studio");
+        });
+    }
+}
+
+/// Presses at one place and releases at another, once the editor has been drawn.
+fn drag(host: &mut dyn Host, window: &Window, from: [i16; 2], to: [i16; 2]) {
+    for (place, pressed) in [(from, false), (from, true), (to, true), (to, false)] {
+        idle_a_while(host, POINTER_IDLES);
+        window.point(place, pressed);
+    }
+}
+
+#[test]
+#[ignore = "needs a display"]
+fn an_edit_is_saved_before_the_next_block() {
+    let window = Window::default();
+    for mut host in every_daw().map(|new_daw| new_daw()) {
+        host.activate(quartet(1).setup());
+        host.open_editor(window.handle());
+        drag(&mut *host, &window, BYPASS_BUTTON, BYPASS_BUTTON);
+        idle_until(&mut *host, |host, _| {
+            host.save_state()["params"]["bypass"] == json!({ "bool": true })
+        });
+        host.close_editor();
+        idle_until(&mut *host, |_, _| window.editor_size().is_none());
+    }
+}
+
+#[test]
+#[ignore = "needs a display"]
+fn a_vst3_host_hears_of_edits_and_resizes_on_its_ui_thread() {
+    let (window, host) = (Window::default(), &mut BareVst3::default());
+    host.open_editor(window.handle());
+    drag(host, &window, BYPASS_BUTTON, BYPASS_BUTTON);
+    drag(
+        host,
+        &window,
+        RESIZE_GRIP,
+        RESIZE_GRIP.map(|side| side + 40),
+    );
+    let has_grown = |call| matches!(call, Call::Resize([width, _]) if width > 1100);
+    idle_until(host, |host, _| {
+        host.calls().iter().any(|it| has_grown(it.0))
+    });
+    host.close_editor();
+    let mut calls = host.calls();
+    assert!(calls.iter().all(|&(_, on_ui_thread)| on_ui_thread));
+    calls.retain(|it| !matches!(it.0, Call::Resize(_)));
+    let gesture = [Call::BeginEdit, Call::Edit(1.0), Call::EndEdit];
+    assert_eq!(calls, gesture.map(|call| (call, true)));
 }

@@ -27,7 +27,6 @@ fn sixteen_instances_play_at_once_without_touching_each_other() {
     });
 }
 
-/// Each change queues a task on a thread that all instances share.
 #[test]
 fn instances_destroyed_amid_automation_leave_the_others_working() {
     let mut automated = quartet(1);

@@ -56,7 +56,8 @@ fn notes_are_separated_after_changes_of_rate_and_layout() {
 fn a_change_of_mode_during_playback_reaches_the_host_with_its_true_latency() {
     for mut host in both_hosts() {
         let mut take = Take::new(RATE_HZ, vec![Vec::new(); 2]);
-        take.on_audio_thread = true;
+        // On macOS the way back from there is the main thread's run loop, which tests do not have.
+        take.on_audio_thread = !cfg!(target_os = "macos");
         host.configure(json!({ "output": { "string": "remove" } }));
         host.activate(take.setup());
         host.idle();

@@ -3,10 +3,11 @@
 mod blocks;
 mod buses;
 mod command_line;
-#[cfg(target_os = "linux")]
+#[cfg(not(target_os = "macos"))]
 mod editor;
 mod instances;
 mod latency;
+mod live;
 mod material;
 mod mixing;
 mod notes;
@@ -14,4 +15,5 @@ mod signals;
 #[cfg(target_os = "linux")]
 mod soak;
 mod state;
+mod threads;
 mod transport;

@@ -106,6 +106,15 @@ pub fn on(channel: u8, key: u8) -> Event {
     }
 }
 
+pub fn with_voice(key: u8, voice_id: i32) -> Event {
+    Event::NoteOn {
+        channel: 0,
+        key,
+        velocity: 0.8,
+        voice_id: Some(voice_id),
+    }
+}
+
 pub fn off(channel: u8, key: u8) -> Event {
     Event::NoteOff(NoteMatch::key(channel, key))
 }

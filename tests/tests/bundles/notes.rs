@@ -19,15 +19,6 @@ fn expect(isolated: [bool; 2], events: &[(usize, Event)]) {
     }
 }
 
-fn with_voice(key: u8, voice_id: i32) -> Event {
-    Event::NoteOn {
-        channel: 0,
-        key,
-        velocity: 0.8,
-        voice_id: Some(voice_id),
-    }
-}
-
 #[test]
 fn a_note_lasts_until_its_note_off() {
     expect([true, true], &[(0, on(0, TONE_KEY))]);

@@ -2,7 +2,9 @@
 
 use clack_extensions::remote_controls::{PluginRemoteControls, RemoteControlsPageBuffer};
 use serde_json::{Value, json};
-use untutti_tests::{Clap, Host, Vst3, assert_same, both_careless_hosts, both_hosts, cut};
+use untutti_tests::{
+    BareVst3, Clap, Host, Message, Player, Vst3, assert_same, both_careless_hosts, both_hosts, cut,
+};
 
 use crate::material::*;
 
@@ -11,10 +13,12 @@ const FORMAT_1: &[u8] = include_bytes!("../../fixtures/state-1.json");
 
 const DEFAULTS: &str = "Source=Part 1, Output=Isolate, Source Gain=0.0, Rest Gain=0.0, Guide=MIDI, \
     Parts By=Channel, Instrument=Sustained, Mode=Studio, Tuning=440.0, Transpose=0, \
-    Bend Range=2.0, Guide Delay=0.0, Release=30.0, Split Key=C4, Auto Parts=4, Bypass=Off";
+    Bend Range=2.0, Guide Delay=0.0, Release=30.0, Split Key=C4, Auto Parts=4, Bypass=Off, \
+    Focus=50.0";
 const FORMAT_1_VALUES: &str = "Source=Part 3, Output=Remix, Source Gain=4.5, Rest Gain=-inf, \
     Guide=Sidechain, Parts By=Key Split, Instrument=Piano, Mode=Live, Tuning=415.0, Transpose=-12, \
-    Bend Range=12.0, Guide Delay=-20.0, Release=250.0, Split Key=F#3, Auto Parts=3, Bypass=On";
+    Bend Range=12.0, Guide Delay=-20.0, Release=250.0, Split Key=F#3, Auto Parts=3, Bypass=On, \
+    Focus=50.0";
 
 fn values(host: &mut dyn Host) -> String {
     let pairs = host
@@ -29,14 +33,62 @@ fn a_format_1_state_loads_and_is_saved_again_unchanged() {
     let fixture: Value = serde_json::from_slice(FORMAT_1).unwrap();
     for mut host in both_hosts() {
         assert_eq!(values(&mut *host), DEFAULTS);
+        host.configure(json!({ "focus": { "f32": 80.0 } }));
+        assert!(values(&mut *host).ends_with("Focus=80.0"));
         assert!(host.load_state(FORMAT_1));
         assert_eq!(values(&mut *host), FORMAT_1_VALUES);
-        let saved = host.save_state();
+        let mut saved = host.save_state();
+        let added = saved["params"].as_object_mut().unwrap().remove("focus");
+        assert_eq!(added, Some(json!({ "f32": 50.0 })));
         assert_eq!(saved["params"], fixture["params"]);
         for (name, field) in fixture["fields"].as_object().unwrap() {
             assert_eq!(&saved["fields"][name], field);
         }
     }
+}
+
+#[test]
+fn vst3_lists_its_controllers_under_names_that_juce_hosts_hide() {
+    assert_eq!(values(&mut BareVst3::default()), DEFAULTS);
+}
+
+#[test]
+fn a_vst3_setting_is_shown_and_saved_before_the_next_block() {
+    let (host, reopened) = (&mut BareVst3::default(), &mut BareVst3::default());
+    quartet(1).bounce(host);
+    for (name, _) in host.parameters() {
+        host.set_parameter(&name, 0.9);
+        reopened.set_parameter(&name, 0.9);
+    }
+    let expected = values(reopened);
+    assert!(expected.split(", ").all(|value| !DEFAULTS.contains(value)));
+    assert_eq!(values(host), expected);
+    reopened.configure(json!({}));
+    assert!(reopened.load_state(host.save_state().to_string().as_bytes()));
+    assert_eq!(values(reopened), expected);
+
+    host.activate(quartet(1).setup());
+    assert_eq!(values(host), expected);
+    host.set_parameter("Source", 1.0);
+    host.configure(json!({}));
+    assert_eq!(values(host), DEFAULTS);
+}
+
+#[test]
+fn a_vst3_setting_sounds_from_its_sample_however_early_the_controller_is_told() {
+    let (host, mut take) = (&mut BareVst3::default(), quartet(2));
+    take.messages
+        .push((SECOND + 7, Message::Parameter("Source", 0.2)));
+    let expected = take.bounce(host);
+    host.configure(json!({}));
+    host.activate(take.setup());
+    host.set_parameter("Source", 1.0);
+    let latency = host.latency_samples();
+    let played = take.play(host, 0..latency + take.samples());
+    played
+        .cut(latency..latency + take.samples())
+        .assert_equals(&expected);
+    assert_eq!(host.save_state()["params"]["source"], json!({ "i32": 4 }));
 }
 
 #[test]
@@ -155,5 +207,5 @@ fn clap_offers_two_pages_of_remote_controls() {
         )
     };
     let pages: Vec<_> = (0..controls.count(&plugin)).map(page).collect();
-    assert_eq!(pages, ["Mix 6", "Guide 8"]);
+    assert_eq!(pages, ["Mix 7", "Guide 8"]);
 }

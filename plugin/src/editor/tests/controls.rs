@@ -56,6 +56,7 @@ fn every_knob_drags_resets_and_takes_a_typed_value() {
     let params = rig.params.clone();
     drive_knob(rig, &params.source_gain_db, "-6", "-6.0 dB");
     drive_knob(rig, &params.rest_gain_db, "-inf", "-inf dB");
+    drive_knob(rig, &params.focus_percent, "75 %", "75.0%");
     drive_knob(rig, &params.split_key, "f#2", "F#2");
     drive_knob(rig, &params.auto_parts, "99", "8");
     drive_knob(rig, &params.tuning_hz, "442,5 Hz", "442.5 Hz");

@@ -12,7 +12,7 @@ use untutti_engine::{Event, NoteId, Origin, Part, Place};
 use crate::editor::link::{Sighting, Slice, Snapshot};
 use crate::editor::view::View;
 use crate::editor::{Tap, size, theme};
-use crate::params::UntuttiParams;
+use crate::params::{UntuttiParams, set_normalized};
 
 const FRAME_SECONDS: f32 = 0.02;
 /// Two clicks this far apart are not a double click.
@@ -30,7 +30,7 @@ pub fn gesture(param: &impl Param) -> [Call; 3] {
     [Call::Begin, Call::Set, Call::End].map(|call| call(param.as_ptr()))
 }
 
-/// Applies every change at once, and records the calls.
+/// Records the calls, and like a host that runs no block, applies none.
 #[derive(Default)]
 pub struct PretendHost {
     params: Arc<UntuttiParams>,
@@ -44,12 +44,7 @@ impl PretendHost {
 
     /// Changes a parameter from the host's side.
     pub fn automate<P: Param>(&self, param: &P, value: P::Plain) {
-        // SAFETY: `param` is borrowed, so it is alive.
-        unsafe {
-            param
-                .as_ptr()
-                ._internal_set_normalized_value(param.preview_normalized(value))
-        };
+        set_normalized(param, param.preview_normalized(value));
     }
 }
 
@@ -65,7 +60,11 @@ impl GuiContextInner for PretendHost {
     unsafe fn raw_set_parameter_normalized(&self, param: ParamPtr, normalized: f32) {
         self.calls.lock().unwrap().push(Call::Set(param));
         // SAFETY: the editor has no parameters but those in `self.params`.
-        unsafe { param._internal_set_normalized_value(normalized) };
+        let in_effect = unsafe { param.unmodulated_normalized_value() };
+        assert!(
+            (in_effect - normalized).abs() < 1e-6,
+            "{in_effect} {normalized}"
+        );
     }
 
     unsafe fn raw_end_set_parameter(&self, param: ParamPtr) {

@@ -1,24 +1,24 @@
-//! The VST3 guard: the calls that it does more with than forward.
+//! The VST3 guard's buses and blocks.
 
+use std::ptr::null_mut;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use nice_plug::wrapper::vst3::Wrapper;
+use nice_assert_no_alloc::assert_no_alloc;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::{TBool, kInvalidArgument, kNotInitialized, kResultFalse, tresult};
 
-use super::HostLink;
-use super::buffers::{Bus, HostBus, HostBuses, Scratch, capacity_samples, slice_or_empty};
+use super::{Guard, count};
 use crate::buses::{INPUT_BUSES, OUTPUT_BUSES};
-use crate::plugin::Untutti;
+use crate::guard::Message;
+use crate::guard::buffers::{Bus, HostBus, HostBuses, Scratch, capacity_samples, slice_or_empty};
 
 const AUDIO: MediaType = MediaTypes_::kAudio as MediaType;
 const INPUT: BusDirection = BusDirections_::kInput as BusDirection;
 const SINGLE_PRECISION: i32 = SymbolicSampleSizes_::kSample32 as i32;
 
-pub struct Guard {
-    pub wrapper: Wrapper<Untutti>,
-    link: HostLink,
+#[derive(Default)]
+pub struct Audio {
     /// The audio thread only ever tries the lock.
     scratch: Mutex<Scratch>,
     /// A bus that the host has switched off may hold anything, dangling pointers included.
@@ -27,17 +27,6 @@ pub struct Guard {
 }
 
 impl Guard {
-    pub fn new() -> Self {
-        let (link, wrapper) = HostLink::around(Wrapper::new);
-        Self {
-            wrapper,
-            link,
-            scratch: Mutex::default(),
-            inputs_off: Default::default(),
-            outputs_off: Default::default(),
-        }
-    }
-
     /// The main bus decides the layout. If another bus differs, the answer is "not as asked", on
     /// which a host reads back what it got.
     pub unsafe fn set_bus_arrangements(
@@ -74,8 +63,8 @@ impl Guard {
         state: TBool,
     ) -> tresult {
         let buses: &[AtomicBool] = match direction {
-            INPUT => &self.inputs_off,
-            _ => &self.outputs_off,
+            INPUT => &self.audio.inputs_off,
+            _ => &self.audio.outputs_off,
         };
         // The main buses are used whenever they are given, so that the plugin cannot go mute.
         if let Some(off) = buses
@@ -98,24 +87,42 @@ impl Guard {
         }
         let capacity = capacity_samples(count(setup.maxSamplesPerBlock));
         setup.maxSamplesPerBlock = capacity as i32;
-        if let Ok(mut scratch) = self.scratch.lock() {
+        if let Ok(mut scratch) = self.audio.scratch.lock() {
             *scratch = Scratch::new(capacity);
         }
         // SAFETY: a valid setup.
         unsafe { self.wrapper.setupProcessing(&mut setup) }
     }
 
-    pub unsafe fn tail_samples(&self) -> u32 {
-        self.link.tail_samples()
+    /// Plays a block with its notes and automation.
+    ///
+    /// # Safety
+    ///
+    /// `data` is the host's.
+    pub unsafe fn play(&self, data: &ProcessData) -> tresult {
+        if let Some(mut timeline) = self.link.timeline() {
+            // SAFETY: the caller's promise.
+            assert_no_alloc(|| unsafe { self.read_input(data, &mut timeline) });
+        }
+        // SAFETY: the caller's promise.
+        let result = unsafe { self.play_audio(*data) };
+        // A block that could not be played still changes the settings.
+        if let Some(mut timeline) = self.link.timeline() {
+            for (_, message) in timeline.drain() {
+                if let Message::Setting(change) = message {
+                    change.apply();
+                }
+            }
+        }
+        result
     }
 
-    pub unsafe fn process_guarded(&self, data: *mut ProcessData) -> tresult {
-        // SAFETY: the host gives null or valid data.
-        let data = unsafe { data.as_ref() };
-        let Some(&data) = data.filter(|data| data.numSamples >= 0) else {
-            return kInvalidArgument;
-        };
-        let (Ok(mut scratch), channels @ 1..) = (self.scratch.try_lock(), self.link.channels())
+    /// # Safety
+    ///
+    /// `data` is the host's.
+    unsafe fn play_audio(&self, data: ProcessData) -> tresult {
+        let (Ok(mut scratch), channels @ 1..) =
+            (self.audio.scratch.try_lock(), self.link.channels())
         else {
             return kNotInitialized;
         };
@@ -143,6 +150,8 @@ impl Guard {
                     numOutputs: OUTPUT_BUSES as i32,
                     inputs: inputs.as_mut_ptr(),
                     outputs: outputs.as_mut_ptr(),
+                    inputParameterChanges: null_mut(),
+                    inputEvents: null_mut(),
                     ..data
                 })
             })
@@ -158,16 +167,10 @@ impl Guard {
             // Hosts reuse these structs, and would take a flag left by another plugin for ours.
             (0..count(data.numOutputs)).for_each(|at| (*data.outputs.add(at)).silenceFlags = 0);
             HostBuses {
-                inputs: given(data.inputs, data.numInputs, &self.inputs_off),
-                outputs: given(data.outputs, data.numOutputs, &self.outputs_off),
+                inputs: given(data.inputs, data.numInputs, &self.audio.inputs_off),
+                outputs: given(data.outputs, data.numOutputs, &self.audio.outputs_off),
             }
         }
-    }
-}
-
-impl Drop for Guard {
-    fn drop(&mut self) {
-        self.link.wait_for_tasks();
     }
 }
 
@@ -198,9 +201,4 @@ fn describe(bus: &mut Bus, channels: usize) -> AudioBusBuffers {
             channelBuffers32: bus.as_mut_ptr(),
         },
     }
-}
-
-/// VST3 counts are signed.
-fn count(signed: i32) -> usize {
-    signed.max(0) as usize
 }

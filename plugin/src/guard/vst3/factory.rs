@@ -2,15 +2,20 @@
 
 use std::ffi::c_void;
 use std::ptr::null_mut;
+use std::sync::Mutex;
 
 use nice_plug::wrapper::vst3::PluginInfo;
+use vst3::Steinberg::Linux::IRunLoop;
 use vst3::Steinberg::*;
-use vst3::{Class, ComPtr, ComWrapper};
+use vst3::{Class, ComPtr, ComRef, ComWrapper};
 
-use super::vst3::Guard;
+use super::{Guard, locked};
 use crate::plugin::Untutti;
 
-struct Factory(PluginInfo);
+struct Factory {
+    info: PluginInfo,
+    run_loop: Mutex<Option<ComPtr<IRunLoop>>>,
+}
 
 impl Class for Factory {
     type Interfaces = (IPluginFactory3,);
@@ -33,7 +38,7 @@ unsafe fn describe<T>(index: i32, answer: *mut T, description: T) -> tresult {
 impl IPluginFactoryTrait for Factory {
     unsafe fn getFactoryInfo(&self, info: *mut PFactoryInfo) -> tresult {
         // SAFETY: the host's pointer for the answer.
-        unsafe { describe(0, info, self.0.create_factory_info()) }
+        unsafe { describe(0, info, self.info.create_factory_info()) }
     }
 
     unsafe fn countClasses(&self) -> i32 {
@@ -42,7 +47,7 @@ impl IPluginFactoryTrait for Factory {
 
     unsafe fn getClassInfo(&self, index: i32, info: *mut PClassInfo) -> tresult {
         // SAFETY: the host's pointer for the answer.
-        unsafe { describe(index, info, self.0.create_class_info()) }
+        unsafe { describe(index, info, self.info.create_class_info()) }
     }
 
     unsafe fn createInstance(
@@ -53,10 +58,11 @@ impl IPluginFactoryTrait for Factory {
     ) -> tresult {
         // SAFETY: an ID is null or 16 bytes.
         let class = unsafe { class.cast::<[u8; 16]>().as_ref() };
-        if class != Some(self.0.cid) || interface.is_null() || instance.is_null() {
+        if class != Some(self.info.cid) || interface.is_null() || instance.is_null() {
             return kInvalidArgument;
         }
-        let Some(guard) = ComWrapper::new(Guard::new()).to_com_ptr::<FUnknown>() else {
+        let guard = Guard::new(locked(&self.run_loop).clone());
+        let Some(guard) = guard.and_then(|it| ComWrapper::new(it).to_com_ptr::<FUnknown>()) else {
             return kNoInterface;
         };
         let unknown = guard.as_ptr();
@@ -68,24 +74,29 @@ impl IPluginFactoryTrait for Factory {
 impl IPluginFactory2Trait for Factory {
     unsafe fn getClassInfo2(&self, index: i32, info: *mut PClassInfo2) -> tresult {
         // SAFETY: the host's pointer for the answer.
-        unsafe { describe(index, info, self.0.create_class_info_2()) }
+        unsafe { describe(index, info, self.info.create_class_info_2()) }
     }
 }
 
 impl IPluginFactory3Trait for Factory {
     unsafe fn getClassInfoUnicode(&self, index: i32, info: *mut PClassInfoW) -> tresult {
         // SAFETY: the host's pointer for the answer.
-        unsafe { describe(index, info, self.0.create_class_info_unicode()) }
+        unsafe { describe(index, info, self.info.create_class_info_unicode()) }
     }
 
-    unsafe fn setHostContext(&self, _context: *mut FUnknown) -> tresult {
+    unsafe fn setHostContext(&self, context: *mut FUnknown) -> tresult {
+        // SAFETY: the host gives null or a live object.
+        *locked(&self.run_loop) = unsafe { ComRef::from_raw(context) }.and_then(|it| it.cast());
         kResultOk
     }
 }
 
 #[unsafe(no_mangle)]
 extern "system" fn GetPluginFactory() -> *mut IPluginFactory {
-    let factory = ComWrapper::new(Factory(PluginInfo::for_plugin::<Untutti>()));
+    let factory = ComWrapper::new(Factory {
+        info: PluginInfo::for_plugin::<Untutti>(),
+        run_loop: Mutex::default(),
+    });
     factory.to_com_ptr().map_or(null_mut(), ComPtr::into_raw)
 }
 

@@ -7,7 +7,7 @@ use vst3::Steinberg::Vst::ChannelContext::IInfoListenerTrait;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 
-use super::vst3::Guard;
+use super::Guard;
 use crate::plugin::Untutti;
 
 impl Class for Guard {
@@ -35,8 +35,8 @@ macro_rules! forward {
 
 forward! {
     IPluginBaseTrait {
-        initialize(context: *mut FUnknown) -> tresult;
-        terminate() -> tresult;
+        initialize(context: *mut FUnknown) -> tresult => begin;
+        terminate() -> tresult => end;
     }
     IComponentTrait {
         getControllerClassId(id: *mut TUID) -> tresult;
@@ -47,9 +47,9 @@ forward! {
         getRoutingInfo(input: *mut RoutingInfo, output: *mut RoutingInfo) -> tresult;
         activateBus(media: MediaType, direction: BusDirection, index: i32, state: TBool)
             -> tresult => activate_bus;
-        setActive(state: TBool) -> tresult;
-        setState(stream: *mut IBStream) -> tresult;
-        getState(stream: *mut IBStream) -> tresult;
+        setActive(state: TBool) -> tresult => set_active;
+        setState(stream: *mut IBStream) -> tresult => load_state;
+        getState(stream: *mut IBStream) -> tresult => save_state;
     }
     IAudioProcessorTrait {
         setBusArrangements(
@@ -59,9 +59,9 @@ forward! {
         getBusArrangement(direction: BusDirection, index: i32, speakers: *mut SpeakerArrangement)
             -> tresult;
         canProcessSampleSize(size: i32) -> tresult;
-        getLatencySamples() -> u32;
+        getLatencySamples() -> u32 => latency_samples;
         setupProcessing(setup: *mut ProcessSetup) -> tresult => setup_processing;
-        setProcessing(state: TBool) -> tresult;
+        setProcessing(state: TBool) -> tresult => set_processing;
         process(data: *mut ProcessData) -> tresult => process_guarded;
         getTailSamples() -> u32 => tail_samples;
     }
@@ -70,15 +70,15 @@ forward! {
         setState(stream: *mut IBStream) -> tresult;
         getState(stream: *mut IBStream) -> tresult;
         getParameterCount() -> i32;
-        getParameterInfo(index: i32, info: *mut ParameterInfo) -> tresult;
+        getParameterInfo(index: i32, info: *mut ParameterInfo) -> tresult => describe_parameter;
         getParamStringByValue(id: ParamID, value: ParamValue, text: *mut String128) -> tresult;
         getParamValueByString(id: ParamID, text: *mut TChar, value: *mut ParamValue) -> tresult;
         normalizedParamToPlain(id: ParamID, value: ParamValue) -> ParamValue;
         plainParamToNormalized(id: ParamID, value: ParamValue) -> ParamValue;
-        getParamNormalized(id: ParamID) -> ParamValue;
-        setParamNormalized(id: ParamID, value: ParamValue) -> tresult;
-        setComponentHandler(handler: *mut IComponentHandler) -> tresult;
-        createView(name: FIDString) -> *mut IPlugView;
+        getParamNormalized(id: ParamID) -> ParamValue => parameter;
+        setParamNormalized(id: ParamID, value: ParamValue) -> tresult => set_parameter;
+        setComponentHandler(handler: *mut IComponentHandler) -> tresult => set_handler;
+        createView(name: FIDString) -> *mut IPlugView => create_view;
     }
     IMidiMappingTrait {
         getMidiControllerAssignment(bus: i32, channel: i16, number: CtrlNumber, id: *mut ParamID)

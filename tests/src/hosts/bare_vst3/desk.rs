@@ -1,0 +1,111 @@
+//! The bare host's side of its UI thread: the plugin's handler, its editor's frame and a run loop.
+
+use std::sync::Mutex;
+use std::thread::{self, ThreadId};
+
+use vst3::Steinberg::Linux::*;
+use vst3::Steinberg::Vst::{IComponentHandler, IComponentHandlerTrait, ParamID, ParamValue};
+use vst3::Steinberg::*;
+use vst3::{Class, ComPtr, ComRef};
+
+/// Something that the plugin asked of the host.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Call {
+    BeginEdit,
+    Edit(f64),
+    EndEdit,
+    Restart,
+    Resize([i32; 2]),
+}
+
+pub struct Desk {
+    ui_thread: ThreadId,
+    /// Each with whether it came on the UI thread.
+    calls: Mutex<Vec<(Call, bool)>>,
+    /// `None` in a host that runs no timers.
+    timers: Option<Mutex<Vec<ComPtr<ITimerHandler>>>>,
+}
+
+impl Desk {
+    pub fn new(runs_timers: bool) -> Self {
+        Self {
+            ui_thread: thread::current().id(),
+            calls: Mutex::default(),
+            timers: runs_timers.then(Mutex::default),
+        }
+    }
+
+    pub fn calls(&self) -> Vec<(Call, bool)> {
+        self.calls.lock().unwrap().clone()
+    }
+
+    pub fn timers(&self) -> Vec<ComPtr<ITimerHandler>> {
+        let timers = self.timers.as_ref();
+        timers.map_or(Vec::new(), |timers| timers.lock().unwrap().clone())
+    }
+
+    fn record(&self, call: Call) -> tresult {
+        let on_ui_thread = thread::current().id() == self.ui_thread;
+        self.calls.lock().unwrap().push((call, on_ui_thread));
+        kResultOk
+    }
+}
+
+impl Class for Desk {
+    type Interfaces = (IComponentHandler, IPlugFrame, IRunLoop);
+}
+
+impl IComponentHandlerTrait for Desk {
+    unsafe fn beginEdit(&self, _: ParamID) -> tresult {
+        self.record(Call::BeginEdit)
+    }
+
+    unsafe fn performEdit(&self, _: ParamID, value: ParamValue) -> tresult {
+        self.record(Call::Edit(value))
+    }
+
+    unsafe fn endEdit(&self, _: ParamID) -> tresult {
+        self.record(Call::EndEdit)
+    }
+
+    unsafe fn restartComponent(&self, _: i32) -> tresult {
+        self.record(Call::Restart)
+    }
+}
+
+impl IPlugFrameTrait for Desk {
+    unsafe fn resizeView(&self, view: *mut IPlugView, size: *mut ViewRect) -> tresult {
+        // SAFETY: the plugin's own view and rectangle.
+        unsafe {
+            self.record(Call::Resize([(*size).right, (*size).bottom]));
+            ComRef::from_raw(view).unwrap().onSize(size)
+        }
+    }
+}
+
+impl IRunLoopTrait for Desk {
+    // As a host whose UI thread is too busy ever to look at a file.
+    unsafe fn registerEventHandler(&self, _: *mut IEventHandler, _: FileDescriptor) -> tresult {
+        kResultOk
+    }
+
+    unsafe fn unregisterEventHandler(&self, _: *mut IEventHandler) -> tresult {
+        kResultOk
+    }
+
+    unsafe fn registerTimer(&self, handler: *mut ITimerHandler, _: TimerInterval) -> tresult {
+        let Some(timers) = &self.timers else {
+            return kNotImplemented;
+        };
+        // SAFETY: the plugin's own object.
+        let handler = unsafe { ComRef::from_raw(handler) }.unwrap();
+        timers.lock().unwrap().push(handler.to_com_ptr());
+        kResultOk
+    }
+
+    unsafe fn unregisterTimer(&self, handler: *mut ITimerHandler) -> tresult {
+        let mut timers = self.timers.as_ref().unwrap().lock().unwrap();
+        timers.retain(|timer| timer.as_ptr() != handler);
+        kResultOk
+    }
+}
