@@ -1,7 +1,8 @@
 //! Slurs: notes that a pitch bend joins are one sound.
 //!
 //! MIDI taken from a singer changes key in mid-slide and makes up the difference with the bend. Cut
-//! there, the model would start from nothing, and let a note that no longer exists ring on.
+//! there, the model would start from nothing, and let a note that no longer exists ring on. A bend
+//! that stands still is no slide: it tunes its note, as in just intonation or with quarter tones.
 
 use arrayvec::ArrayVec;
 
@@ -16,6 +17,8 @@ const LONGEST_BREAK_SECONDS: f32 = 0.012;
 const LARGEST_SLIDE_SEMITONES: f32 = 1.5;
 /// The pitch moves this much more or less than the key only if a bend is at work.
 const LEAST_BEND_SEMITONES: f32 = 0.3;
+/// A slide moves the pitch by more than this within a window.
+const LEAST_MOVEMENT_SEMITONES: f32 = 0.001;
 const POINTS_PER_HOP: usize = (CONTOUR_POINTS - 1) / HOPS_PER_WINDOW;
 
 /// A note that continues a slur, and what the slur was when the note was last cued.
@@ -77,7 +80,10 @@ fn slides_into(earlier: &Cue, later: &Cue, frame: &Frame) -> bool {
         .is_some_and(|offset| (later.onset_sample - offset).abs() <= longest_break);
     let slide = later.contour_semitones[0] - earlier.contour_semitones[CONTOUR_POINTS - 1];
     let key_step = f32::from(later.key) - f32::from(earlier.key);
+    let [first, ..] = earlier.contour_semitones;
+    let has_moved = |semitones: &f32| (semitones - first).abs() > LEAST_MOVEMENT_SEMITONES;
     is_new
+        && earlier.contour_semitones.iter().any(has_moved)
         && adjoins
         && later.id.origin == Origin::Midi
         && later.part == earlier.part
