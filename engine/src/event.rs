@@ -57,4 +57,11 @@ pub enum Event {
     Stop,
     /// The tuning that notes were struck with. [`Self::NoteTuning`] adds to it.
     BaseTuning { notes: NoteMatch, semitones: f32 },
+    /// A note that belongs to no part. Knowing it keeps it out of the parts. It is on no channel,
+    /// so no bend or pedal reaches it: retune and end it by its `voice_id`.
+    RestNoteOn {
+        key: u8,
+        velocity: f32,
+        voice_id: i32,
+    },
 }

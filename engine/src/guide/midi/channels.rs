@@ -4,6 +4,8 @@ use super::channel::{Change, Channel};
 use crate::{PartsBy, Settings};
 
 pub const CHANNELS: usize = 16;
+/// Where the notes of the rest are kept. No message is valid on it.
+pub const REST_CHANNEL: u8 = CHANNELS as u8;
 /// The manager of the lower zone, which MPE controllers use unless they say otherwise.
 const LOWER_MANAGER: u8 = 0;
 const UPPER_MANAGER: u8 = 15;
@@ -13,13 +15,13 @@ const MEMBER_RANGE_SEMITONES: f32 = 48.0;
 
 #[derive(Clone, Copy)]
 pub struct Channels {
-    channels: [Channel; CHANNELS],
+    channels: [Channel; CHANNELS + 1],
     manager: u8,
 }
 
 impl Channels {
     pub const NEW: Self = Self {
-        channels: [Channel::NEW; CHANNELS],
+        channels: [Channel::NEW; CHANNELS + 1],
         manager: LOWER_MANAGER,
     };
 
@@ -57,8 +59,7 @@ impl Channels {
     }
 
     pub fn sustains(&self, channel: u8, settings: &Settings) -> bool {
-        self.get(channel).sustain
-            || settings.parts_by == PartsBy::Mpe && self.get(self.manager).sustain
+        self.get(channel).sustain || is_managed(channel, settings) && self.get(self.manager).sustain
     }
 
     /// How far the notes of a channel are from their keys.
@@ -68,7 +69,7 @@ impl Channels {
             .detune_semitones(settings.bend_range_semitones);
         let manager = self.get(self.manager);
         // A sender that plays notes on every channel has no manager.
-        if settings.parts_by == PartsBy::Mpe && !manager.has_played {
+        if is_managed(channel, settings) && !manager.has_played {
             own + manager.detune_semitones(MANAGER_RANGE_SEMITONES)
         } else {
             own
@@ -97,4 +98,8 @@ impl Channels {
             self.get_mut(member).bend_range_semitones = semitones;
         }
     }
+}
+
+fn is_managed(channel: u8, settings: &Settings) -> bool {
+    settings.parts_by == PartsBy::Mpe && channel != REST_CHANNEL
 }

@@ -1,7 +1,7 @@
 //! Plays events as a synthesiser would, and so knows which notes sound and how they are bent.
 
 use super::channel::Change;
-use super::channels::{CHANNELS, Channels};
+use super::channels::{CHANNELS, Channels, REST_CHANNEL};
 use super::curve::{Curve, Timing};
 use super::held::{Held, HeldKey};
 use super::note::{Holder, Note, Standing};
@@ -32,6 +32,9 @@ pub fn is_valid(event: Event) -> bool {
             velocity,
             ..
         } => exists(channel) && key <= HIGHEST_KEY && (0.0..=1.0).contains(&velocity),
+        Event::RestNoteOn { key, velocity, .. } => {
+            key <= HIGHEST_KEY && velocity > 0.0 && velocity <= 1.0
+        }
         Event::NoteTuning { semitones, .. } | Event::BaseTuning { semitones, .. } => {
             semitones.abs() <= WIDEST_TUNING_SEMITONES
         }
@@ -128,6 +131,18 @@ impl Keyboard {
                     self.lift(notes, sample, settings);
                 }
             }
+            Event::RestNoteOn {
+                key,
+                velocity,
+                voice_id,
+            } => self.strike(
+                REST_CHANNEL,
+                key,
+                velocity,
+                Some(voice_id),
+                sample,
+                settings,
+            ),
             Event::NoteOff(notes) => self.lift(notes, sample, settings),
             Event::Choke(notes) => self.matching(notes).for_each(|note| note.end(sample)),
             Event::NoteTuning { notes, semitones } => {
@@ -159,7 +174,7 @@ impl Keyboard {
 
     /// Ends what a sequencer may have left behind. A player's keys stay down, and stay bent.
     fn end_sequenced(&mut self, stopped: bool, sample: i64) {
-        let mut is_played = [false; CHANNELS];
+        let mut is_played = [false; REST_CHANNEL as usize + 1];
         for note in self.matching(NoteMatch::ANY) {
             note.latched = false;
             if note.is_down() && note.holder == Holder::Player {
@@ -244,7 +259,11 @@ impl Keyboard {
             holder: Holder::Unknown,
             curve: Curve::new(sample, detune_semitones, self.timing),
             voice: Part::FIRST,
-            seat: Seat::New,
+            seat: if channel == REST_CHANNEL {
+                Seat::Left
+            } else {
+                Seat::New
+            },
             standing: Standing::Waiting,
         });
         self.next_serial += 1;
@@ -286,7 +305,8 @@ impl Keyboard {
         let notes = self.reach(channel, settings);
         if matches!(change, Change::Sostenuto | Change::Reset) {
             let latched = self.channels.get(channel).sostenuto;
-            self.matching(notes).for_each(|note| note.latched = latched);
+            self.matching(notes)
+                .for_each(|note| note.latched = latched && !note.is_of_rest());
         }
         if matches!(change, Change::Sustain | Change::Sostenuto | Change::Reset) {
             self.damp(sample, settings);

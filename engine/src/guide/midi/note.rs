@@ -1,5 +1,6 @@
 //! One MIDI note, from its note-on until the model has taken its ending over.
 
+use super::channels::REST_CHANNEL;
 use super::curve::{Curve, Timing};
 use super::voices::Seat;
 use crate::frame::Frame;
@@ -76,6 +77,10 @@ impl Note {
         self.presses > 0
     }
 
+    pub fn is_of_rest(&self) -> bool {
+        self.channel == REST_CHANNEL
+    }
+
     pub fn matches(&self, wanted: NoteMatch) -> bool {
         let same_voice = match (wanted.voice_id, self.voice_id) {
             (None, _) => true,
@@ -125,7 +130,7 @@ impl Note {
     pub fn guides(&self, frame: &Frame) -> bool {
         let wanted = match frame.settings.guide {
             GuideSource::Midi => true,
-            GuideSource::Sidechain => self.part(&frame.settings) != Part::FIRST,
+            GuideSource::Sidechain => self.part(&frame.settings) != Some(Part::FIRST),
             GuideSource::Auto => false,
         };
         let has_length = self.offset_sample != Some(self.onset_sample);
@@ -140,7 +145,7 @@ impl Note {
         let unbent_semitones = key as f32 + tuning_semitones(&frame.settings);
         Cue {
             id: self.id(),
-            part: Some(self.part(&frame.settings)),
+            part: self.part(&frame.settings),
             key: key as u8,
             contour_semitones: contour_samples(frame).map(|sample| {
                 on_keyboard(unbent_semitones + self.curve.semitones_at(sample, timing))
@@ -155,13 +160,13 @@ impl Note {
         i32::from(self.key) + self.coarse_tuning_semitones + settings.transpose_semitones
     }
 
-    fn part(&self, settings: &Settings) -> Part {
+    fn part(&self, settings: &Settings) -> Option<Part> {
         let index = match settings.parts_by {
             PartsBy::Channel => usize::from(self.channel),
             PartsBy::Mpe => 0,
             PartsBy::Voice => self.voice.index(),
             PartsBy::KeySplit => usize::from(self.key < settings.split_key),
         };
-        Part::from_index(index).unwrap_or_default()
+        Part::from_index(index).filter(|_| !self.is_of_rest())
     }
 }

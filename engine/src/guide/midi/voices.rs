@@ -59,7 +59,7 @@ impl Voices {
     /// Called once in every hop.
     pub fn deal(&mut self, notes: &mut [Note], hop_seconds: f32) {
         self.release(notes);
-        let held = notes.iter().filter(|note| note.is_down()).count();
+        let held = notes.iter().filter(|note| needs_voice(note)).count();
         let held = held.min(Part::COUNT);
         let count = self.recount(held, hop_seconds);
         let recounted = count != self.count;
@@ -70,7 +70,7 @@ impl Voices {
         }
         self.deal_loose(notes);
         for note in notes {
-            if recounted && note.is_down() {
+            if recounted && needs_voice(note) {
                 self.remember(note);
             }
             note.seat = match note.seat {
@@ -184,6 +184,10 @@ impl Voices {
         };
         leap + CROSSING_SEMITONES * crossings as f32 + OVERLAP_SEMITONES * overlap
     }
+}
+
+fn needs_voice(note: &Note) -> bool {
+    note.is_down() && !note.is_of_rest()
 }
 
 fn loosen(notes: &mut [Note], wanted: impl Fn(&Note) -> bool) {

@@ -115,3 +115,41 @@ fn a_stray_note_does_not_renumber_the_voices_for_good() {
         .wait(2500);
     assert_eq!(player.parts(), [(60, 1), (48, 2), (72, 1)]);
 }
+
+#[test]
+fn a_note_of_the_rest_takes_no_part_voice_bend_or_pedal() {
+    let (key, velocity, voice_id) = (72, 0.5, -7);
+    for parts_by in [
+        PartsBy::Channel,
+        PartsBy::Mpe,
+        PartsBy::Voice,
+        PartsBy::KeySplit,
+    ] {
+        let mut player = Player::with(|settings| settings.parts_by = parts_by);
+        player
+            .send(Event::RestNoteOn {
+                key,
+                velocity,
+                voice_id,
+            })
+            .bend(0, 1.0);
+        player.send(Event::Controller {
+            channel: 0,
+            number: 64,
+            value: 127,
+        });
+        let channel = u8::from(parts_by == PartsBy::Mpe);
+        player.on(channel, 60).wait(600);
+        let notes = NoteMatch {
+            voice_id: Some(voice_id),
+            ..NoteMatch::ANY
+        };
+        player.send(Event::NoteOff(notes)).wait(200);
+        let [rest, own] = player.played[..] else {
+            panic!("{:?}", player.played)
+        };
+        assert_eq!((rest.part, rest.semitones()), (None, 72.0));
+        assert_eq!((own.part, own.offset_sample), (Some(Part::FIRST), None));
+        assert!(rest.offset_sample.is_some());
+    }
+}
