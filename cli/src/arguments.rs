@@ -8,6 +8,7 @@ use std::str::FromStr;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args, Parser};
 use untutti_engine::{Engine, GuideSource, Instrument, Mode, PartsBy, Settings};
+use untutti_score::Dealing;
 
 use crate::output::FileFormat;
 
@@ -20,11 +21,12 @@ const INSTRUMENTS: &[(&str, Instrument)] = &[
     ("sustained", Instrument::Sustained),
     ("piano", Instrument::Piano),
 ];
-const PARTS_BY: &[(&str, PartsBy)] = &[
-    ("channel", PartsBy::Channel),
-    ("mpe", PartsBy::Mpe),
-    ("voice", PartsBy::Voice),
-    ("key-split", PartsBy::KeySplit),
+const PARTS_BY: &[(&str, Rule)] = &[
+    ("channel", Rule::Engine(PartsBy::Channel)),
+    ("track", Rule::Track),
+    ("mpe", Rule::Engine(PartsBy::Mpe)),
+    ("voice", Rule::Engine(PartsBy::Voice)),
+    ("key-split", Rule::Engine(PartsBy::KeySplit)),
 ];
 const FILE_FORMATS: &[(&str, FileFormat)] = &[
     ("wav", FileFormat::Wav),
@@ -34,11 +36,20 @@ const FILE_FORMATS: &[(&str, FileFormat)] = &[
     ("flac16", FileFormat::Flac16),
 ];
 
+/// How notes are dealt into parts. The engine knows no tracks, so each is given a channel.
+#[derive(Clone, Copy, PartialEq)]
+enum Rule {
+    Engine(PartsBy),
+    Track,
+}
+
 #[derive(Parser)]
 #[command(name = "untutti", version, about)]
 pub enum Command {
     /// Split a recording into its parts and the rest
     Separate(Separate),
+    /// Fit a score to a recording, and write it as a MIDI file that lines up
+    Align(Align),
     /// Write the notes heard in a recording as a MIDI file
     Transcribe(Transcribe),
     /// Synthesise a quartet and a band, separate them, and measure the results
@@ -50,9 +61,12 @@ pub enum Command {
 pub struct Separate {
     /// The recording: WAV, FLAC, AIFF, CAF, MP3, Ogg, Opus, M4A, or an MP4, MOV, MKV or WebM video
     pub mix: PathBuf,
-    /// The notes of one or more parts, lined up with the recording
-    #[arg(long, value_name = "FILE")]
-    pub midi: Option<PathBuf>,
+    /// The notes of one or more parts, as MIDI or MusicXML; may be repeated
+    #[arg(long, visible_alias = "score", value_name = "FILE")]
+    pub midi: Vec<PathBuf>,
+    /// Fit the notes to the recording first, if they do not line up with it
+    #[arg(long, requires = "midi", conflicts_with = "auto")]
+    pub align: bool,
     /// A monophonic recording whose pitch guides part 1
     #[arg(long, value_name = "FILE")]
     pub sidechain: Option<PathBuf>,
@@ -71,6 +85,9 @@ pub struct Separate {
     /// Also write every note as a file of its own, listed in notes.csv
     #[arg(long)]
     pub each_note: bool,
+    /// Also draw the spectrogram with the notes over it
+    #[arg(long, value_name = "FILE.png")]
+    pub picture: Option<PathBuf>,
     /// Replace the results of an earlier run
     #[arg(long)]
     pub force: bool,
@@ -78,6 +95,27 @@ pub struct Separate {
     pub sound: Sound,
     #[command(flatten)]
     pub guiding: Guiding,
+}
+
+#[derive(Args)]
+pub struct Align {
+    /// The recording, in any format that `separate` reads
+    pub mix: PathBuf,
+    /// The score, as MIDI or MusicXML, in any tempo and key
+    #[arg(long, visible_alias = "score", value_name = "FILE")]
+    pub midi: PathBuf,
+    /// The MIDI file to write
+    #[arg(long, value_name = "FILE")]
+    pub out: PathBuf,
+    /// Also draw the spectrogram with the fitted notes over it
+    #[arg(long, value_name = "FILE.png")]
+    pub picture: Option<PathBuf>,
+    /// Take every MIDI channel as pitched, also channel 10
+    #[arg(long)]
+    all_channels: bool,
+    /// Replace the files if they exist
+    #[arg(long)]
+    pub force: bool,
 }
 
 #[derive(Args)]
@@ -127,7 +165,15 @@ pub struct Sound {
 pub struct Guiding {
     /// How MIDI notes are dealt into parts
     #[arg(long, value_name = "RULE", default_value = "channel", value_parser = one_of(PARTS_BY))]
-    parts_by: PartsBy,
+    parts_by: Rule,
+    /// Make this track a part, and leave those not named in the rest; may be repeated
+    #[arg(
+        long,
+        value_name = "NAME_OR_NUMBER",
+        requires = "midi",
+        conflicts_with = "auto"
+    )]
+    track: Vec<String>,
     /// The lowest key of part 1 with --parts-by key-split; 60 is middle C
     #[arg(long, value_name = "KEY", default_value_t = Settings::default().split_key, value_parser = within(Settings::SPLIT_KEY))]
     split_key: u8,
@@ -145,7 +191,7 @@ pub struct Guiding {
     release: f32,
     /// Take every MIDI channel as pitched, also channel 10
     #[arg(long)]
-    pub all_channels: bool,
+    all_channels: bool,
 }
 
 impl Sound {
@@ -169,7 +215,10 @@ impl Separate {
                 .sidechain
                 .as_ref()
                 .map_or(sound.guide, |_| GuideSource::Sidechain),
-            parts_by: self.guiding.parts_by,
+            parts_by: match self.guiding.parts_by {
+                Rule::Engine(parts_by) => parts_by,
+                Rule::Track => PartsBy::Channel,
+            },
             split_key: self.guiding.split_key,
             transpose_semitones: self.guiding.transpose,
             bend_range_semitones: self.guiding.bend_range,
@@ -177,6 +226,23 @@ impl Separate {
             release_ms: self.guiding.release,
             ..sound
         }
+    }
+
+    pub fn dealing(&self) -> Dealing {
+        let mut dealing = Dealing::default();
+        dealing.settings = self.settings();
+        dealing.all_channels = self.guiding.all_channels;
+        dealing.by_track = self.guiding.parts_by == Rule::Track;
+        dealing.tracks = self.guiding.track.clone();
+        dealing
+    }
+}
+
+impl Align {
+    pub fn dealing(&self) -> Dealing {
+        let mut dealing = Dealing::default();
+        dealing.all_channels = self.all_channels;
+        dealing
     }
 }
 

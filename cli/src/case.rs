@@ -9,8 +9,9 @@ use clap::Parser;
 use untutti_engine::{Block, Config, Engine, Mode, Observer, Part, Settings};
 
 use crate::arguments::Command;
-use crate::audio::{Audio, Sidechain};
-use crate::midi::{Note, Score};
+use crate::audio::{Audio, AudioReader, Sidechain};
+use crate::fitting::{analyse, fit};
+use crate::midi::{Note, ScoreFiles, timed_events};
 use crate::output::{GUIDE_FILE_NAME, MIX_FILE_NAME, reference_path};
 use crate::player::{Player, Sink, TimedEvent};
 use crate::transcription::Transcription;
@@ -75,8 +76,15 @@ impl Case {
             references: Stems::new(),
         };
         if let Some(path) = midi {
-            let score = Score::read(&path, &settings, arguments.guiding.all_channels)?;
-            case.events = score.timed_events(case.mix.sample_rate_hz);
+            let (paths, dealing) = ([path], arguments.dealing());
+            let mut files = ScoreFiles::read(&paths)?;
+            if arguments.align {
+                let mix = folder.join(MIX_FILE_NAME);
+                let features = analyse(&mut AudioReader::open_mix(&mix)?)?;
+                let fit = fit(&files, &dealing, &mix, &features)?;
+                (files.score, case.settings.tuning_hz) = (fit.score, fit.tuning_hz);
+            }
+            case.events = timed_events(&files.guide(&dealing)?, case.mix.sample_rate_hz);
         }
         if let Some(path) = sidechain {
             case.sidechain =

@@ -2,18 +2,20 @@
 
 use std::io::Cursor;
 
-use untutti_engine::{Instrument, Settings};
+use untutti_engine::Instrument;
+use untutti_score::{Dealing, Guide, Score};
 
 use crate::audio::{Decoder, mp4, pcm::PcmDecoder, wav};
-use crate::midi::Score;
 
-/// Reads `bytes` as a MIDI file, and returns the number of its notes.
+/// Reads `bytes` as a MIDI or MusicXML file, deals it into parts both ways, writes it and reads
+/// that back. Returns the number of its pitched notes.
 pub fn midi(bytes: &[u8]) -> anyhow::Result<usize> {
-    let settings = Settings {
-        instrument: Instrument::Piano,
-        ..Settings::default()
-    };
-    Ok(Score::parse(bytes, &settings, false)?.notes().len())
+    let (score, mut dealing) = (Score::parse(bytes)?, Dealing::default());
+    dealing.settings.instrument = Instrument::Piano;
+    let notes = Guide::new(&score, &dealing)?.notes.len();
+    dealing.by_track = true;
+    Guide::new(&Score::parse(&score.to_midi()?)?, &dealing)?;
+    Ok(notes)
 }
 
 /// Reads `bytes` as a WAV file, and returns its length in samples.

@@ -8,12 +8,14 @@ mod audio;
 mod case;
 mod commands;
 mod ensemble;
+mod fitting;
 #[doc(hidden)]
 pub mod fuzzing;
 mod input;
 mod interrupt;
 mod midi;
 mod output;
+mod picture;
 mod player;
 mod summary;
 mod terminal;

@@ -1,4 +1,4 @@
-//! Any MIDI file must be read or refused, without a panic, a hang or a huge allocation.
+//! Any MIDI or MusicXML file must be read or refused, without a panic, a hang or a huge allocation.
 
 #![no_main]
 

@@ -13,7 +13,7 @@ use crate::arguments::Demo;
 use crate::audio::Audio;
 use crate::case::{Case, sdr_db};
 use crate::ensemble::Performance;
-use crate::midi::Score;
+use crate::midi::plain_guide;
 use crate::output::{
     FileFormat, GUIDE_FILE_NAME, MIX_FILE_NAME, REFERENCES_FOLDER_NAME, Staging, cannot_write,
     reference_path, stem_paths, write_wav,
@@ -97,8 +97,8 @@ impl Piece {
             Mode::default(),
             case.settings,
         )?;
-        let score = Score::read(&folder.join(GUIDE_FILE_NAME), &case.settings, false)?;
-        let seconds = split(&mut stream, &score, staging, FileFormat::Wav, false)?.seconds;
+        let guide = plain_guide(&fs::read(folder.join(GUIDE_FILE_NAME))?, case.settings)?;
+        let seconds = split(&mut stream, &guide, staging, FileFormat::Wav, false, None)?.seconds;
         let mut lines = vec![format!(
             "Separated {} of {} into {}",
             clock(seconds),

@@ -1,5 +1,6 @@
 //! The commands, and how their outcome reaches the user.
 
+mod align;
 mod demo;
 mod separate;
 mod split;
@@ -43,6 +44,7 @@ fn run(command: Command) -> Result<()> {
     interrupt::listen()?;
     match command {
         Command::Separate(arguments) => separate::run(&arguments),
+        Command::Align(arguments) => align::run(&arguments),
         Command::Transcribe(arguments) => transcribe::run(&arguments),
         Command::Demo(arguments) => demo::run(&arguments),
     }

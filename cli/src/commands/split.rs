@@ -5,10 +5,12 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 use untutti_engine::{Block, FrameReport, Grain, Observer, Part};
+use untutti_score::Guide;
 
 use super::stream::Stream;
-use crate::midi::Score;
+use crate::midi::timed_events;
 use crate::output::{Clipping, FileFormat, NoteWriter, Staging, StemWriter, cannot_write};
+use crate::picture::MarkRecorder;
 use crate::player::Sink;
 use crate::summary::Summary;
 
@@ -22,18 +24,19 @@ pub struct Outcome {
     pub summary: Summary,
 }
 
-/// Each of the score's parts gets a file, and so does any other that sounds.
+/// Each of the guide's parts gets a file, and so does any other that sounds.
 pub fn split(
     stream: &mut Stream,
-    score: &Score,
+    guide: &Guide,
     staging: &Staging,
     file_format: FileFormat,
     each_note: bool,
+    marks: Option<&mut MarkRecorder>,
 ) -> Result<Outcome> {
     let format = stream.format();
     let failed = || cannot_write(staging.destination());
     let mut stems = StemWriter::create(staging.path(), format, file_format).with_context(failed)?;
-    score
+    guide
         .parts
         .keys()
         .try_for_each(|&part| stems.add(part))
@@ -46,9 +49,10 @@ pub fn split(
         destination: staging.destination(),
         stems,
         notes,
+        marks,
         summary: Summary::default(),
     };
-    let seconds = stream.play(&score.timed_events(format.sample_rate_hz), &mut outputs)?;
+    let seconds = stream.play(&timed_events(guide, format.sample_rate_hz), &mut outputs)?;
     outputs.summary.count_ended(&[]);
     let (note_files, note_clipping) = outputs
         .notes
@@ -59,7 +63,7 @@ pub fn split(
     let mut clipped = outputs.stems.clipping();
     clipped.extend(note_clipping);
     clipped.retain(|(_, clipping)| clipping.has_happened());
-    let named = |part| (part, score.parts.get(&part).cloned().unwrap_or_default());
+    let named = |part| (part, guide.parts.get(&part).cloned().unwrap_or_default());
     let parts = outputs
         .stems
         .finish()
@@ -80,12 +84,16 @@ struct Outputs<'a> {
     destination: &'a Path,
     stems: StemWriter,
     notes: Option<NoteWriter>,
+    marks: Option<&'a mut MarkRecorder>,
     summary: Summary,
 }
 
 impl Observer for Outputs<'_> {
     fn frame(&mut self, report: &FrameReport<'_>) {
         self.summary.add_frame(report);
+        if let Some(marks) = &mut self.marks {
+            marks.add_frame(report);
+        }
         if let Some(notes) = &mut self.notes {
             notes.follow(report);
         }

@@ -51,6 +51,10 @@ impl Stream {
         Ok(stream)
     }
 
+    pub fn set_settings(&mut self, settings: Settings) {
+        self.engine.set_settings(settings);
+    }
+
     pub fn set_focus_percent(&mut self, percent: f32) {
         self.engine.set_focus_percent(percent);
     }

@@ -16,7 +16,7 @@ use untutti_engine::{Config, Framing, Mode, Part, Settings};
 
 use crate::audio::Audio;
 use crate::case::{Case, Stems};
-use crate::midi::{Note, Score, encode_notes};
+use crate::midi::{Note, encode_notes, plain_guide, timed_events};
 
 const VELOCITY: f32 = 0.7;
 
@@ -54,8 +54,10 @@ impl Performance {
 
     pub fn into_case(self) -> Result<Case> {
         let settings = Settings::default();
-        let events =
-            Score::parse(&self.midi_file()?, &settings, false)?.timed_events(self.sample_rate_hz);
+        let events = timed_events(
+            &plain_guide(&self.midi_file()?, settings)?,
+            self.sample_rate_hz,
+        );
         let references: Stems = Part::all()
             .zip(self.parts)
             .map(|(part, (_, sound))| (part, sound))

@@ -5,6 +5,7 @@ mod flac;
 mod format;
 mod notes;
 mod quantiser;
+mod staged_file;
 mod staging;
 mod stems;
 mod wav;
@@ -17,6 +18,7 @@ pub use audio_file::write_wav;
 pub use format::FileFormat;
 pub use notes::{NOTE_LIST_FILE_NAME, NoteWriter, note_paths};
 pub use quantiser::Clipping;
+pub use staged_file::StagedFile;
 pub use staging::Staging;
 pub use stems::StemWriter;
 

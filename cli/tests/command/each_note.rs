@@ -1,6 +1,6 @@
 //! `--each-note`.
 
-use crate::smf::of_notes;
+use crate::smf::{Step, file, of_notes};
 use crate::support::{Folder, RATE_HZ, assert_close, sum, tone};
 
 /// Checks that the listed files, each put at its time, give the parts. Returns the list's rows.
@@ -84,4 +84,32 @@ fn found_notes_add_up_to_their_parts_too() {
     let folder = folder_with_three_notes();
     folder.run("separate mix.wav --auto 2 --each-note --out out");
     assert!(rebuild_parts(&folder).len() >= 3);
+}
+
+#[test]
+fn notes_that_bends_tune_stay_apart_and_notes_that_a_slide_joins_are_one() {
+    let files = |sliding: &[Step]| {
+        let folder = Folder::with_one_note();
+        let second: [Step; 4] = [
+            (10, &[0x80, 57, 0]),
+            (0, &[0xe0, 0, 48]),
+            (0, &[0x90, 58, 100]),
+            (500, &[0x80, 58, 0]),
+        ];
+        folder.write(
+            "guide.mid",
+            file(&[&[&[(0, &[0x90, 57, 100][..])], sliding, &second].concat()]),
+        );
+        folder.run("separate mix.wav --midi guide.mid --each-note --out out");
+        folder.list("out/notes").len()
+    };
+    assert_eq!(files(&[(490, &[0xe0, 0, 64])]), 2);
+    assert_eq!(
+        files(&[
+            (470, &[0xe0, 0, 68]),
+            (10, &[0xe0, 0, 72]),
+            (10, &[0xe0, 0, 76])
+        ]),
+        1
+    );
 }

@@ -1,5 +1,6 @@
 //! The `untutti` command end to end, on files that the tests make themselves.
 
+mod alignment;
 mod arguments;
 mod compressed_files;
 mod containers;
@@ -8,6 +9,7 @@ mod each_note;
 mod guides;
 mod midi_files;
 mod midi_parts;
+mod midi_tracks;
 mod movies;
 mod output_formats;
 mod outputs;

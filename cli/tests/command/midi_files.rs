@@ -140,6 +140,46 @@ fn notes_left_open_end_at_their_next_start_or_with_the_file() {
 }
 
 #[test]
+fn values_lengths_and_counts_that_are_off_are_read_with_a_warning() {
+    let whole = file(&[&ONE_NOTE, &ONE_NOTE]);
+    let track_bytes = track(&ONE_NOTE).len();
+    let changed = |position: usize, change: i8| {
+        let mut bytes = whole.clone();
+        bytes[position] = bytes[position].wrapping_add_signed(change);
+        bytes
+    };
+    let [count, first_length, last_length] = [11, 21, 21 + track_bytes];
+    let loud: [Step; 4] = [
+        (0, &[0xb0, 7, 255]),
+        (100, &[0x90, 60, 200]),
+        (0, &[0x90, 200, 1]),
+        (400, &[0x80, 60, 128]),
+    ];
+    let mut cases = vec![
+        (file(&[&loud, &ONE_NOTE]), "a value above 127 (4)"),
+        (changed(count, 1), "its number of tracks as 3, but it has 2"),
+        (
+            changed(count, -1),
+            "its number of tracks as 1, but it has 2",
+        ),
+        (whole[..whole.len() - 1].to_vec(), "it is cut short"),
+    ];
+    for change in [-9, -3, -1, 1, 3, 8] {
+        cases.extend(
+            [first_length, last_length]
+                .map(|length| (changed(length, change), "a wrong length (1)")),
+        );
+    }
+    for (bytes, warning) in cases {
+        assert_eq!(notes(&bytes), [(60, 100, 500); 2]);
+        assert_says(
+            &folder_with(&bytes).run(SEPARATE),
+            &["warning: guide.mid", warning],
+        );
+    }
+}
+
+#[test]
 fn a_file_without_notes_gives_silence_and_a_warning() {
     let folder = folder_with(&file(&[&[]]));
     assert_says(
@@ -162,14 +202,7 @@ fn what_is_invalid_or_past_a_limit_is_refused_by_name_and_cause() {
         (Vec::new(), "it is empty"),
         (b"RIFF....WAVE".to_vec(), "it is not a MIDI file"),
         (whole[..10].to_vec(), "its header is damaged"),
-        (
-            whole[..whole.len() - 1].to_vec(),
-            "track 1 is damaged: it is cut short",
-        ),
-        (
-            [header(1, 65_535, 96), track(&ONE_NOTE)].concat(),
-            "track 2 is damaged",
-        ),
+        (header(1, 65_535, 96), "it is cut short"),
         (
             [&header(0, 1, 96)[..], b"MTrk\xff\xff\xff\xff"].concat(),
             "it is cut short",
@@ -177,7 +210,10 @@ fn what_is_invalid_or_past_a_limit_is_refused_by_name_and_cause() {
         (header(3, 0, 96), "no MIDI file type 3"),
         (header(0, 0, 0), "division of zero"),
         (with_body(&[0, 60, 100]), "no status byte"),
-        (with_body(&[0, 0x90, 60, 200]), "a value above 127"),
+        (
+            with_body(&[0, 0x90, 60]),
+            "track 1 is damaged: it is cut short",
+        ),
         (with_body(&[0, 0xf4]), "undefined message F4"),
         (with_body(&[0xff; 5]), "more than four bytes"),
         (with_body(b"\0\xff\x51\x03\0\0\0"), "a beat takes no time"),

@@ -6,10 +6,10 @@ use crate::smf::{Step, file, of_notes};
 use crate::support::{Folder, assert_says};
 
 const SEPARATE: &str = "separate mix.wav --midi guide.mid --out out";
-const NOTE: [Step; 2] = [(0, &[0x90, 57, 100]), (900, &[0x80, 57, 0])];
+pub const NOTE: [Step; 2] = [(0, &[0x90, 57, 100]), (900, &[0x80, 57, 0])];
 
 /// What the engine is sent.
-fn events(bytes: &[u8], flags: &str) -> Vec<Event> {
+pub fn events(bytes: &[u8], flags: &str) -> Vec<Event> {
     let folder = Folder::with_one_note();
     folder.write("guide.mid", bytes);
     folder.write("flags", flags);
@@ -22,7 +22,7 @@ fn events(bytes: &[u8], flags: &str) -> Vec<Event> {
 }
 
 /// The channel and key of each note.
-fn notes(bytes: &[u8], flags: &str) -> Vec<(u8, u8)> {
+pub fn notes(bytes: &[u8], flags: &str) -> Vec<(u8, u8)> {
     let note = |event| match event {
         Event::NoteOn { channel, key, .. } => Some((channel, key)),
         _ => None,
@@ -30,7 +30,7 @@ fn notes(bytes: &[u8], flags: &str) -> Vec<(u8, u8)> {
     events(bytes, flags).into_iter().filter_map(note).collect()
 }
 
-fn summary(bytes: &[u8]) -> String {
+pub fn summary(bytes: &[u8]) -> String {
     let folder = Folder::with_one_note();
     folder.write("guide.mid", bytes);
     folder.run(SEPARATE)
@@ -51,14 +51,24 @@ fn tracks_become_parts_only_when_all_share_a_channel() {
 }
 
 #[test]
-fn the_tenth_track_is_no_drum_and_the_seventeenth_is_refused() {
+fn the_tenth_track_is_no_drum_and_the_seventeenth_stays_in_the_rest() {
     assert_eq!(
         notes(&file(&[&NOTE[..]; 16]), ""),
         Vec::from_iter((0..16).map(|channel| (channel, 57)))
     );
-    let folder = Folder::with_one_note();
-    folder.write("guide.mid", file(&[&NOTE[..]; 17]));
-    folder.refuse(SEPARATE, &["guide.mid", "17 tracks share one channel"]);
+    let seventeen = file(&[&NOTE[..]; 17]);
+    assert!(matches!(
+        events(&seventeen, "")[16],
+        Event::RestNoteOn { key: 57, .. }
+    ));
+    assert_says(
+        &summary(&seventeen),
+        &[
+            "part-16",
+            "its further ones (1) stay in the rest",
+            "--track",
+        ],
+    );
 }
 
 #[test]
@@ -155,6 +165,56 @@ fn sysex_tuning_retunes_the_notes() {
         tuning(b"\xf0\x0a\x41\x10\x42\x12\x40\x11\x49\x27\0\xf7"),
         -0.25
     );
+}
+
+#[test]
+fn single_note_tuning_follows_its_program_and_may_retune_a_sounding_note() {
+    let tunings = |steps: &[Step]| -> Vec<_> {
+        let tuning = |event| match event {
+            Event::NoteTuning { semitones, .. } => Some(semitones),
+            _ => None,
+        };
+        events(&file(&[steps]), "")
+            .into_iter()
+            .filter_map(tuning)
+            .collect()
+    };
+    let of_program = |program| [0xf0, 11, 0x7f, 0x7f, 8, 2, program, 1, 57, 58, 64, 0, 0xf7];
+    let [on, off] = NOTE;
+    assert_eq!(tunings(&[(0, &of_program(0)), on, off]), [1.5]);
+    assert_eq!(tunings(&[on, (100, &of_program(0)), off]), [1.5]);
+    assert_eq!(tunings(&[(0, &of_program(5)), on, off]), []);
+    let select: [Step; 3] = [(0, &[0xb0, 101, 0]), (0, &[100, 3]), (0, &[6, 5])];
+    assert_eq!(
+        tunings(&[&select[..], &[(0, &of_program(5)), on, off]].concat()),
+        [1.5]
+    );
+    let pitches = Vec::from_iter((0..128).flat_map(|key| [key, 32, 0]));
+    let dump = [
+        &[0xf0, 0x83, 0x17, 0x7e, 0x7f, 8, 1, 0][..],
+        &[b' '; 16],
+        &pitches,
+        &[0, 0xf7],
+    ]
+    .concat();
+    assert_eq!(tunings(&[(0, &dump), on, off]), [0.25]);
+}
+
+#[test]
+fn key_switches_guide_nothing_but_bass_notes_do() {
+    let with_low = |key: u8, lead_ticks, flags| {
+        let (on, off) = ([0x90, key, 100], [0x80, key, 0]);
+        let bytes = file(&[&[(0, &on), (lead_ticks, NOTE[0].1), NOTE[1], (0, &off)]]);
+        (
+            notes(&bytes, flags).len(),
+            summary(&bytes).contains("warning"),
+        )
+    };
+    assert_eq!(with_low(24, 50, ""), (1, false));
+    assert_eq!(with_low(12, 0, ""), (1, false));
+    assert_eq!(with_low(33, 0, "").0, 2);
+    assert_eq!(with_low(36, 50, "").0, 2);
+    assert_eq!(with_low(24, 50, "--instrument piano").0, 2);
 }
 
 #[test]

@@ -3,15 +3,15 @@
 
 use midly::MidiMessage;
 
-const CHANNELS: usize = 16;
-/// Channel 10, counted from 0.
-const DRUM_CHANNEL: usize = 9;
+use super::key_tuning::KeyTuning;
+use crate::score::{CHANNELS, KEYS_PER_OCTAVE};
+
+const DRUM_CHANNEL: usize = crate::score::DRUM_CHANNEL as usize;
 const BANK_SELECT: u8 = 0;
 /// General MIDI 2's banks, and those of Yamaha's XG for drums and sound effects.
 const DRUM_BANK: u8 = 120;
 const MELODY_BANK: u8 = 121;
 const XG_DRUM_BANKS: [u8; 2] = [126, 127];
-const KEYS_PER_OCTAVE: usize = 12;
 
 pub struct Synthesiser {
     plays_drums: [bool; CHANNELS],
@@ -20,6 +20,7 @@ pub struct Synthesiser {
     coarse_semitones: f32,
     /// For each channel and each key of the octave, from C.
     scale_semitones: [[f32; KEYS_PER_OCTAVE]; CHANNELS],
+    key_tuning: KeyTuning,
 }
 
 impl Synthesiser {
@@ -30,6 +31,7 @@ impl Synthesiser {
             fine_semitones: 0.0,
             coarse_semitones: 0.0,
             scale_semitones: Default::default(),
+            key_tuning: KeyTuning::default(),
         }
     }
 
@@ -42,7 +44,12 @@ impl Synthesiser {
         self.coarse_semitones + self.fine_semitones + scale
     }
 
+    pub fn key_tuning(&self) -> &KeyTuning {
+        &self.key_tuning
+    }
+
     pub fn hear(&mut self, channel: u8, message: MidiMessage) {
+        self.key_tuning.hear(channel, message);
         if let MidiMessage::Controller { controller, value } = message
             && controller == BANK_SELECT
         {
@@ -58,6 +65,7 @@ impl Synthesiser {
 
     /// The first byte names the maker, or is 7E or 7F for everybody. The second is a device number.
     pub fn hear_exclusive(&mut self, bytes: &[u8]) {
+        self.key_tuning.hear_exclusive(bytes);
         match *bytes {
             // General MIDI 1 or 2 on, and Roland's GS reset.
             [0x7e, _, 0x09, 1 | 3, ..] | [0x41, _, 0x42, 0x12, 0x40, 0, 0x7f, ..] => {

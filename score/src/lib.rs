@@ -1,0 +1,37 @@
+//! Scores: MIDI and MusicXML in, a guide for the engine and MIDI out, and the fit of a score to a
+//! recording. It knows no file system, host or terminal. It allocates freely, so none of it is for
+//! the audio thread.
+//!
+//! ```no_run
+//! use untutti_score::{Analyser, Dealing, Features, Guide, Score, align};
+//!
+//! # let (bytes, left, right) = (Vec::new(), Vec::new(), Vec::new());
+//! let (score, dealing) = (Score::parse(&bytes)?, Dealing::default());
+//!
+//! let mut features = Features::default();
+//! let mut analyser = Analyser::new(48_000, 2, 0);
+//! analyser.hear(&[left, right], &mut features);
+//! analyser.finish(&mut features);
+//!
+//! let fit = align(&score, &dealing, &features, &mut |_| std::ops::ControlFlow::Continue(()))?;
+//! let events = Guide::new(&fit.score, &dealing)?.events;
+//! let file = fit.score.to_midi()?;
+//! # Ok::<(), anyhow::Error>(())
+//! ```
+
+mod align;
+mod features;
+mod guide;
+mod midi;
+mod musicxml;
+mod open_notes;
+mod score;
+mod span;
+mod warning;
+
+pub use align::{Fit, FitError, Passage, align};
+pub use features::{Analyser, Features};
+pub use guide::{Dealing, Guide, GuideNote};
+pub use score::{LARGEST_FILE_MEGABYTES, Score};
+pub use span::Note;
+pub use warning::Warning;

@@ -1,0 +1,12 @@
+//! Standard MIDI Files.
+
+mod chunks;
+mod read;
+mod track;
+mod write;
+
+pub use read::{is_midi, read};
+pub use write::write;
+
+/// 120 beats a minute, which holds until a file sets a tempo.
+const DEFAULT_BEAT_MICROSECONDS: u32 = 500_000;

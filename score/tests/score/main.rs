@@ -1,0 +1,8 @@
+//! The crate through its public interface, on scores and sounds that the tests make themselves.
+
+mod alignment;
+mod damage;
+mod musicxml;
+mod notation;
+mod repeats;
+mod sound;
