@@ -14,9 +14,14 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        # The oldest Ubuntu on offer, as a binary needs a C library at least as new as its builder's.
-        runner: [ubuntu-22.04, macos-15, macos-15-intel, windows-2025]
+        include:
+          # In Debian 12, as a binary needs a C library at least as new as its builder's.
+          - runner: ubuntu-24.04
+            container: rust:1-bookworm
+          - runner: macos-15
+          - runner: windows-2025
     runs-on: ${{ matrix.runner }}
+    container: ${{ matrix.container }}
     defaults:
       run:
         shell: bash
@@ -24,7 +29,9 @@ jobs:
       - uses: actions/checkout@v4
       - run: rustup toolchain install stable --profile minimal && rustup default stable
       - if: runner.os == 'Linux'
-        run: sudo apt-get update && sudo apt-get install -y libxcb1-dev
+        run: apt-get update && apt-get install -y libxcb1-dev
+      - if: runner.os == 'macOS'
+        run: rustup target add aarch64-apple-darwin x86_64-apple-darwin
       - run: cargo test --workspace --locked
       - run: cargo xtask dist
       - uses: actions/upload-artifact@v4

@@ -5,36 +5,45 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::Result;
 
 use super::{
-    Arguments, CLAP_BUNDLE, PLUGIN_PACKAGE, VST3_BUNDLE, build, bundle, copy, enter_workspace,
-    notices,
+    Arguments, CLAP_BUNDLE, IS_MACOS, PLUGIN_PACKAGE, VST3_BUNDLE, build, bundle, copy,
+    enter_workspace, macos, notices, run,
 };
 
 const COMMAND_PACKAGE: &str = "untutti";
 const DOCUMENTS: [&str; 4] = ["README.md", "docs", "LICENSE-APACHE", "LICENSE-MIT"];
 
 pub fn dist() -> Result<()> {
-    let (target, bundled) = (enter_workspace()?, bundle(&Arguments::default())?);
-    build(COMMAND_PACKAGE, "release")?;
+    let arguments = &Arguments {
+        universal: IS_MACOS,
+        ..Arguments::default()
+    };
+    let (target, bundled) = (enter_workspace()?, bundle(arguments)?);
+    build(COMMAND_PACKAGE, arguments)?;
     let command = format!("{COMMAND_PACKAGE}{EXE_SUFFIX}");
 
-    let name = format!("untutti-{}-{OS}-{ARCH}", env!("CARGO_PKG_VERSION"));
+    let processor = if IS_MACOS { "universal" } else { ARCH };
+    let name = format!("untutti-{}-{OS}-{processor}", env!("CARGO_PKG_VERSION"));
     let staging = tempfile::tempdir_in(&target)?;
     let folder = staging.path().join(&name);
     fs::create_dir(&folder)?;
-    copy(
-        &target.join("release").join(&command),
-        &folder.join(command),
-    )?;
+    if IS_MACOS {
+        macos::join(&target, &command, &folder.join(&command))?;
+    } else {
+        copy(
+            &target.join("release").join(&command),
+            &folder.join(command),
+        )?;
+    }
     for bundle in [VST3_BUNDLE, CLAP_BUNDLE] {
         copy(&bundled.join(bundle), &folder.join(bundle))?;
     }
     for document in DOCUMENTS {
         copy(Path::new(document), &folder.join(document))?;
     }
-    let notices = notices::collect(&[COMMAND_PACKAGE, PLUGIN_PACKAGE])?;
+    let notices = notices::collect(&[COMMAND_PACKAGE, PLUGIN_PACKAGE], arguments.targets())?;
     fs::write(folder.join("THIRD-PARTY-LICENSES.txt"), notices)?;
 
     let archive = pack(staging.path(), &name)?;
@@ -55,11 +64,8 @@ fn pack(parent: &Path, name: &str) -> Result<String> {
         ),
         None => ("tar".into(), format!("{name}.tar.gz")),
     };
-    let status = Command::new(tar)
+    run(Command::new(tar)
         .args(["-a", "-c", "-f", &archive, name])
-        .current_dir(parent)
-        .status()
-        .context("could not run tar")?;
-    ensure!(status.success(), "tar could not write {archive}");
+        .current_dir(parent))?;
     Ok(archive)
 }
