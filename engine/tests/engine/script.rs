@@ -8,8 +8,11 @@ use arbitrary::{Result, Unstructured};
 use untutti_engine::*;
 
 const MOST_ACTIONS: usize = 120;
-/// In hops, so that a script is as long at every rate.
+/// In hops, so that a sound is as long at every rate.
 const LONGEST_SOUND_HOPS: usize = 6;
+/// Checking each sample costs more than making it, and at 192 kHz a fuzzer would spend its time
+/// there. This is 7 s at 48 kHz, which only scripts at higher rates reach in the usual 1,200 bytes.
+const MOST_SAMPLES: usize = 336_000;
 const ODD_NUMBERS: [f32; 8] = [
     f32::NAN,
     f32::INFINITY,
@@ -30,8 +33,11 @@ enum Action {
     Cluster(usize),
     Set(Settings),
     Mix(Mix),
+    Focus(f32),
     Forget,
     Reset,
+    /// A reset that keeps what is held, as at Play.
+    Restart,
     /// Left, right and the sidechain.
     Play([Vec<f32>; 3]),
 }
@@ -67,9 +73,13 @@ impl Script {
             source.int_in_range(0..=64)?,
             source.int_in_range(0..=600)?,
         ];
-        let mut actions = Vec::new();
-        while !source.is_empty() && actions.len() < MOST_ACTIONS {
-            actions.push(action(source, config, hop_samples)?);
+        let (mut actions, mut samples) = (Vec::new(), 0);
+        while !source.is_empty() && actions.len() < MOST_ACTIONS && samples < MOST_SAMPLES {
+            let action = action(source, config, hop_samples)?;
+            if let Action::Play([left, ..]) = &action {
+                samples += left.len();
+            }
+            actions.push(action);
         }
         Ok(Self {
             config,
@@ -126,8 +136,14 @@ fn perform(
         }),
         Action::Set(settings) => engine.set_settings(*settings),
         Action::Mix(mix) => engine.set_mix(*mix),
+        Action::Focus(percent) => engine.set_focus_percent(*percent),
         Action::Forget => engine.forget(),
         Action::Reset => engine.reset(),
+        Action::Restart => {
+            let held = engine.take_held();
+            engine.reset();
+            engine.hold(&held);
+        }
         Action::Play(sounds) => {
             let mut rest = sounds.each_ref().map(Vec::as_slice);
             while let (Some(size), left @ 1..) = (sizes.next(), rest[0].len()) {
@@ -206,9 +222,11 @@ fn action(source: &mut Unstructured, config: Config, hop_samples: usize) -> Resu
             rest_gain_db: number(source, -60.0, 12.0)?,
             bypass: source.ratio(1, 4)?,
         }),
-        _ => match source.int_in_range(0..=2)? {
+        _ => match source.int_in_range(0..=4)? {
             0 => Action::Cluster(*source.choose(&[20, 90, 2048])?),
             1 => Action::Forget,
+            2 => Action::Restart,
+            3 => Action::Focus(number(source, 0.0, 100.0)?),
             _ => Action::Reset,
         },
     })
@@ -243,7 +261,7 @@ fn event(source: &mut Unstructured) -> Result<Event> {
         key: source.ratio(7, 8)?.then_some(key),
         voice_id,
     };
-    Ok(match source.int_in_range(0..=23)? {
+    Ok(match source.int_in_range(0..=25)? {
         0..=8 => Event::NoteOn {
             channel,
             key,
@@ -260,7 +278,16 @@ fn event(source: &mut Unstructured) -> Result<Event> {
             channel,
             amount: number(source, -1.0, 1.0)?,
         },
-        18 => Event::Interrupt,
+        18 => *source.choose(&[Event::Interrupt, Event::Jump, Event::Stop])?,
+        19 => Event::BaseTuning {
+            notes,
+            semitones: number(source, -120.0, 120.0)?,
+        },
+        20 => Event::RestNoteOn {
+            key,
+            velocity: number(source, 0.0, 1.0)?,
+            voice_id: voice_id.unwrap_or_default(),
+        },
         _ => Event::Controller {
             channel,
             number: one_of(source, &CONTROLLERS)?,
