@@ -283,8 +283,12 @@ impl Keyboard {
     fn lift(&mut self, notes: NoteMatch, sample: i64, settings: &Settings) {
         if notes.channel.is_none() || notes.key.is_none() {
             self.matching(notes).for_each(|note| note.presses = 0);
-        } else if let Some(oldest) = self.matching(notes).find(|note| note.is_down()) {
-            oldest.presses -= 1;
+        } else {
+            // A note-off without a number is for a note without one, if a numbered one shares its key.
+            let down = self.matching(notes).filter(|note| note.is_down());
+            if let Some(oldest) = down.min_by_key(|note| note.voice_id != notes.voice_id) {
+                oldest.presses -= 1;
+            }
         }
         self.matching(notes).for_each(|note| note.was_lifted = true);
         self.damp(sample, settings);

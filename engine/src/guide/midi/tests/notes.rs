@@ -37,6 +37,14 @@ fn a_key_struck_twice_sounds_once_until_its_second_off() {
 }
 
 #[test]
+fn a_plain_note_off_spares_a_numbered_note_on_its_key() {
+    let mut player = Player::new();
+    player.strike(0, 60, 0.5, Some(7)).wait(100);
+    player.on(0, 60).wait(100).off(0, 60);
+    assert_eq!(player.spans(), [(60, 0, None), (60, 100, Some(200))]);
+}
+
+#[test]
 fn a_note_on_sent_twice_is_one_note() {
     assert_eq!(Player::new().on(0, 60).on(0, 60).spans(), [(60, 0, None)]);
 }
