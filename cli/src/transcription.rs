@@ -3,17 +3,15 @@
 use std::collections::BTreeMap;
 
 use untutti_engine::{FrameReport, NoteId, Observer, Origin, Part};
+use untutti_score::playable_notes;
 
 use crate::midi::Note;
 use crate::player::Sink;
 
-/// Velocity goes with the square root of amplitude, as in General MIDI, so with this power of power.
-const VELOCITY_EXPONENT: f32 = 0.25;
-
 #[derive(Default)]
 pub struct Transcription {
     /// Each with the greatest power that it reached.
-    heard: BTreeMap<NoteId, (Note, f32)>,
+    heard: BTreeMap<NoteId, (untutti_score::Note, f32)>,
 }
 
 impl Observer for Transcription {
@@ -24,13 +22,10 @@ impl Observer for Transcription {
             .iter()
             .filter(|report| report.id.origin == Origin::Heard)
         {
-            let note = Note {
-                channel: report.part.map_or(0, Part::index) as u8,
-                key: report.key,
-                velocity: 1.0,
-                start_seconds: seconds(report.onset_sample),
-                end_seconds: seconds(report.offset_sample.unwrap_or(frame.centre_sample)),
-            };
+            let channel = report.part.map_or(0, Part::index) as u8;
+            let end_sample = report.offset_sample.unwrap_or(frame.centre_sample);
+            let span = seconds(report.onset_sample)..seconds(end_sample);
+            let note = untutti_score::Note::new(channel, report.key, 1.0, span);
             let power = self.heard.get(&report.id).map_or(0.0, |known| known.1);
             self.heard
                 .insert(report.id, (note, power.max(report.power)));
@@ -43,32 +38,10 @@ impl Sink for Transcription {}
 impl Transcription {
     /// The notes in order, within a recording of this length.
     pub fn notes(self, length_seconds: f64) -> Vec<Note> {
-        let loudest = self
-            .heard
-            .values()
-            .fold(f32::MIN_POSITIVE, |loudest, known| known.1.max(loudest));
-        let notes = self.heard.into_values().map(|(note, power)| Note {
-            velocity: (power / loudest).powf(VELOCITY_EXPONENT),
-            end_seconds: note.end_seconds.min(length_seconds),
-            ..note
-        });
-        without_overlaps(notes.collect())
-    }
-}
-
-/// A key cannot be down twice in a MIDI file, so a note that starts again takes over from itself.
-fn without_overlaps(mut notes: Vec<Note>) -> Vec<Note> {
-    notes.retain(|note| note.end_seconds > note.start_seconds);
-    notes.sort_by(|a, b| a.start_seconds.total_cmp(&b.start_seconds));
-    let mut latest = BTreeMap::new();
-    for index in 0..notes.len() {
-        let note = notes[index];
-        if let Some(before) = latest.insert((note.channel, note.key), index) {
-            let end_seconds = notes[before].end_seconds;
-            notes[before].end_seconds = end_seconds.min(note.start_seconds);
-            notes[index].end_seconds = end_seconds.max(note.end_seconds);
+        let mut heard = Vec::from_iter(self.heard.into_values());
+        for (note, _) in &mut heard {
+            note.end_seconds = note.end_seconds.min(length_seconds);
         }
+        playable_notes(&heard).into_iter().map(Note::of).collect()
     }
-    notes.retain(|note| note.end_seconds > note.start_seconds);
-    notes
 }

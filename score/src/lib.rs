@@ -1,6 +1,6 @@
 //! Scores: MIDI and MusicXML in, a guide for the engine and MIDI out, and the fit of a score to a
-//! recording. It knows no file system, host or terminal. It allocates freely, so none of it is for
-//! the audio thread.
+//! recording. It knows no file system, host or terminal. It allocates freely, so the audio thread
+//! may do no more than read a [`Sequence`].
 //!
 //! ```no_run
 //! use untutti_score::{Analyser, Dealing, Features, Guide, Score, align};
@@ -20,8 +20,10 @@
 //! ```
 
 mod align;
+mod archive;
 mod features;
 mod guide;
+mod heard;
 mod midi;
 mod musicxml;
 mod open_notes;
@@ -31,7 +33,8 @@ mod warning;
 
 pub use align::{Fit, FitError, Passage, align};
 pub use features::{Analyser, Features};
-pub use guide::{Dealing, Guide, GuideNote};
+pub use guide::{Dealing, Guide, GuideNote, Sequence, SequencedNote};
+pub use heard::playable_notes;
 pub use score::{LARGEST_FILE_MEGABYTES, Score};
 pub use span::Note;
 pub use warning::Warning;

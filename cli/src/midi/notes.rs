@@ -17,19 +17,24 @@ pub struct Note {
     pub end_seconds: f64,
 }
 
+impl Note {
+    pub(crate) fn of(note: untutti_score::Note) -> Self {
+        Self {
+            channel: note.channel,
+            key: note.key,
+            velocity: note.velocity,
+            start_seconds: note.start_seconds,
+            end_seconds: note.end_seconds,
+        }
+    }
+}
+
 /// The notes of every channel of a score, in the order in which they start.
 pub fn read_notes(path: &Path) -> Result<Vec<Note>> {
-    let note = |note: untutti_score::Note| Note {
-        channel: note.channel,
-        key: note.key,
-        velocity: note.velocity,
-        start_seconds: note.start_seconds,
-        end_seconds: note.end_seconds,
-    };
     Ok(super::read_score(path)?
         .notes()
         .into_iter()
-        .map(note)
+        .map(Note::of)
         .collect())
 }
 

@@ -14,6 +14,7 @@ mod progress;
 mod retime;
 mod roll;
 mod search;
+mod splice;
 mod warp;
 
 use std::fmt::{self, Display, Formatter};

@@ -233,7 +233,7 @@ fn among_onsets(score_seconds: f64, seconds: f64, onsets: &[(f64, f64)]) -> f64 
 }
 
 /// Those of some entries that are passed over whose effect lasts beyond them.
-fn chased<'a>(score: &Score, entries: &'a [Entry]) -> Vec<&'a Entry> {
+pub fn chased<'a>(score: &Score, entries: &'a [Entry]) -> Vec<&'a Entry> {
     let mut superseded = BTreeSet::new();
     let mut lasting =
         Vec::from_iter(

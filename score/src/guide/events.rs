@@ -103,7 +103,7 @@ fn play_apart(
     channel: Option<u8>,
     events: &mut Vec<(f64, Event)>,
 ) {
-    let (pitched, sound) = (&performance.notes[index], &performance.sounds[index]);
+    let sound = &performance.sounds[index];
     let crate::Note {
         key,
         velocity,
@@ -132,22 +132,8 @@ fn play_apart(
             },
         },
     ));
-    let controls = &performance.controls[sound.strand];
-    let detune_at = |seconds| pitched.detune_at(seconds) + controls.detune_at(seconds);
-    let first = (detune_at(start_seconds) != 0.0).then_some(start_seconds);
-    let changes = controls.changes(start_seconds, sound.damped_seconds);
-    for seconds in first
-        .into_iter()
-        .chain(changes)
-        .chain(pitched.retunings.iter().map(|retuning| retuning.0))
-    {
-        events.push((
-            seconds,
-            Event::NoteTuning {
-                notes,
-                semitones: detune_at(seconds),
-            },
-        ));
+    for (seconds, semitones) in performance.tunings(index) {
+        events.push((seconds, Event::NoteTuning { notes, semitones }));
     }
     events.push((sound.damped_seconds, Event::NoteOff(notes)));
 }

@@ -8,6 +8,7 @@ mod parameter;
 mod parts;
 mod performance;
 mod pitched;
+mod sequence;
 mod strands;
 mod synthesiser;
 
@@ -21,6 +22,7 @@ pub(crate) use controls::SUSTAIN;
 pub(crate) use parameter::is_part_of_sequence;
 use parts::Parts;
 pub(crate) use performance::{Performance, Sound};
+pub use sequence::{Sequence, SequencedNote};
 
 /// How a score's notes are dealt into parts.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -35,6 +37,8 @@ pub struct Dealing {
     /// If there are any, these tracks are parts 1, 2 and so on, and the others belong to the rest.
     /// Each is a name, in any case, or a number from 1 among [`Score::track_names`].
     pub tracks: Vec<String>,
+    /// Those are all numbers, also where a track has a number for its name.
+    pub tracks_are_numbers: bool,
 }
 
 /// A score as the engine is to hear it.

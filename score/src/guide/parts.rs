@@ -30,7 +30,7 @@ impl Parts {
             ..Self::default()
         };
         if !dealing.tracks.is_empty() {
-            parts.deal_chosen(score, strands, &dealing.tracks)?;
+            parts.deal_chosen(score, strands, dealing)?;
         } else if dealing.settings.parts_by == PartsBy::Channel {
             (0..score.files.len()).for_each(|file| parts.deal_file(score, strands, file));
         }
@@ -50,15 +50,21 @@ impl Parts {
         Ok(parts)
     }
 
-    fn deal_chosen(&mut self, score: &Score, strands: &Strands, choices: &[String]) -> Result<()> {
+    fn deal_chosen(&mut self, score: &Score, strands: &Strands, dealing: &Dealing) -> Result<()> {
+        let choices = &dealing.tracks;
         ensure!(
             choices.len() <= Part::COUNT,
             "no more than {} tracks can be parts",
             Part::COUNT
         );
         let numbered = score.tracks_with_notes();
+        let name = |&track: &usize| match dealing.tracks_are_numbers {
+            true => "",
+            false => &*score.tracks[track].name,
+        };
+        let names = Vec::from_iter(numbered.iter().map(name));
         for (part, choice) in Part::all().zip(choices) {
-            let numbers = find_tracks(&score.track_names(), choice)?;
+            let numbers = find_tracks(&names, choice)?;
             let tracks = Vec::from_iter(numbers.iter().map(|number| numbered[number - 1]));
             let own = |(_, first): &(usize, &Lane)| tracks.binary_search(&first.track).is_ok();
             let chosen = Vec::from_iter(

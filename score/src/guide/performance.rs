@@ -81,4 +81,19 @@ impl Performance {
             controls,
         })
     }
+
+    /// Each time at which a sound leaves its key or moves again, and by how many semitones it is
+    /// then off. They are not in order.
+    pub(super) fn tunings(&self, index: usize) -> impl Iterator<Item = (f64, f32)> {
+        let (pitched, sound) = (&self.notes[index], &self.sounds[index]);
+        let (controls, start_seconds) =
+            (&self.controls[sound.strand], sound.span.note.start_seconds);
+        let detune_at = |seconds| pitched.detune_at(seconds) + controls.detune_at(seconds);
+        let first = (detune_at(start_seconds) != 0.0).then_some(start_seconds);
+        first
+            .into_iter()
+            .chain(controls.changes(start_seconds, sound.damped_seconds))
+            .chain(pitched.retunings.iter().map(|retuning| retuning.0))
+            .map(move |seconds| (seconds, detune_at(seconds)))
+    }
 }

@@ -2,6 +2,7 @@
 
 mod alignment;
 mod damage;
+mod keeping;
 mod musicxml;
 mod notation;
 mod repeats;
