@@ -16,6 +16,7 @@ pub use change::{Change, set_normalized};
 pub use choice::Choice;
 use choice::choice;
 
+use crate::score::Desk;
 use crate::state;
 
 /// Bends a range so that the first third of a control's travel covers a ninth of it.
@@ -70,6 +71,8 @@ pub struct UntuttiParams {
     /// The editor's zoom, once the user has chosen one.
     #[persist = "editor_zoom"]
     pub editor_zoom_percent: RwLock<Option<u32>>,
+    #[persist = "score"]
+    pub score: Desk,
 }
 
 impl Default for UntuttiParams {
@@ -120,6 +123,7 @@ impl Default for UntuttiParams {
             part_names: RwLock::default(),
             editor_size: RwLock::default(),
             editor_zoom_percent: RwLock::default(),
+            score: Desk::default(),
         }
     }
 }

@@ -10,13 +10,13 @@ use crate::guard::{HostLink, Inside, Message};
 use crate::mode_switch::ModeSwitch;
 use crate::params::UntuttiParams;
 use crate::processor::{Audio, Processor};
+use crate::score::{Clerk, Follower, Rules};
 use crate::transport::{Movement, TransportWatch};
 use crate::{buses, events, state};
 
 /// Work for the system's message loop.
 pub type Task = Arc<dyn Fn() + Send + Sync>;
 
-#[derive(Default)]
 pub struct Untutti {
     params: Arc<UntuttiParams>,
     /// `None` while inactive, and at a sample rate that the engine refuses: the input then passes.
@@ -27,6 +27,25 @@ pub struct Untutti {
     mode_switch: ModeSwitch,
     host: HostLink,
     tap: Tap,
+    score: Follower,
+    _clerk: Clerk,
+}
+
+impl Default for Untutti {
+    fn default() -> Self {
+        let params = Arc::<UntuttiParams>::default();
+        Self {
+            processor: None,
+            registered: Held::default(),
+            transport: TransportWatch::default(),
+            mode_switch: ModeSwitch::default(),
+            host: HostLink::default(),
+            tap: Tap::default(),
+            score: Follower::new(&params.score),
+            _clerk: Clerk::hire(params.clone()),
+            params,
+        }
+    }
 }
 
 impl Plugin for Untutti {
@@ -84,6 +103,8 @@ impl Plugin for Untutti {
             processor.hold(&self.registered);
         }
         self.transport = TransportWatch::default();
+        let rules = Rules::of(&self.params.settings());
+        self.params.score.follow_rules(rules);
         self.mode_switch.activate(context.plugin_api());
         let processor = self.processor.as_deref();
         self.host
@@ -95,6 +116,7 @@ impl Plugin for Untutti {
 
     fn reset(&mut self) {
         if let Some(processor) = &mut self.processor {
+            self.score.reset(processor);
             processor.reset();
         }
     }
@@ -112,21 +134,31 @@ impl Plugin for Untutti {
         if self.mode_switch.follow(mode, processor, context) {
             self.host.set_tail_samples(processor.tail_samples());
             self.tap.activated(Some(mode));
+            self.score.let_go(processor);
         }
         let samples = if self.host.events_only() {
             0
         } else {
             buffer.samples()
         };
-        match self.transport.follow(context.transport(), samples) {
+        let (movement, forgets) = (
+            self.transport.follow(context.transport(), samples),
+            self.tap.take_forget_request(),
+        );
+        if movement != Movement::Steady || forgets {
+            self.score.let_go(processor);
+        }
+        match movement {
             Movement::Steady => {}
             Movement::Started => processor.restart(),
             Movement::Stopped => processor.send(Event::Stop),
             Movement::Jumped => processor.send(Event::Jump),
         }
-        if self.tap.take_forget_request() {
+        if forgets {
             processor.forget();
         }
+        let (score, settings) = (&mut self.score, self.params.settings());
+        score.begin_block(processor, context.transport(), samples, &settings);
         processor.control(&self.params);
 
         let audio = &mut Audio {
@@ -147,10 +179,11 @@ impl Plugin for Untutti {
         let mut played = 0;
         for (sample, message) in from_framework.chain(from_guard) {
             let due = sample.clamp(played, samples);
-            processor.play(audio, played..due, observer);
+            score.play(processor, audio, played..due, observer);
             played = due;
             match message {
                 Message::Note(event) => {
+                    score.see_event(event, processor);
                     processor.send(event);
                     observer.see_event(event);
                 }
@@ -160,7 +193,7 @@ impl Plugin for Untutti {
                 }
             }
         }
-        processor.play(audio, played..samples, observer);
+        score.play(processor, audio, played..samples, observer);
         observer.set_faulted(processor.faulted());
         ProcessStatus::Tail(processor.tail_samples())
     }
@@ -168,6 +201,7 @@ impl Plugin for Untutti {
     fn deactivate(&mut self) {
         self.host.set_activation(None);
         if let Some(mut processor) = self.processor.take() {
+            self.score.reset(&mut processor);
             self.registered = processor.take_registered();
         }
     }

@@ -7,7 +7,7 @@ use nice_plug::prelude::Buffer;
 use nice_plug::util::db_to_gain;
 use untutti_engine::{
     Block, Config, Engine, Event, Held, MAX_BLOCK_SAMPLES, MAX_CHANNELS, Mix, Observer, Output,
-    Part, SetupError,
+    Part, Settings, SetupError,
 };
 
 use crate::delay::Delay;
@@ -35,6 +35,11 @@ pub struct Processor {
     /// The engine panicked, and is left alone until it is next cleared.
     faulted: bool,
     mix: Mix,
+    settings: Settings,
+    /// The A4 that a fit has found, which stands in for the parameter.
+    fitted_tuning_hz: Option<f32>,
+    /// The engine's clock.
+    clock_samples: i64,
     delays: Vec<Delay>,
     delayed: [[f32; MAX_BLOCK_SAMPLES]; MAX_CHANNELS],
     /// For how much longer `delays` hold input from before the engine's last reset.
@@ -49,6 +54,9 @@ impl Processor {
             config,
             faulted: false,
             mix: Mix::default(),
+            settings: Settings::default(),
+            fitted_tuning_hz: None,
+            clock_samples: 0,
             delays: (0..config.channels).map(delay).collect(),
             delayed: [[0.0; MAX_BLOCK_SAMPLES]; MAX_CHANNELS],
             carried_samples: 0,
@@ -62,6 +70,11 @@ impl Processor {
 
     pub fn tail_samples(&self) -> u32 {
         self.engine.tail_samples() as u32
+    }
+
+    /// The time of the next sample in the engine's reports.
+    pub fn clock_samples(&self) -> i64 {
+        self.clock_samples
     }
 
     /// The engine has panicked, and the delayed input is played instead.
@@ -109,16 +122,23 @@ impl Processor {
     /// Input that is still on its way out is played as rest, which leaves no gap.
     fn start_afresh(&mut self, held: &Held) {
         self.faulted = false;
+        self.clock_samples = 0;
         self.carried_samples = self.engine.latency_samples();
         self.guarded(Engine::reset);
         self.hold(held);
     }
 
+    /// Takes effect with the next [`Self::control`].
+    pub fn set_fitted_tuning_hz(&mut self, tuning_hz: Option<f32>) {
+        self.fitted_tuning_hz = tuning_hz;
+    }
+
     pub fn control(&mut self, params: &UntuttiParams) {
-        let mix = params.mix();
-        self.mix = mix;
+        let (mix, mut settings) = (params.mix(), params.settings());
+        settings.tuning_hz = self.fitted_tuning_hz.unwrap_or(settings.tuning_hz);
+        (self.mix, self.settings) = (mix, settings);
         self.guarded(|engine| {
-            engine.set_settings(params.settings());
+            engine.set_settings(settings);
             engine.set_mix(mix);
             engine.set_focus_percent(params.focus_percent.value());
         });
@@ -132,7 +152,28 @@ impl Processor {
         self.guarded(|engine| engine.send(event));
     }
 
+    /// How early [`Self::send_known`] wants its events.
+    pub fn lead_samples(&self) -> i64 {
+        let lead_seconds = -self.settings.guide_delay_ms.min(0.0) / 1000.0;
+        (lead_seconds * self.config.sample_rate_hz as f32).round() as i64
+    }
+
+    /// For a guide that is known ahead. With a negative Guide Delay, the engine would learn of a
+    /// note only after its attack.
+    pub fn send_known(&mut self, event: Event) {
+        let settings = self.settings;
+        self.guarded(|engine| {
+            engine.set_settings(Settings {
+                guide_delay_ms: settings.guide_delay_ms.max(0.0),
+                ..settings
+            });
+            engine.send(event);
+            engine.set_settings(settings);
+        });
+    }
+
     pub fn play(&mut self, audio: &mut Audio, range: Range<usize>, observer: &mut dyn Observer) {
+        self.clock_samples += range.len() as i64;
         for start in range.clone().step_by(MAX_BLOCK_SAMPLES) {
             let piece = start..range.end.min(start + MAX_BLOCK_SAMPLES);
             let lines = self.delays.iter_mut().zip(&mut self.delayed);

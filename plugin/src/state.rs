@@ -11,9 +11,11 @@ use serde_json::json;
 use untutti_engine::Part;
 
 use crate::params::{Change, UntuttiParams};
+use crate::score::Saved;
 
-/// Raised when a saved value changes its meaning, together with a migration in [`repair`].
-pub const FORMAT: u32 = 1;
+/// Raised when a state gains a field or a value changes its meaning, together with a migration in
+/// [`repair`]. Format 2 added the score.
+pub const FORMAT: u32 = 2;
 /// As much as a row of the editor can show.
 pub const LONGEST_NAME_CHARACTERS: usize = 32;
 /// No screen is larger, and a window of no size cannot be opened.
@@ -95,6 +97,9 @@ pub fn repair(state: &mut PluginState) {
     });
     state.params = params.collect();
 
+    // It can take megabytes, so it is only checked here, and is not written again.
+    let score = state.fields.remove("score");
+    let score = score.filter(|score| deserialize_field::<Saved>(score).is_ok());
     let field = |name: &str| state.fields.get(name).map_or("", String::as_str);
     let mut names: Vec<String> = deserialize_field(field("part_names")).unwrap_or_default();
     names.resize(Part::COUNT, String::new());
@@ -111,6 +116,8 @@ pub fn repair(state: &mut PluginState) {
     state.fields = fields
         .map(|(name, value)| (name.to_owned(), value.to_string()))
         .into();
+    let score = score.unwrap_or_else(|| json!(null).to_string());
+    state.fields.insert("score".into(), score);
 }
 
 /// A part's name as it may be kept: one short line of text.

@@ -5,11 +5,18 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
-use std::thread::{self, JoinHandle};
+use std::thread::{self, JoinHandle, Thread};
 
 pub struct Worker {
-    signals: Arc<Signals>,
+    waker: Waker,
     thread: Option<JoinHandle<()>>,
+}
+
+/// Asks for the job, and may outlive the worker.
+#[derive(Clone)]
+pub struct Waker {
+    signals: Arc<Signals>,
+    thread: Thread,
 }
 
 #[derive(Default)]
@@ -20,7 +27,7 @@ struct Signals {
 
 impl Worker {
     /// `None` if the system has no thread to give.
-    pub fn spawn(name: &str, job: impl Fn() + Send + 'static) -> Option<Self> {
+    pub fn spawn(name: &str, mut job: impl FnMut() + Send + 'static) -> Option<Self> {
         let signals = Arc::new(Signals::default());
         let seen = signals.clone();
         let thread = thread::Builder::new().name(name.into()).spawn(move || {
@@ -32,23 +39,35 @@ impl Worker {
                 }
             }
         });
-        let thread = Some(thread.ok()?);
-        Some(Self { signals, thread })
+        let handle = thread.ok()?;
+        let thread = handle.thread().clone();
+        Some(Self {
+            waker: Waker { signals, thread },
+            thread: Some(handle),
+        })
     }
 
+    pub fn waker(&self) -> Waker {
+        self.waker.clone()
+    }
+
+    pub fn wake(&self) {
+        self.waker.wake();
+    }
+}
+
+impl Waker {
     /// The job runs at least once after this.
     pub fn wake(&self) {
         self.signals.due.store(true, SeqCst);
-        if let Some(handle) = &self.thread {
-            handle.thread().unpark();
-        }
+        self.thread.unpark();
     }
 }
 
 /// The host may unload the library next, so the thread must have ended.
 impl Drop for Worker {
     fn drop(&mut self) {
-        self.signals.quit.store(true, SeqCst);
+        self.waker.signals.quit.store(true, SeqCst);
         self.wake();
         let is_other = |handle: &JoinHandle<()>| handle.thread().id() != thread::current().id();
         if let Some(handle) = self.thread.take().filter(is_other) {

@@ -3,6 +3,9 @@
 //!
 //! `show_editor [FOLDER [STATE]]`. FOLDER holds a case as `cargo xtask eval` reads it, and `demo`,
 //! the default, is the demo ensemble. STATE is the plugin's saved state, as JSON.
+//!
+//! Each line of input plays the recording once: `route` with its MIDI, and any other without. The
+//! transport is stopped in between, and the end of the input closes the editor.
 
 #[cfg(target_os = "linux")]
 fn main() -> Result<(), Box<dyn std::error::Error>> {
@@ -17,6 +20,7 @@ fn main() -> Result<(), &'static str> {
 #[cfg(target_os = "linux")]
 mod x11 {
     use std::error::Error;
+    use std::sync::mpsc::{RecvTimeoutError, channel};
     use std::time::{Duration, Instant};
 
     use clack_extensions::gui::PluginGui;
@@ -61,12 +65,8 @@ mod x11 {
         )?;
         display.map_window(window)?.check()?;
         host.open_editor(window as usize);
-        println!("playing");
 
-        let started = Instant::now();
-        for start in (0..take.samples()).step_by(BLOCK_SAMPLES) {
-            let due = Duration::from_secs_f64(start as f64 / f64::from(take.sample_rate_hz));
-            std::thread::sleep(due.saturating_sub(started.elapsed()));
+        let mut play = |take: &Take, start: usize| -> Result<(), Box<dyn Error>> {
             take.play(&mut host, start..start + BLOCK_SAMPLES);
             host.idle();
             let (gui, plugin) = host.extension::<PluginGui>();
@@ -74,7 +74,28 @@ mod x11 {
             let size = ConfigureWindowAux::new()
                 .width(size.width)
                 .height(size.height);
-            display.configure_window(window, &size)?.check()?;
+            Ok(display.configure_window(window, &size)?.check()?)
+        };
+        let length = |samples: usize| Duration::from_secs(samples as u64) / take.sample_rate_hz;
+        let mut stopped = Take::new(take.sample_rate_hz, vec![Vec::new(); take.mix.len()]);
+        stopped.transport = vec![(0, None)];
+        let (sender, lines) = channel();
+        std::thread::spawn(move || std::io::stdin().lines().try_for_each(|it| sender.send(it)));
+        loop {
+            play(&stopped, 0)?;
+            let line = match lines.recv_timeout(length(BLOCK_SAMPLES)) {
+                Ok(line) => line?,
+                Err(RecvTimeoutError::Timeout) => continue,
+                Err(RecvTimeoutError::Disconnected) => break,
+            };
+            let (mut take, started) = (take.clone(), Instant::now());
+            take.messages.retain(|_| line == "route");
+            println!("playing");
+            for start in (0..take.samples()).step_by(BLOCK_SAMPLES) {
+                std::thread::sleep(length(start).saturating_sub(started.elapsed()));
+                play(&take, start)?;
+            }
+            println!("stopped");
         }
         host.close_editor();
         Ok(())

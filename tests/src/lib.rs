@@ -5,6 +5,7 @@
 mod bundles;
 mod hosts;
 mod recording;
+mod score_state;
 mod take;
 mod window;
 
@@ -13,6 +14,7 @@ pub use hosts::{
     both_careless_hosts, both_hosts,
 };
 pub use recording::{Channels, Recording, assert_same, cut, level_db, mixed};
+pub use score_state::{saved_score, score_field, score_state};
 pub use take::Take;
 #[cfg(not(target_os = "macos"))]
 pub use window::Window;

@@ -55,3 +55,39 @@ pub fn level(level_db: f32, floor_db: f32) -> String {
         "silent".to_owned()
     }
 }
+
+/// "1:05", to the nearest second.
+pub fn time(seconds: f64) -> String {
+    exact_time(seconds.round()).replace(".000", "")
+}
+
+/// "1:05.250" or "-0:00.500".
+pub fn exact_time(seconds: f64) -> String {
+    let milliseconds = (1000.0 * seconds).round() as i64;
+    let (sign, all) = (
+        if milliseconds < 0 { "-" } else { "" },
+        milliseconds.unsigned_abs(),
+    );
+    format!(
+        "{sign}{}:{:02}.{:03}",
+        all / 60_000,
+        all / 1000 % 60,
+        all % 1000
+    )
+}
+
+/// Seconds, which minutes and hours may precede: "65,25 s", "1:05.25", "-0:00:03".
+pub fn parse_time(text: &str) -> Option<f64> {
+    let text = text.trim().trim_end_matches('s').replace(',', ".");
+    let unsigned = text.strip_prefix(['-', '−']);
+    let mut fields = unsigned.unwrap_or(&text).split(':');
+    let seconds = fields.try_fold(0.0, |sum, field| {
+        let number: f64 = field.trim().parse().ok()?;
+        (number >= 0.0).then_some(60.0 * sum + number)
+    })?;
+    (seconds.is_finite()).then_some(if unsigned.is_some() {
+        -seconds
+    } else {
+        seconds
+    })
+}

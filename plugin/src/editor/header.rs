@@ -5,7 +5,7 @@ use egui::{Popup, Rect, Response, Ui, Vec2, vec2};
 use nice_plug::prelude::Param;
 use untutti_engine::{Output, Part};
 
-use super::theme::{self, CAPTION_HEIGHT, GAP, LARGE_TYPE, PADDING, ROUNDING};
+use super::theme::{self, CAPTION_HEIGHT, GAP, LARGE_TYPE, PADDING};
 use super::view::Controls;
 use super::widgets::{self, Cut, KNOB_SIZE, Pen};
 use super::{parts, size};
@@ -173,17 +173,8 @@ fn gains(ui: &mut Ui, mut rect: Rect, controls: &mut Controls) {
 
 fn bypass(ui: &Ui, rect: Rect, controls: &mut Controls) {
     let param = &controls.params.bypass;
-    let response = widgets::pressable(ui, rect, param.name(), Some(param.value()))
+    let response = widgets::toggle(ui, rect, param.name(), param.value())
         .on_hover_text("Passes the input unchanged, with the same latency.");
-    let (fill, ink) = match param.value() {
-        true => (theme::WARNING, theme::WELL),
-        false => (widgets::button_fill(&response), theme::TEXT),
-    };
-    ui.painter().rect_filled(rect, ROUNDING, fill);
-    Pen::BODY
-        .coloured(ink)
-        .centred()
-        .write(ui, rect, param.name());
     if response.clicked() {
         controls.host.choose(param, usize::from(!param.value()));
     }

@@ -3,12 +3,14 @@
 //! The audio thread feeds a [`Tap`]. While a [`Window`] is open, its `View` takes the tap's
 //! snapshots, and draws them with the parameters.
 
+mod file_drop;
 mod format;
 mod header;
 mod host;
 mod link;
 mod parts;
 mod picture;
+mod score;
 mod settings;
 mod size;
 mod status;

@@ -4,6 +4,7 @@
 use egui::{Rect, Ui};
 use untutti_engine::{GuideSource, Mode, PartsBy};
 
+use super::parts;
 use super::theme::{CAPTION_HEIGHT, GAP, PADDING};
 use super::view::Controls;
 use super::widgets::{self, Cut, KNOB_SIZE, Pen, faded, knob};
@@ -15,7 +16,7 @@ const GUIDE_SHARE: f32 = 0.412;
 const ENGINE_SHARE: f32 = 0.208;
 
 const GUIDE_TOOLTIPS: [&str; 3] = [
-    "Follows the MIDI notes that are sent to the plugin.",
+    "Follows the score, and the MIDI notes that are sent to the plugin.",
     "Part 1 follows the pitch of the sidechain: a close microphone, a hummed line or a synth. \
      MIDI guides the other parts.",
     "Finds the parts in the audio, with no notes given. Click a trail in the picture to pick one.",
@@ -85,8 +86,14 @@ fn pitch_and_timing(ui: &mut Ui, mut rect: Rect, controls: &mut Controls) {
     let guided = params.settings().guide != GuideSource::Auto;
     let width = rect.width() / KNOBS;
     let mut next = || rect.cut_left(width);
-    let tooltip = "The frequency of A4 in the recording.";
-    knob(ui, next(), controls, (&params.tuning_hz, tooltip));
+    let fitted_hz = parts::fitted_tuning_hz(params);
+    let tooltip = match fitted_hz {
+        Some(hz) => format!("The fit found A4 at {hz:.1} Hz, which is used instead."),
+        None => "The frequency of A4 in the recording.".into(),
+    };
+    faded(ui, fitted_hz.is_none(), |ui| {
+        knob(ui, next(), controls, (&params.tuning_hz, &tooltip));
+    });
     faded(ui, guided, |ui| {
         let tooltip =
             "Shifts the guide in semitones. Use it when the bars lie above or below the sound.";

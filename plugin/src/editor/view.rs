@@ -13,11 +13,13 @@ use super::host::Host;
 use super::link::{Link, Viewer};
 use super::parts::{self, Readings};
 use super::picture::Picture;
-use super::status::{self, Monitor};
+use super::score::{self, ScoreBar};
+use super::status::{self, Monitor, Status};
 use super::theme::{self, GAP};
 use super::widgets::{self, Cut};
 use super::{header, settings, size};
 use crate::params::UntuttiParams;
+use crate::score::Outlook;
 
 /// While the picture moves, it is redrawn about as often as snapshots come.
 const MOVING_REPAINT: Duration = Duration::from_millis(20);
@@ -30,6 +32,7 @@ pub struct Controls<'a> {
     pub params: &'a UntuttiParams,
     pub host: &'a mut Host,
     pub source: Part,
+    pub score: &'a Outlook,
 }
 
 impl Controls<'_> {
@@ -47,12 +50,14 @@ pub struct View {
     picture: Picture,
     readings: Readings,
     monitor: Monitor,
+    score_bar: ScoreBar,
 }
 
 impl View {
     pub fn open(params: Arc<UntuttiParams>, link: Arc<Link>, context: GuiContext) -> Self {
         Self {
             host: Host::new(context),
+            score_bar: ScoreBar::new(&params.score),
             params,
             viewer: Viewer::open(link),
             picture: Picture::default(),
@@ -76,6 +81,7 @@ impl View {
             self.show_panels(ui, rect.shrink(GAP));
         });
         resize_grip(ui, window);
+        self.score_bar.show_dialog(ui, &self.params.score);
         if !ui.input(|input| input.pointer.primary_down()) {
             self.host.release();
         }
@@ -102,15 +108,20 @@ impl View {
     }
 
     fn show_panels(&mut self, ui: &mut Ui, mut rect: Rect) {
-        let status = self
-            .monitor
-            .diagnose(&self.params, &self.viewer, &self.readings);
+        let outlook = self.params.score.outlook();
+        self.monitor.see_score(&outlook);
+        self.readings.follow_score(&outlook);
+        let status = (self.monitor).diagnose(&self.params, &self.viewer, &self.readings, &outlook);
         let controls = &mut Controls {
             params: &self.params,
             host: &mut self.host,
             source: self.params.mix().source,
+            score: &outlook,
         };
         header::show(ui, rect.cut_top(header::HEIGHT), controls);
+        rect.cut_top(GAP);
+        self.score_bar
+            .show(ui, rect.cut_top(score::HEIGHT), controls);
         rect.cut_top(GAP);
         let mut status_rect = rect.cut_top(status::HEIGHT);
         rect.cut_top(GAP);
@@ -125,6 +136,9 @@ impl View {
         status::show(ui, status_rect, &status, controls);
         status::show_inputs(ui, inputs_rect, &channels, self.monitor.sidechain_db());
         self.picture.show(ui, rect, controls);
+        if status == Status::NoMidi && self.readings.is_empty() {
+            self.score_bar.show_welcome(ui, rect);
+        }
         if parts::show(ui, parts_rect, &self.readings, controls).clear_clicked {
             self.viewer.request_forget();
             self.readings = Readings::default();

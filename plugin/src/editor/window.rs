@@ -18,11 +18,14 @@ use nice_plug_egui::{
     EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, RepaintNotifier,
     create_egui_editor,
 };
+use raw_window_handle::HasWindowHandle;
 
+use super::file_drop::FileDrop;
 use super::link::Link;
 use super::view::View;
 use super::{size, theme};
 use crate::params::UntuttiParams;
+use crate::score::Job;
 
 #[derive(Clone)]
 pub struct Window {
@@ -57,6 +60,7 @@ impl Editor for Window {
             view: View::open(self.params.clone(), self.link.clone(), context.clone()),
             display_scale: self.display_scale.clone(),
             zoom: size::saved_zoom(&self.params),
+            file_drop: None,
         };
         let state = EguiEditorState::from_size(logical(size::saved(&self.params)), app.zoom);
         // The window's own limit cannot follow the zoom, so it is that of the least zoom.
@@ -97,6 +101,7 @@ struct App {
     view: View,
     display_scale: Arc<AtomicF64>,
     zoom: f32,
+    file_drop: Option<FileDrop>,
 }
 
 impl NiceEguiApp for App {
@@ -104,13 +109,18 @@ impl NiceEguiApp for App {
         &mut self,
         context: egui::Context,
         _: GuiContext,
-        _: &mut Frame,
+        frame: &mut Frame,
     ) -> Result<(), HandlerError> {
         theme::install(&context);
+        let window = frame.baseview_window().window_handle().ok();
+        self.file_drop = window.and_then(|window| FileDrop::attach(window.as_raw()));
         Ok(())
     }
 
     fn ui(&mut self, ui: &mut Ui, _: &mut Frame) {
+        if let Some(path) = self.file_drop.as_mut().and_then(FileDrop::take) {
+            self.view.params().score.order(Job::Load(path));
+        }
         self.view.show(ui);
     }
 

@@ -5,6 +5,8 @@
 mod win32;
 #[cfg(target_os = "linux")]
 mod x11;
+#[cfg(target_os = "linux")]
+mod x11_drag;
 
 #[cfg(windows)]
 pub use win32::{Window, pump_messages};

@@ -9,7 +9,7 @@ use super::SIZE_PIXELS;
 const LEFT_BUTTON: u8 = 1;
 
 pub struct Window {
-    display: RustConnection,
+    pub(super) display: RustConnection,
     id: u32,
 }
 
@@ -35,7 +35,7 @@ impl Window {
         self.id as usize
     }
 
-    fn editor(&self) -> Option<u32> {
+    pub(super) fn editor(&self) -> Option<u32> {
         let tree = self.display.query_tree(self.id).unwrap().reply().unwrap();
         tree.children.last().copied()
     }

@@ -9,7 +9,7 @@ use untutti_tests::{Take, assert_same, both_hosts};
 
 use crate::material::{ROUNDING, SEPARATED_DB};
 
-fn untutti(folder: &Path, words: &str) {
+pub fn untutti(folder: &Path, words: &str) {
     let mut command = Command::new(env!("CARGO_BIN_EXE_untutti-under-test"));
     let output = command
         .args(words.split(' '))

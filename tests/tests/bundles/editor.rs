@@ -118,3 +118,35 @@ fn a_vst3_host_hears_of_edits_and_resizes_on_its_ui_thread() {
     let gesture = [Call::BeginEdit, Call::Edit(1.0), Call::EndEdit];
     assert_eq!(calls, gesture.map(|call| (call, true)));
 }
+
+#[test]
+#[ignore = "needs a display"]
+#[cfg(target_os = "linux")]
+fn a_dropped_score_is_fitted_by_one_playback_and_a_click_on_a_name_isolates_its_part() {
+    use untutti_tests::saved_score;
+    const SECOND_NAME: [i16; 2] = [815, 277];
+    let (window, folder) = (Window::default(), tempfile::tempdir().unwrap());
+    let (path, take) = (folder.path().join("a b.mid"), unguided(quartet(6)));
+    std::fs::write(&path, crate::fit::as_written(&quartet_notes())).unwrap();
+    for mut host in every_daw().map(|new_daw| new_daw()) {
+        let host = &mut *host;
+        host.open_editor(window.handle());
+        idle_a_while(host, POINTER_IDLES);
+        let uri = format!("file://{}/a%20b.mid\r\n", folder.path().display());
+        window.drop_on_editor(&uri, || idle_a_while(host, 1));
+        idle_until(host, |host, _| {
+            saved_score(&host.save_state())["armed"] == true
+        });
+        crate::fit::play_and_stop(host, &take, 0..take.samples());
+        idle_until(host, |host, _| {
+            saved_score(&host.save_state())["armed"] == false
+        });
+        drag(host, &window, SECOND_NAME, SECOND_NAME);
+        idle_until(host, |host, _| {
+            host.save_state()["params"]["source"] == json!({ "i32": 2 })
+        });
+        host.close_editor();
+        idle_until(host, |_, _| window.editor_size().is_none());
+        assert!(quality_db(take.bounce(host).main(), 2, 0..take.samples()) > SEPARATED_DB);
+    }
+}

@@ -5,12 +5,14 @@ mod buses;
 mod command_line;
 #[cfg(not(target_os = "macos"))]
 mod editor;
+mod fit;
 mod instances;
 mod latency;
 mod live;
 mod material;
 mod mixing;
 mod notes;
+mod score;
 mod signals;
 #[cfg(target_os = "linux")]
 mod soak;

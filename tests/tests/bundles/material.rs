@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 
 use untutti::{Case, sdr_db};
 use untutti_engine::{Event, NoteMatch, Part};
+use untutti_score::Note;
 use untutti_tests::{Channels, Recording, Take, cut, level_db};
 
 /// Low, to keep the tests quick. Those about sample rates choose their own.
@@ -28,6 +29,36 @@ pub fn quartet(seconds: usize) -> Take {
     let mut take = whole_quartet();
     take.mix = cut(&take.mix, 0..seconds * SECOND);
     take
+}
+
+/// With no MIDI input.
+pub fn unguided(mut take: Take) -> Take {
+    take.messages.clear();
+    take
+}
+
+/// The quartet as it is played, without its bends.
+pub fn quartet_notes() -> Vec<Note> {
+    let mut notes = Vec::new();
+    for timed in &QUARTET.events {
+        let seconds = timed.sample as f64 / SECOND as f64;
+        match timed.event {
+            Event::NoteOn {
+                channel,
+                key,
+                velocity,
+                ..
+            } => notes.push(Note::new(channel, key, velocity, seconds..f64::MAX)),
+            Event::NoteOff(lifted) => {
+                let is_lifted = |it: &&mut Note| {
+                    it.end_seconds > seconds && lifted == NoteMatch::key(it.channel, it.key)
+                };
+                notes.iter_mut().find(is_lifted).unwrap().end_seconds = seconds;
+            }
+            _ => {}
+        }
+    }
+    notes
 }
 
 /// One of the quartet's parts as it really is, counted from 1.

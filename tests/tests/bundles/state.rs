@@ -41,9 +41,9 @@ fn a_format_1_state_loads_and_is_saved_again_unchanged() {
         let added = saved["params"].as_object_mut().unwrap().remove("focus");
         assert_eq!(added, Some(json!({ "f32": 50.0 })));
         assert_eq!(saved["params"], fixture["params"]);
-        for (name, field) in fixture["fields"].as_object().unwrap() {
-            assert_eq!(&saved["fields"][name], field);
-        }
+        let mut fields = fixture["fields"].clone();
+        (fields["format"], fields["score"]) = (json!("2"), json!("null"));
+        assert_eq!(saved["fields"], fields);
     }
 }
 
@@ -130,7 +130,7 @@ fn a_newer_or_damaged_state_keeps_what_is_valid_and_defaults_the_rest() {
             "rest_gain": { "f32": 1e300 }, "not_invented_yet": { "f32": 1.0 },
         },
         "fields": {
-            "format": "9", "editor_size": "[0,4000000]", "unknown": "x",
+            "format": "9", "editor_size": "[0,4000000]", "unknown": "x", "score": "[1]",
             "part_names": json!(["a\u{1b}\nb", "é".repeat(1000)]).to_string(),
         },
     });
@@ -143,7 +143,8 @@ fn a_newer_or_damaged_state_keeps_what_is_valid_and_defaults_the_rest() {
         assert!(host.load_state(FORMAT_1) && host.load_state(state.to_string().as_bytes()));
         assert_eq!(values(&mut *host), expected);
         let fields = host.save_state()["fields"].take();
-        assert_eq!([&fields["format"], &fields["editor_size"]], ["1", "null"]);
+        assert_eq!([&fields["format"], &fields["editor_size"]], ["2", "null"]);
+        assert_eq!(fields["score"], "null");
         let names: [String; 16] =
             serde_json::from_str(fields["part_names"].as_str().unwrap()).unwrap();
         assert_eq!(names[..3], ["ab", &"é".repeat(32), ""]);

@@ -1,4 +1,5 @@
-//! The list of parts: a row for each that has played, and the button that clears them.
+//! The list of parts: a row for each that has played or is in the score, and the button that
+//! clears them.
 
 mod readings;
 mod row;
@@ -9,7 +10,7 @@ use std::sync::PoisonError;
 
 use egui::{Align2, Rect, ScrollArea, Ui, UiBuilder, vec2};
 use nice_plug::prelude::Param;
-use untutti_engine::{Part, hz_to_semitones};
+use untutti_engine::{GuideSource, Part, PartsBy, hz_to_semitones};
 
 use super::format;
 use super::theme::{self, CAPTION_HEIGHT, GAP, ROUNDING};
@@ -34,18 +35,31 @@ fn name(params: &UntuttiParams, part: Part) -> String {
     .clone()
 }
 
-/// What to call a part: its name, or "Part 3" if it has none.
-pub fn title(params: &UntuttiParams, part: Part) -> String {
-    match name(params, part).trim() {
-        "" => format::part(part),
-        name => name.to_owned(),
-    }
+/// The name of the score's track, which may be empty. `None` if the score does not make this part.
+fn scored_name(params: &UntuttiParams, part: Part) -> Option<String> {
+    let settings = params.settings();
+    let is_dealt = settings.guide != GuideSource::Auto && settings.parts_by == PartsBy::Channel;
+    params.score.program().filter(|_| is_dealt)?.part_name(part)
 }
 
-/// How far the Tuning parameter is from A = 440 Hz. Cents are read against it.
+/// What to call a part: the user's name for it, or the score's, or "Part 3".
+pub fn title(params: &UntuttiParams, part: Part) -> String {
+    let names = [Some(name(params, part)), scored_name(params, part)];
+    let mut names = names.iter().flatten().map(|name| name.trim());
+    let name = names.find(|name| !name.is_empty());
+    name.map_or_else(|| format::part(part), str::to_owned)
+}
+
+/// The A4 of the score's fit, which stands in for the Tuning parameter.
+pub fn fitted_tuning_hz(params: &UntuttiParams) -> Option<f32> {
+    Some(params.score.program()?.fit()?.tuning_hz)
+}
+
+/// How far the tuning is from A = 440 Hz. Cents are read against it.
 pub fn tuning_semitones(params: &UntuttiParams) -> f32 {
     let tuning = &params.tuning_hz;
-    hz_to_semitones(tuning.value()) - hz_to_semitones(tuning.default_plain_value())
+    let tuning_hz = fitted_tuning_hz(params).unwrap_or(tuning.value());
+    hz_to_semitones(tuning_hz) - hz_to_semitones(tuning.default_plain_value())
 }
 
 /// The ground of a row that makes `part` the source when it is clicked.
@@ -75,7 +89,9 @@ pub fn show(ui: &mut Ui, rect: Rect, readings: &Readings, controls: &mut Control
         .auto_shrink(false)
         .show(&mut list, |ui| {
             for part in Part::all() {
-                let placeholder = (part == controls.source).then_some(Reading::SILENT);
+                let is_known =
+                    part == controls.source || scored_name(controls.params, part).is_some();
+                let placeholder = is_known.then_some(Reading::SILENT);
                 if let Some(reading) = readings.of(part).or(placeholder) {
                     let (_, rect) = ui.allocate_space(vec2(rect.width(), row::HEIGHT));
                     row::show(ui, rect, part, reading, controls);

@@ -1,8 +1,11 @@
 //! What each part is doing, gathered from its notes and steadied enough to read.
 
+use std::sync::{Arc, Weak};
+
 use untutti_engine::{GuideSource, Part, PartsBy, Place, Settings};
 
 use crate::editor::link::{Sighting, Snapshot};
+use crate::score::{Outlook, Program};
 
 /// The bottom of the meters, relative to a full-scale sine.
 pub const METER_FLOOR_DB: f32 = -60.0;
@@ -63,6 +66,7 @@ pub struct Readings {
     parts: [Option<Reading>; Part::COUNT],
     /// The settings that decide which parts there are.
     dealing: (GuideSource, PartsBy, u8),
+    program: Weak<Program>,
 }
 
 impl Readings {
@@ -75,6 +79,22 @@ impl Readings {
                 ..Self::default()
             };
         }
+    }
+
+    /// Another score has other parts.
+    pub fn follow_score(&mut self, score: &Outlook) {
+        let program = score
+            .program
+            .as_ref()
+            .map(Arc::downgrade)
+            .unwrap_or_default();
+        if !program.ptr_eq(&self.program) {
+            (self.parts, self.program) = (Default::default(), program);
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.parts.iter().all(Option::is_none)
     }
 
     pub fn see(&mut self, snapshot: &Snapshot) {

@@ -49,7 +49,15 @@ pub fn show(ui: &mut Ui, rect: Rect, part: Part, reading: Reading, controls: &mu
     let columns = Columns::of(rect.shrink2(vec2(0.0, GAP / 2.0)));
     let badge = Rect::from_center_size(columns.badge.center(), Vec2::splat(BADGE_SIDE));
     widgets::badge(ui, badge, part, selected);
-    name_field(ui, text_line(columns.name), part, controls);
+    if selected {
+        name_field(ui, text_line(columns.name), part, controls);
+    } else {
+        // A click on this name falls through to the row, and selects it.
+        let rect = text_line(columns.name).shrink2(vec2(GAP / 2.0, 0.0));
+        let title = super::title(controls.params, part);
+        Pen::BODY.write(ui, rect, &title);
+        widgets::readout(ui, rect, &format!("{label} name"), &title);
+    }
     level(
         ui,
         bar_line(columns.name.union(columns.note)),
@@ -97,12 +105,15 @@ fn value(ui: &Ui, column: Rect, name: &str, text: Option<String>) -> egui::Respo
 fn name_field(ui: &mut Ui, rect: Rect, part: Part, controls: &Controls) {
     let id = ui.scope_id().with(("name", part));
     let mut name = super::name(controls.params, part);
+    if name.is_empty() && !ui.memory(|memory| memory.has_focus(id)) {
+        name = super::scored_name(controls.params, part).unwrap_or_default();
+    }
     widgets::field_frame(ui, rect, id);
     let field = TextEdit::singleline(&mut name)
         .id(id)
         .frame(Frame::NONE)
         .char_limit(LONGEST_NAME_CHARACTERS)
-        .hint_text(format::part(part))
+        .hint_text(super::title(controls.params, part))
         .align(Align2::LEFT_CENTER);
     let response = ui
         .place(rect.shrink2(vec2(GAP / 2.0, 0.0)), field)

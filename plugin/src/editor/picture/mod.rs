@@ -1,6 +1,7 @@
 //! The picture: a scrolling log-frequency spectrogram with the notes over it and a keyboard at its
 //! edge. A click on a trail selects its part.
 
+mod coming;
 mod history;
 mod keyboard;
 mod scale;
@@ -11,6 +12,7 @@ mod trails;
 pub use scale::USUAL_SEMITONES;
 
 use egui::{CursorIcon, Rect, Response, Role, Sense, StrokeKind, Ui, UiBuilder, WidgetInfo, vec2};
+use untutti_engine::GuideSource;
 
 use super::link::{Sighting, Snapshot};
 use super::theme::{self, CAPTION_HEIGHT, GAP, ROUNDING};
@@ -39,10 +41,18 @@ impl Picture {
         legend(ui, rect.cut_top(CAPTION_HEIGHT + theme::PADDING), controls);
         rect.cut_left(LABEL_SIZE.x);
         rect.cut_bottom(LABEL_SIZE.y);
+        let is_guided = controls.params.settings().guide != GuideSource::Auto;
+        let coming = (controls.score.program.as_ref().filter(|_| is_guided)).map(|program| {
+            let width = coming::SHARE * (rect.width() - keyboard::WIDTH);
+            (rect.cut_right(width.round()), program)
+        });
         let keyboard_rect = rect.cut_right(keyboard::WIDTH);
         let scale = Scale::fit(ui, rect, history);
         scale.paint_labels(ui);
         keyboard::paint(ui, keyboard_rect, &scale, history, source);
+        if let Some((rect, program)) = coming {
+            coming::paint(ui, rect, &scale, program, controls);
+        }
 
         let response = ui.interact(rect, ui.scope_id().with("picture"), Sense::CLICK);
         response.widget_info(|| WidgetInfo::labeled(Role::Image, true, "Picture"));

@@ -10,7 +10,7 @@ use crate::editor::link::Sighting;
 use crate::editor::{theme, widgets};
 
 /// A bar is a semitone high, but never too thin to hold its line.
-const THINNEST_BAR: f32 = 6.0;
+pub const THINNEST_BAR: f32 = 6.0;
 /// How far from a trail a click still finds it.
 const REACH: f32 = 8.0;
 const OTHER_BAR: Color32 = Color32::from_rgb(0x50, 0x57, 0x66);

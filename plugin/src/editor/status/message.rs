@@ -3,6 +3,7 @@
 use nice_plug::prelude::{Enum, Param};
 use untutti_engine::{GuideSource, MAX_NOTES, Mode, Output, Part, SAMPLE_RATES_HZ};
 
+use super::score::ScoreStatus;
 use crate::editor::{format, parts};
 use crate::params::{Choice, UntuttiParams};
 
@@ -13,6 +14,9 @@ pub enum Status {
     /// The engine still runs in this mode.
     ModePending(Mode),
     Bypassed,
+    Score(ScoreStatus),
+    /// The score has no notes for the source. This is its first part.
+    NotInScore(Part),
     NoMidi,
     /// Notes arrive on these channels only.
     WrongChannel(Vec<Part>),
@@ -39,12 +43,17 @@ pub enum Severity {
 pub enum Remedy {
     ExplainRouting,
     Select(Part),
+    ArmFit,
+    FitNow,
+    CancelFit,
+    Dismiss,
 }
 
 impl Status {
     pub fn severity(&self) -> Severity {
         match self {
             Self::Working => Severity::Good,
+            Self::Score(status) => status.severity(),
             Self::ModePending(_) | Self::Bypassed | Self::NoAudio | Self::NoNotesYet => {
                 Severity::Notice
             }
@@ -55,6 +64,8 @@ impl Status {
 
     pub fn remedy(&self) -> Option<Remedy> {
         match self {
+            Self::Score(status) => status.remedy(),
+            Self::NotInScore(first) => Some(Remedy::Select(*first)),
             Self::NoMidi => Some(Remedy::ExplainRouting),
             Self::WrongChannel(channels) => channels.first().copied().map(Remedy::Select),
             Self::SourceUnguided(_) => Some(Remedy::Select(Part::FIRST)),
@@ -82,10 +93,10 @@ impl Status {
                     .normalized_value_to_string(params.mode.modulated_normalized_value(), false),
             ),
             Self::Bypassed => "Bypassed: the input passes unchanged.".into(),
+            Self::Score(status) => status.message(),
+            Self::NotInScore(_) => format!("The score has no notes for {source}, which is Source."),
             Self::NoMidi => {
-                "No MIDI has arrived. Send the instrument's MIDI track to this plugin, \
-                             and press play."
-                    .into()
+                "No MIDI has arrived. Load a score, or send a MIDI track to this plugin.".into()
             }
             Self::WrongChannel(channels) => {
                 format!(

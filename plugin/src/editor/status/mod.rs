@@ -2,7 +2,8 @@
 
 mod message;
 mod monitor;
-mod routing;
+pub mod routing;
+mod score;
 
 pub use message::Status;
 pub use monitor::Monitor;
@@ -16,6 +17,7 @@ use super::view::Controls;
 use super::widgets::{self, Cut, Pen};
 use message::{Remedy, Severity};
 use monitor::SILENT_SIDECHAIN_DB;
+use score::ScoreStatus;
 
 pub const HEIGHT: f32 = 34.0;
 pub const INPUTS_WIDTH: f32 = super::parts::WIDTH;
@@ -46,6 +48,11 @@ pub fn show(ui: &Ui, mut rect: Rect, status: &Status, controls: &mut Controls) {
             remedy,
             controls,
         );
+    }
+    if let Status::Score(ScoreStatus::Fitting(share)) = *status {
+        let middle = rect.cut_right(rect.width() / 2.0).shrink(GAP);
+        let bar = Rect::from_center_size(middle.center(), vec2(middle.width(), GAP));
+        widgets::meter(ui, bar, share, theme::GOOD);
     }
     let message = status.message(controls.params);
     Pen::BODY.write(ui, rect, &message);
@@ -84,15 +91,23 @@ fn icon(ui: &Ui, centre: Pos2, severity: Severity, colour: Color32) {
 }
 
 fn remedy_button(ui: &Ui, rect: Rect, remedy: Remedy, controls: &mut Controls) {
+    let text = match remedy {
+        Remedy::ExplainRouting => "Show me how",
+        Remedy::Select(part) => &format!("Use {}", format::part(part)),
+        Remedy::ArmFit => "Fit from here",
+        Remedy::FitNow => "Fit now",
+        Remedy::CancelFit => "Cancel",
+        Remedy::Dismiss => "Dismiss",
+    };
+    let (button, desk) = (widgets::button(ui, rect, text), &controls.params.score);
     match remedy {
-        Remedy::ExplainRouting => {
-            Popup::menu(&widgets::button(ui, rect, "Show me how")).show(routing::show);
-        }
-        Remedy::Select(part) => {
-            if widgets::button(ui, rect, &format!("Use {}", format::part(part))).clicked() {
-                controls.select(part);
-            }
-        }
+        Remedy::ExplainRouting => drop(Popup::menu(&button).show(routing::show)),
+        _ if !button.clicked() => {}
+        Remedy::Select(part) => controls.select(part),
+        Remedy::ArmFit => desk.set_armed(true),
+        Remedy::FitNow => desk.fit_now(),
+        Remedy::CancelFit => desk.set_armed(false),
+        Remedy::Dismiss => desk.dismiss_notice(),
     }
 }
 

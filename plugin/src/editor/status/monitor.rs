@@ -3,9 +3,11 @@
 use untutti_engine::{GuideSource, Part, PartsBy, Settings};
 
 use super::Status;
+use super::score::ScoreStatus;
 use crate::editor::link::{Activation, Snapshot, Viewer};
 use crate::editor::parts::{METER_FALL_DB_PER_SECOND, Readings};
 use crate::params::UntuttiParams;
+use crate::score::Outlook;
 
 /// Quieter than any usable guide, and louder than dither.
 pub const SILENT_SIDECHAIN_DB: f32 = -80.0;
@@ -13,6 +15,8 @@ pub const SILENT_SIDECHAIN_DB: f32 = -80.0;
 const STALL_SECONDS: f64 = 0.5;
 /// A passing condition stays this long, so that it can be read and does not flicker.
 const LINGER_SECONDS: f64 = 2.0;
+/// Good news of the score is longer, and comes when the user may be looking at the host.
+const NOTICE_SECONDS: f64 = 6.0;
 
 /// When something was last true, on the editor's clock.
 #[derive(Clone, Copy, Default)]
@@ -26,6 +30,8 @@ pub struct Monitor {
     sidechain: LastSeen,
     too_many_notes: LastSeen,
     mismatch: LastSeen,
+    /// The serial of the score's latest notice, and when it came.
+    notice: (u64, LastSeen),
 }
 
 impl Default for Monitor {
@@ -39,6 +45,7 @@ impl Default for Monitor {
             sidechain: never,
             too_many_notes: never,
             mismatch: never,
+            notice: (0, never),
         }
     }
 }
@@ -68,6 +75,16 @@ impl Monitor {
         }
     }
 
+    pub fn see_score(&mut self, score: &Outlook) {
+        if let Some(notice) = score
+            .notice
+            .as_ref()
+            .filter(|it| it.serial != self.notice.0)
+        {
+            self.notice = (notice.serial, LastSeen(Some(self.now_seconds)));
+        }
+    }
+
     pub fn sidechain_db(&self) -> f32 {
         self.sidechain_db
     }
@@ -87,17 +104,33 @@ impl Monitor {
     }
 
     /// From what stops everything down to what only lowers the quality.
-    pub fn diagnose(&self, params: &UntuttiParams, viewer: &Viewer, readings: &Readings) -> Status {
-        let source = params.mix().source;
+    pub fn diagnose(
+        &self,
+        params: &UntuttiParams,
+        viewer: &Viewer,
+        readings: &Readings,
+        score: &Outlook,
+    ) -> Status {
+        let (source, settings) = (params.mix().source, params.settings());
+        let work = ScoreStatus::of_work(score, self.within(self.notice.1, NOTICE_SECONDS));
+        let channels = viewer.channels_with_notes();
+        let is_scored = score.program.is_some() && settings.guide != GuideSource::Auto;
+        let mismatches = self.within(self.mismatch, LINGER_SECONDS);
         plugin_trouble(params, viewer)
-            .or_else(|| self.guide_trouble(params.settings(), source, viewer.channels_with_notes()))
-            .unwrap_or_else(|| match () {
-                _ if !self.hears_audio() => Status::NoAudio,
-                _ if self.within(self.too_many_notes, LINGER_SECONDS) => Status::TooManyNotes,
-                _ if self.within(self.mismatch, LINGER_SECONDS) => Status::Mismatch,
-                _ if readings.of(source).is_none() => Status::NoNotesYet,
-                _ => Status::Working,
-            })
+            .or(work.map(Status::Score))
+            .or_else(|| params.bypass.value().then_some(Status::Bypassed))
+            .or_else(|| self.guide_trouble(settings, source, channels, score))
+            .unwrap_or_else(
+                || match ScoreStatus::of_place(score).filter(|_| is_scored) {
+                    _ if !self.hears_audio() => Status::NoAudio,
+                    Some(status) => Status::Score(status),
+                    _ if self.within(self.too_many_notes, LINGER_SECONDS) => Status::TooManyNotes,
+                    _ if mismatches && is_scored => Status::Score(ScoreStatus::Mismatch),
+                    _ if mismatches => Status::Mismatch,
+                    _ if readings.of(source).is_none() => Status::NoNotesYet,
+                    _ => Status::Working,
+                },
+            )
     }
 
     fn guide_trouble(
@@ -105,7 +138,10 @@ impl Monitor {
         settings: Settings,
         source: Part,
         channels: Vec<Part>,
+        score: &Outlook,
     ) -> Option<Status> {
+        let scored = score.program.as_ref().map(|it| &it.sequence().parts);
+        let has_no_notes = channels.is_empty() && scored.is_none();
         let beyond = |parts: u8, reason| {
             (source.number() > usize::from(parts)).then_some(Status::SourceUnguided(reason))
         };
@@ -116,13 +152,14 @@ impl Monitor {
             (GuideSource::Sidechain, _) if source == Part::FIRST => {
                 (!self.within(self.sidechain, LINGER_SECONDS)).then_some(Status::SidechainSilent)
             }
-            (GuideSource::Sidechain, _) if channels.is_empty() => {
-                beyond(1, "The sidechain guides Part 1")
-            }
-            _ if channels.is_empty() => Some(Status::NoMidi),
-            (_, PartsBy::Channel) => {
-                (!channels.contains(&source)).then_some(Status::WrongChannel(channels))
-            }
+            (GuideSource::Sidechain, _) if has_no_notes => beyond(1, "The sidechain guides Part 1"),
+            _ if has_no_notes => Some(Status::NoMidi),
+            (_, PartsBy::Channel) => match scored {
+                _ if channels.contains(&source) => None,
+                Some(parts) if parts.contains_key(&source) => None,
+                Some(parts) => parts.keys().next().copied().map(Status::NotInScore),
+                None => Some(Status::WrongChannel(channels)),
+            },
             (_, PartsBy::Mpe) => beyond(1, "MPE makes only Part 1"),
             (_, PartsBy::KeySplit) => beyond(2, "Key Split makes only Parts 1 and 2"),
             (_, PartsBy::Voice) => None,
@@ -137,6 +174,6 @@ fn plugin_trouble(params: &UntuttiParams, viewer: &Viewer) -> Option<Status> {
         Activation::Running(mode) if mode != params.mode.value().0 => {
             Some(Status::ModePending(mode))
         }
-        _ => params.bypass.value().then_some(Status::Bypassed),
+        _ => None,
     }
 }

@@ -47,5 +47,5 @@ pub fn show(ui: &mut Ui) {
             }
         });
     ui.separator();
-    ui.label("With no MIDI to hand, set Guide to Auto and click the instrument's trail.");
+    ui.label("Loading a score needs no routing. With no notes at all, set Guide to Auto and click the instrument's trail.");
 }

@@ -5,4 +5,5 @@ mod link;
 mod parts;
 mod picture;
 mod rig;
+mod score;
 mod status;

@@ -2,16 +2,15 @@
 
 use std::f32::consts::PI;
 
-use egui::text::{CCursor, CCursorRange};
 use egui::{
-    Align2, Color32, CursorIcon, FontId, Frame, Key, Pos2, Rect, Response, Sense, Shape, Stroke,
-    TextEdit, Ui, Vec2, WidgetInfo, vec2,
+    Align2, Color32, CursorIcon, Key, Pos2, Rect, Response, Sense, Shape, Stroke, Ui, Vec2,
+    WidgetInfo, vec2,
 };
 use nice_plug::prelude::Param;
 
-use super::{Cut, Pen, field_frame, outline_focus};
+use super::{Cut, Pen, outline_focus, typed_value};
 use crate::editor::host::Host;
-use crate::editor::theme::{self, BODY_TYPE, CAPTION_HEIGHT};
+use crate::editor::theme::{self, CAPTION_HEIGHT};
 use crate::editor::view::Controls;
 
 pub const KNOB_SIZE: Vec2 = vec2(66.0, 74.0);
@@ -163,37 +162,10 @@ fn paint_dial(ui: &Ui, rect: Rect, (default, value): (f32, f32), accent: Color32
 
 /// Text that the parameter cannot read, and Escape, leave the value as it was.
 fn value_field<P: Param>(ui: &mut Ui, rect: Rect, host: &mut Host, param: &P) {
-    let id = ui.scope_id().with((param.name(), "value"));
     let shown = param.normalized_value_to_string(param.modulated_normalized_value(), true);
-    let draft = ui.data_mut(|data| data.remove_temp::<String>(id));
-    let mut text = draft.clone().unwrap_or(shown);
-    field_frame(ui, rect, id);
-    let field = TextEdit::singleline(&mut text)
-        .id(id)
-        .frame(Frame::NONE)
-        .font(FontId::proportional(BODY_TYPE - 1.0))
-        .align(Align2::CENTER_CENTER);
-    let response = ui
-        .place(rect, field)
-        .accessible_name(format!("{} value", param.name()));
-    if response.gained_focus() {
-        select_all(ui, id, &text);
+    let typed = typed_value(ui, rect, param.name(), shown);
+    let normalized = typed.and_then(|text| param.string_to_normalized_value(text.trim()));
+    if let Some(normalized) = normalized.filter(|normalized| normalized.is_finite()) {
+        host.set(param, normalized);
     }
-    let edited = draft.is_some() || response.changed();
-    if edited && response.has_focus() {
-        ui.data_mut(|data| data.insert_temp(id, text));
-    } else if edited && !ui.input(|input| input.key_pressed(Key::Escape)) {
-        let typed = param.string_to_normalized_value(text.trim());
-        if let Some(normalized) = typed.filter(|normalized| normalized.is_finite()) {
-            host.set(param, normalized);
-        }
-    }
-    response.on_hover_text("Click to type a value.");
-}
-
-fn select_all(ui: &Ui, id: egui::Id, text: &str) {
-    let mut state = TextEdit::load_state(ui.ctx(), id).unwrap_or_default();
-    let all = CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()));
-    state.cursor.set_char_range(Some(all));
-    state.store(ui.ctx(), id);
 }

@@ -1,8 +1,10 @@
 //! The editor's building blocks. Each is given its rectangle, and names itself for accessibility.
 
+mod field;
 mod knob;
 mod switch;
 
+pub use field::typed_value;
 pub use knob::{KNOB_SIZE, knob};
 pub use switch::{resetting_caption, switch};
 
@@ -141,6 +143,18 @@ pub fn faded(ui: &mut Ui, used: bool, show: impl FnOnce(&mut Ui)) {
 pub fn button(ui: &Ui, rect: Rect, text: &str) -> Response {
     let response = blank_button(ui, rect, text);
     Pen::BODY.centred().write(ui, rect, text);
+    response
+}
+
+/// A button that is lit while it is on.
+pub fn toggle(ui: &Ui, rect: Rect, text: &str, is_on: bool) -> Response {
+    let response = pressable(ui, rect, text, Some(is_on));
+    let (fill, ink) = match is_on {
+        true => (theme::WARNING, theme::WELL),
+        false => (button_fill(&response), theme::TEXT),
+    };
+    ui.painter().rect_filled(rect, ROUNDING, fill);
+    Pen::BODY.coloured(ink).centred().write(ui, rect, text);
     response
 }
 

@@ -5,10 +5,10 @@ use vst3::Steinberg::{IBStream, IBStreamTrait};
 
 use super::count;
 
-/// About four states.
+/// About four states without a score.
 const CHUNK_BYTES: usize = 4096;
-/// A thousand times any state. It ends a stream that never does.
-const MOST_BYTES: usize = 1 << 20;
+/// Twice a state with the largest score and fit. It ends a stream that never does.
+const MOST_BYTES: usize = 32 << 20;
 
 /// All that is left of `stream`. Hosts differ on what a read at its end returns, so only the count
 /// is believed.

@@ -1,0 +1,352 @@
+//! A score is loaded, placed, fitted and saved with the editor's controls.
+
+use std::f32::consts::TAU;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use egui::Key;
+use egui_kittest::kittest::Queryable;
+use nice_plug::prelude::Transport;
+use tempfile::TempDir;
+use untutti_engine::{Config, GuideSource, Mode, semitones_to_hz};
+use untutti_score::{Note, Score};
+
+use super::rig::Rig;
+use crate::editor::{Tap, size};
+use crate::processor::{Audio, Processor};
+use crate::score::{Activity, Clerk, Follower};
+
+const RATE_HZ: u32 = 8_000;
+const BLOCK_SAMPLES: usize = 1_000;
+/// A minute or more, so that only something that never happens fails a test.
+const MOST_WAITS: usize = 6_000;
+const MELODY: [u8; 16] = [
+    60, 64, 67, 65, 72, 71, 62, 69, 59, 66, 70, 61, 68, 73, 63, 57,
+];
+
+/// The editor with a clerk, an audio thread's parts, and a folder.
+struct Studio {
+    rig: Rig,
+    follower: Follower,
+    processor: Processor,
+    folder: TempDir,
+    _clerk: Clerk,
+}
+
+impl Studio {
+    fn new() -> Self {
+        let rig = Rig::open(Tap::default(), size::SMALLEST);
+        let config = Config {
+            sample_rate_hz: RATE_HZ,
+            channels: 1,
+            mode: Mode::Studio,
+        };
+        Self {
+            follower: Follower::new(&rig.params.score),
+            processor: Processor::new(config).unwrap(),
+            folder: tempfile::tempdir().unwrap(),
+            _clerk: Clerk::hire(rig.params.clone()),
+            rig,
+        }
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    #[track_caller]
+    fn await_status(&mut self, beginning: &str) {
+        let came = (0..MOST_WAITS).any(|_| {
+            std::thread::sleep(Duration::from_millis(10));
+            self.rig.harness.step();
+            self.rig.read("Status").starts_with(beginning)
+        });
+        assert!(came, "{}", self.rig.read("Status"));
+        self.rig.settle();
+    }
+
+    /// Goes to the folder in the file dialog that is open.
+    fn browse(&mut self) {
+        self.rig.click("Path");
+        (self.rig.harness).key_press_modifiers(egui::Modifiers::COMMAND, Key::A);
+        let path = self.folder.path().display().to_string();
+        self.rig.harness.event(egui::Event::Text(path));
+        self.rig.harness.key_press(Key::Enter);
+        self.rig.settle();
+    }
+
+    fn load(&mut self, name: &str, bytes: &[u8], status: &str) {
+        std::fs::write(self.path(name), bytes).unwrap();
+        self.rig.click("Load score…");
+        self.browse();
+        self.rig.click(name);
+        self.await_status(status);
+    }
+
+    fn save(&mut self) {
+        self.rig.click("Save notes…");
+        self.browse();
+        self.answer("Save");
+    }
+
+    /// A dialog that changes its size takes a few frames to come to the middle again.
+    fn answer(&mut self, button: &str) {
+        self.rig.click(button);
+        self.rig.settle();
+    }
+
+    /// The melody at a note every half second, from `start_seconds` of the timeline on.
+    fn play(&mut self, start_seconds: i64) {
+        let note = |key: u8| {
+            let cycles = semitones_to_hz(key.into()) / RATE_HZ as f32;
+            (0..RATE_HZ / 2).map(move |index| {
+                let phase = TAU * (cycles * index as f32).fract();
+                [1.0, 2.0, 3.0, 4.0]
+                    .map(|it: f32| 0.1 * (it * phase).sin() / it)
+                    .iter()
+                    .sum()
+            })
+        };
+        let mut sound: Vec<f32> = MELODY.into_iter().flat_map(note).collect();
+        let mut sample = start_seconds * i64::from(RATE_HZ);
+        for block in sound.chunks_mut(BLOCK_SAMPLES) {
+            self.process(block, Some(sample));
+            sample += BLOCK_SAMPLES as i64;
+        }
+        self.rig.harness.step();
+    }
+
+    fn stop(&mut self) {
+        self.process(&mut [0.0], None);
+    }
+
+    fn process(&mut self, block: &mut [f32], sample: Option<i64>) {
+        let mut transport = Transport::new(RATE_HZ as f32);
+        (transport.playing, transport.pos_samples) = (sample.is_some(), sample);
+        let (params, samples, processor) = (&self.rig.params, block.len(), &mut self.processor);
+        (self.follower).begin_block(processor, &transport, samples, &params.settings());
+        processor.control(params);
+        let audio = &mut Audio {
+            main: &mut [block],
+            sidechain: &[],
+            extra_outputs: &mut [],
+        };
+        (self.follower).play(processor, audio, 0..samples, &mut self.rig.tap);
+    }
+}
+
+/// MusicXML in which the first part has the melody, a quarter too slow, and the others its first
+/// note.
+fn notation(names: &[&str]) -> Vec<u8> {
+    let note = |key: u8| {
+        let (alter, octave) = (key % 12, key / 12 - 1);
+        format!(
+            "<note><pitch><step>C</step><alter>{alter}</alter><octave>{octave}</octave></pitch>\
+             <duration>5</duration></note>"
+        )
+    };
+    let (mut list, mut parts) = (String::new(), String::new());
+    for (id, name) in names.iter().enumerate() {
+        list += &format!("<score-part id='P{id}'><part-name>{name}</part-name></score-part>");
+        let keys = if id == 0 { &MELODY[..] } else { &MELODY[..1] };
+        let notes = String::from_iter(keys.iter().copied().map(note));
+        parts += &format!(
+            "<part id='P{id}'><measure><attributes><divisions>4</divisions></attributes>\
+             {notes}</measure></part>"
+        );
+    }
+    format!("<score-partwise><part-list>{list}</part-list>{parts}</score-partwise>").into()
+}
+
+const ARMED: &str = "Play the song once.";
+
+fn read_notes(path: &Path) -> Vec<Note> {
+    Score::parse(&std::fs::read(path).unwrap()).unwrap().notes()
+}
+
+/// How many notes of the melody are where it was played.
+fn found(notes: &[Note], start_seconds: f64) -> usize {
+    let is_found = |&(index, key): &(usize, u8)| {
+        let seconds = start_seconds + index as f64 / 2.0;
+        (notes.iter()).any(|it| it.key == key && (it.start_seconds - seconds).abs() < 0.08)
+    };
+    MELODY.into_iter().enumerate().filter(is_found).count()
+}
+
+#[test]
+fn the_empty_editor_offers_loading_and_routing() {
+    let rig = &mut Rig::new();
+    rig.click("Route MIDI");
+    assert!(rig.shows("Note Receiver"));
+    rig.harness.key_press(Key::Escape);
+    rig.settle();
+    rig.click("Load a score");
+    assert!(rig.shows("Choose a MIDI or MusicXML file"));
+    rig.click("Close");
+    rig.midi(1);
+    assert!(!rig.shows("Route MIDI") && !rig.shows("Choose a MIDI"));
+}
+
+#[test]
+fn parts_appear_by_name_and_a_click_on_a_name_selects_its_part() {
+    let studio = &mut Studio::new();
+    studio.rig.click("Guide: Auto");
+    studio.load("duet.musicxml", &notation(&["Oboe", "Horn"]), ARMED);
+    let rig = &mut studio.rig;
+    assert_eq!(rig.params.settings().guide, GuideSource::Midi);
+    assert_eq!(
+        [rig.read("Part 1 name"), rig.read("Part 2 name")],
+        ["Oboe", "Horn"]
+    );
+    assert_eq!(rig.read("Coming notes"), "5");
+    rig.click("Part 2 name");
+    assert_eq!(rig.params.source.value(), 2);
+    assert!(rig.params.part_names.read().unwrap().concat().is_empty());
+
+    rig.click("Fit");
+    rig.click("Next part");
+    assert!(
+        rig.read("Status")
+            .starts_with("The score has no notes for Part 3")
+    );
+}
+
+#[test]
+fn a_bad_file_gets_its_cause_and_changes_nothing() {
+    let studio = &mut Studio::new();
+    studio.load("solo.xml", &notation(&["Oboe"]), ARMED);
+    let drums = Score::from_notes(&[Note::new(9, 36, 1.0, 0.0..1.0)]);
+    let cause = "Cannot load text.mid: it is not a MIDI file";
+    studio.load("text.mid", b"C D E", cause);
+    let cause = "Cannot load drums.mid: it has no pitched notes";
+    studio.load("drums.mid", &drums.to_midi().unwrap(), cause);
+    assert_eq!(studio.rig.read("Score"), "solo.xml");
+    studio.rig.click("Dismiss");
+    assert!(studio.rig.read("Status").starts_with(ARMED));
+}
+
+#[test]
+fn of_more_than_sixteen_tracks_the_user_picks() {
+    let studio = &mut Studio::new();
+    let names = Vec::from_iter((1..=20).map(|number| format!("Desk {number}")));
+    let names = Vec::from_iter(names.iter().map(String::as_str));
+    studio.load("orchestra.xml", &notation(&names), ARMED);
+    let rig = &mut studio.rig;
+    rig.click("Untick all");
+    rig.click("Track 3: Desk 3");
+    rig.harness.hover_at(rig.rect("Track 3: Desk 3").center());
+    for _ in 0..10 {
+        rig.harness
+            .get_all_by_label_contains("Track ")
+            .last()
+            .unwrap()
+            .scroll_down();
+        rig.settle();
+    }
+    rig.click("Track 19: Desk 19");
+    rig.click("Use these tracks");
+    let parts = |rig: &Rig| rig.params.score.program().unwrap().sequence().parts.clone();
+    assert!((0..MOST_WAITS).any(|_| {
+        std::thread::sleep(Duration::from_millis(10));
+        parts(rig).len() == 2
+    }));
+    assert!(parts(rig).values().eq(["Desk 3", "Desk 19"]));
+}
+
+#[test]
+fn the_start_is_typed_or_taken_from_the_playhead() {
+    let studio = &mut Studio::new();
+    studio.load("solo.xml", &notation(&["Oboe"]), ARMED);
+    for (typed, shown) in [
+        ("1:05,25", "1:05.250"),
+        ("x", "1:05.250"),
+        ("-3 s", "-0:03.000"),
+    ] {
+        studio.rig.type_into("Start value", typed, Key::Enter);
+        assert_eq!(studio.rig.read("Start value"), shown);
+    }
+    studio.process(&mut [0.0; 8], Some(7_992));
+    studio.rig.click("Here");
+    assert_eq!(studio.rig.read("Start value"), "0:01.000");
+}
+
+#[test]
+fn playing_once_fits_the_score_which_is_shown_saved_and_undone() {
+    let studio = &mut Studio::new();
+    studio.load("solo.xml", &notation(&["Oboe"]), ARMED);
+    studio.play(60);
+    studio.await_status("Listening (0:0");
+    studio.stop();
+    studio.await_status("Fitted, at A4 = 4");
+    assert_eq!(studio.rig.read("Fitted stretches"), "Fitted: 1:00 to 1:08.");
+    studio.save();
+    studio.await_status("Saved solo fitted.mid.");
+    assert_eq!(
+        found(&read_notes(&studio.path("solo fitted.mid")), 60.0),
+        MELODY.len()
+    );
+
+    studio.rig.wait(10.0);
+    studio.play(100);
+    studio.await_status("This stretch is not fitted");
+    studio.rig.click("Fit from here");
+    studio.play(100);
+    studio.rig.click("Fit now");
+    studio.await_status("Fitted");
+    let both = "Fitted: 1:00 to 1:08, 1:40 to 1:48.";
+    assert_eq!(studio.rig.read("Fitted stretches"), both);
+    for _ in 0..2 {
+        studio.rig.click("Undo");
+        assert_eq!(studio.rig.read("Fitted stretches"), "Fitted: 1:00 to 1:08.");
+    }
+    studio.rig.click("Unload");
+    assert!(studio.rig.params.score.program().is_none());
+    studio.rig.click("Undo");
+    assert_eq!(studio.rig.read("Score"), "solo.xml");
+}
+
+#[test]
+fn a_fit_shows_its_progress_and_cancel_leaves_the_score_unfitted() {
+    let studio = &mut Studio::new();
+    studio.load("solo.xml", &notation(&["Oboe"]), ARMED);
+    studio.play(0);
+    let params = studio.rig.params.clone();
+    params.score.set_activity(Activity::Fitting(0.4));
+    studio.await_status("Fitting the score: 40%");
+    studio.rig.click("Cancel");
+    params.score.set_activity(Activity::Idle);
+    studio.stop();
+    // The clerk does its jobs in turn, so a fit would have ended before this.
+    studio.save();
+    studio.await_status("Saved solo notes.mid.");
+    assert!(
+        studio
+            .rig
+            .read("Fitted stretches")
+            .starts_with("Not fitted")
+    );
+}
+
+#[test]
+fn what_was_heard_in_the_last_playback_is_saved_and_replaces_a_file_only_on_request() {
+    for guide in ["Guide: MIDI", "Guide: Auto"] {
+        let studio = &mut Studio::new();
+        let path = studio.path("Heard notes.mid");
+        std::fs::write(&path, "mine").unwrap();
+        studio.rig.click(guide);
+        studio.play(3);
+        studio.stop();
+        studio.play(20);
+        studio.play(20);
+        studio.stop();
+        studio.save();
+        studio.answer("Keep it");
+        assert_eq!(std::fs::read(&path).unwrap(), b"mine");
+        studio.answer("Save");
+        studio.rig.click("Replace it");
+        studio.await_status("Saved Heard notes.mid.");
+        let notes = read_notes(&path);
+        assert!(found(&notes, 20.0) >= 14 && notes.len() <= 20, "{notes:?}");
+        assert_eq!(studio.folder.path().read_dir().unwrap().count(), 1);
+    }
+}

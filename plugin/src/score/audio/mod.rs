@@ -1,0 +1,174 @@
+//! The score on the audio thread. Nothing here allocates, frees or waits.
+
+mod notebook;
+mod recorder;
+mod sequencer;
+
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::SeqCst;
+
+use nice_plug::prelude::Transport;
+use untutti_engine::{Event, FrameReport, NoteMatch, Observer, Settings};
+
+use super::bridge::Bridge;
+use super::{Desk, Program, Rules};
+use crate::playhead::{Place, Playhead};
+use crate::processor::{Audio, Processor};
+use notebook::Notebook;
+use recorder::Recorder;
+use sequencer::Sequencer;
+
+/// Hosts round their positions, but by less than this.
+const POSITION_TOLERANCE_SECONDS: f64 = 0.05;
+
+/// Follows the host's timeline: plays the score from it, and keeps what is heard by it.
+pub struct Follower {
+    bridge: Arc<Bridge>,
+    program: Option<Arc<Program>>,
+    /// The rules that the clerk was last asked to read this program by.
+    asked_rules: Option<Rules>,
+    playhead: Playhead,
+    /// Of this block. `None` while stopped.
+    place: Option<Place>,
+    sequencer: Sequencer,
+    recorder: Recorder,
+    notebook: Notebook,
+}
+
+impl Follower {
+    pub fn new(desk: &Desk) -> Self {
+        let bridge = desk.bridge();
+        Self {
+            program: None,
+            asked_rules: None,
+            playhead: Playhead::default(),
+            place: None,
+            sequencer: Sequencer::default(),
+            recorder: Recorder::new(bridge.clone()),
+            notebook: Notebook::new(bridge.clone()),
+            bridge: bridge.clone(),
+        }
+    }
+
+    /// Ends the score's notes. If it plays on, they are chased with the next sample.
+    pub fn let_go(&mut self, processor: &mut Processor) {
+        self.sequencer.let_go(processor);
+    }
+
+    /// For a host that has ended its stream, which counts as a stop.
+    pub fn reset(&mut self, processor: &mut Processor) {
+        self.stop(processor);
+        self.playhead.rewind();
+    }
+
+    /// Takes a new program, and the place of the next `samples`.
+    pub fn begin_block(
+        &mut self,
+        processor: &mut Processor,
+        transport: &Transport,
+        samples: usize,
+        settings: &Settings,
+    ) {
+        if self.bridge.swap_program(&mut self.program) {
+            self.let_go(processor);
+            self.notebook.end_run();
+            self.asked_rules = None;
+        }
+        let (program, rules) = (self.program.as_deref(), Rules::of(settings));
+        processor.set_fitted_tuning_hz(program.and_then(|it| Some(it.fit()?.tuning_hz)));
+        if program.is_some_and(|it| it.sheet().rules != rules)
+            && self.asked_rules.replace(rules) != Some(rules)
+        {
+            self.bridge.wake_clerk();
+        }
+        // Empty blocks often come with no transport at all.
+        if samples == 0 {
+            return;
+        }
+        let place = self.playhead.place(transport, samples);
+        match (self.place, place) {
+            (Some(_), None) => self.stop(processor),
+            (None, Some(_)) if self.program.is_none() => self.notebook.begin_playback(),
+            _ => {}
+        }
+        self.place = place;
+        let sample = place.map(|place| place.at(samples).0);
+        if let Some(sample) = sample.or(transport.pos_samples()) {
+            let seconds = sample as f64 / f64::from(transport.sample_rate);
+            self.bridge.playhead_seconds.store(seconds, SeqCst);
+        }
+        self.bridge.is_playing.store(place.is_some(), SeqCst);
+    }
+
+    /// Hosts silence all notes as they loop, which is not meant for the score's.
+    pub fn see_event(&mut self, event: Event, processor: &mut Processor) {
+        let silences = match event {
+            Event::Controller { number, .. } => matches!(number, 120 | 123..=127),
+            Event::NoteOff(notes) | Event::Choke(notes) => {
+                matches!(
+                    notes,
+                    NoteMatch {
+                        key: None,
+                        voice_id: None,
+                        ..
+                    }
+                )
+            }
+            _ => false,
+        };
+        if silences {
+            self.let_go(processor);
+        }
+    }
+
+    /// As [`Processor::play`], with the score's notes on their samples.
+    pub fn play(
+        &mut self,
+        processor: &mut Processor,
+        audio: &mut Audio,
+        mut range: Range<usize>,
+        observer: &mut dyn Observer,
+    ) {
+        let Some(place) = self.place else {
+            return processor.play(audio, range, observer);
+        };
+        let rate_hz = f64::from(processor.config().sample_rate_hz);
+        let start_sample = (self.bridge.start_seconds.load(SeqCst) * rate_hz).round() as i64;
+        while !range.is_empty() {
+            let (sample, unbroken) = place.at(range.start);
+            let mut samples = unbroken.min(range.len());
+            if let Some(program) = &self.program {
+                let now = sample - start_sample + processor.lead_samples();
+                samples = self
+                    .sequencer
+                    .play(program.sequence(), now, samples, processor);
+                let piece = range.start..range.start + samples;
+                self.recorder
+                    .record(audio.main, piece, sample, processor.config());
+            } else {
+                self.notebook.follow(sample, samples, processor);
+            }
+            let both = &mut Both(observer, &mut self.notebook);
+            processor.play(audio, range.start..range.start + samples, both);
+            range.start += samples;
+        }
+    }
+
+    fn stop(&mut self, processor: &mut Processor) {
+        self.place = None;
+        self.let_go(processor);
+        self.recorder.stop();
+        self.notebook.end_run();
+        self.bridge.is_playing.store(false, SeqCst);
+    }
+}
+
+struct Both<'a>(&'a mut dyn Observer, &'a mut Notebook);
+
+impl Observer for Both<'_> {
+    fn frame(&mut self, report: &FrameReport<'_>) {
+        self.0.frame(report);
+        self.1.frame(report);
+    }
+}

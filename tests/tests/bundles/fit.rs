@@ -1,0 +1,183 @@
+//! A score is fitted by playing the song once.
+
+use std::ops::Range;
+
+use serde_json::{Value, json};
+use untutti::{Audio, sdr_db};
+use untutti_score::Note;
+use untutti_tests::*;
+
+use crate::command_line::untutti;
+use crate::material::*;
+use crate::score::{load, midi};
+use crate::threads::{every_daw, idle_until, while_automated};
+
+/// How far the plugin may be from the command.
+const TOLERANCE_DB: f64 = 0.5;
+
+/// Faster than it is played, and unevenly so.
+pub fn as_written(notes: &[Note]) -> Vec<u8> {
+    let time = |seconds: f64| 0.8 * seconds + 0.3 * (seconds / 2.0).sin();
+    let note = |it: &Note| {
+        let seconds = time(it.start_seconds)..time(it.end_seconds);
+        Note::new(it.channel, it.key, it.velocity, seconds)
+    };
+    midi(&Vec::from_iter(notes.iter().map(note)))
+}
+
+fn armed(mut score: Value) -> Value {
+    score["armed"] = json!(true);
+    score
+}
+
+pub fn play_and_stop(host: &mut dyn Host, take: &Take, samples: Range<usize>) {
+    let mut take = take.clone();
+    take.transport.push((samples.end, None));
+    host.activate(take.setup());
+    take.play(host, samples.start..samples.end + 1);
+}
+
+/// Arms the fit, plays a stretch, and gives the score as it is saved once the fit has ended.
+fn fit(host: &mut dyn Host, score: Value, take: &Take, samples: Range<usize>) -> Value {
+    load(host, &armed(score));
+    play_and_stop(host, take, samples);
+    idle_until(host, |host, _| {
+        saved_score(&host.save_state())["armed"] == false
+    });
+    saved_score(&host.save_state())
+}
+
+fn stretches(score: &Value) -> Vec<[f64; 2]> {
+    let all = score["sheet"]["fit"]["stretches"]
+        .as_array()
+        .unwrap()
+        .iter();
+    all.map(|it| ["start", "end"].map(|end| it[end].as_f64().unwrap()))
+        .collect()
+}
+
+fn float_wav(channels: &Channels) -> Vec<u8> {
+    let chunk =
+        |name: &[u8], body: &[u8]| [name, &(body.len() as u32).to_le_bytes(), body].concat();
+    let frames = (0..channels[0].len()).flat_map(|at| channels.iter().map(move |it| it[at]));
+    let data = Vec::from_iter(frames.flat_map(f32::to_le_bytes));
+    let (count, frame_bytes) = (channels.len() as u32, 4 * channels.len() as u32);
+    let format = [
+        3 | count << 16,
+        RATE_HZ,
+        RATE_HZ * frame_bytes,
+        frame_bytes | 32 << 16,
+    ];
+    let format = chunk(b"fmt ", format.map(u32::to_le_bytes).as_flattened());
+    chunk(
+        b"RIFF",
+        &[&b"WAVE"[..], &format, &chunk(b"data", &data)].concat(),
+    )
+}
+
+/// The four parts that the command makes of a mix.
+fn aligned_stems(mix: &Channels, score: &[u8]) -> [Channels; 4] {
+    let temporary = tempfile::tempdir().unwrap();
+    let folder = temporary.path();
+    std::fs::write(folder.join("mix.wav"), float_wav(mix)).unwrap();
+    std::fs::write(folder.join("score.mid"), score).unwrap();
+    untutti(
+        folder,
+        "separate mix.wav --score score.mid --align --out stems",
+    );
+    let stem = |number| Audio::read(&folder.join(format!("stems/part-{number}.wav")));
+    [1, 2, 3, 4].map(|number| stem(number).unwrap().channels)
+}
+
+/// The engine learns as it goes, so the command is given just what the plugin gets to hear.
+#[test]
+fn a_saved_fit_gives_the_commands_stems_from_the_start_and_from_the_middle() {
+    let (written, whole) = (as_written(&quartet_notes()), unguided(whole_quartet()));
+    let end = whole.samples();
+    let playbacks = [0, end / 2 + 1_234].map(|start| {
+        let mut take = Take::new(RATE_HZ, cut(&whole.mix, start..end));
+        take.transport = vec![(0, Some(start as i64))];
+        (start, aligned_stems(&take.mix, &written), take)
+    });
+    for (mut host, mut reopened) in both_hosts().zip(both_hosts()) {
+        fit(&mut *host, score_field(&written), &whole, 0..end);
+        assert!(reopened.load_state(host.save_state().to_string().as_bytes()));
+        for (start, stems, take) in &playbacks {
+            let recording = take.bounce(&mut *reopened);
+            recording.assert_equals(&take.bounce(&mut *host));
+            for (number, stem) in (1..).zip(stems) {
+                let truth = cut(true_part(number), *start..end);
+                let [plugin_db, command_db] =
+                    [recording.part(number), stem].map(|it| sdr_db(&truth, it));
+                println!("from {start}, part {number}: {plugin_db:.2} dB for {command_db:.2} dB");
+                assert!(command_db > SEPARATED_DB);
+                assert!((plugin_db - command_db).abs() < TOLERANCE_DB);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_further_stretch_keeps_the_earlier_one_and_the_start_moves_both() {
+    let take = unguided(quartet(9));
+    let halves = [0..4 * SECOND, 5 * SECOND..9 * SECOND];
+    for mut host in both_hosts() {
+        let mut score = score_field(&as_written(&quartet_notes()));
+        score["start_seconds"] = json!(1.0);
+        for half in halves.iter().rev() {
+            score = fit(&mut *host, score, &take, half.clone());
+        }
+        assert_eq!(stretches(&score), [[-1.0, 3.0], [4.0, 8.0]]);
+
+        let mut moved = take.clone();
+        moved.transport = vec![(0, Some(7_200 * SECOND as i64))];
+        score["start_seconds"] = json!(7_201.0);
+        load(&mut *host, &score);
+        let recording = moved.bounce(&mut *host);
+        for half in halves.clone() {
+            assert!(mean_quality_db(&recording, half) > SEPARATED_DB);
+        }
+        assert!(level_db(&cut(recording.main(), SECOND * 9 / 2..SECOND * 19 / 4)) < -60.0);
+    }
+}
+
+#[test]
+fn a_fit_of_silence_leaves_the_score_as_it_was() {
+    let take = Take::new(RATE_HZ, vec![vec![0.0; 4 * SECOND]]);
+    for mut host in both_hosts() {
+        let score = score_field(&midi(&quartet_notes()));
+        let after = fit(&mut *host, score.clone(), &take, 0..take.samples());
+        assert!(after["sheet"]["fit"].is_null());
+        assert_eq!(after["sheet"]["written"], score["sheet"]["written"]);
+    }
+}
+
+#[test]
+fn instances_are_removed_and_states_loaded_in_the_middle_of_a_fit() {
+    let take = unguided(quartet(5));
+    // So long that the fit outlasts what follows the stop.
+    let repeats = (0..100).flat_map(|repeat| {
+        quartet_notes().into_iter().map(move |mut note| {
+            note.start_seconds += 30.0 * f64::from(repeat);
+            note.end_seconds += 30.0 * f64::from(repeat);
+            note
+        })
+    });
+    let long = armed(score_field(&midi(&Vec::from_iter(repeats))));
+    for new_daw in every_daw() {
+        let (mut removed, mut kept) = (new_daw(), new_daw());
+        for host in [&mut *removed, &mut *kept] {
+            load(host, &long);
+            play_and_stop(host, &take, 0..take.samples());
+        }
+        drop(removed);
+        let short = score_field(&as_written(&quartet_notes()));
+        while_automated(&mut *kept, |host| {
+            (0..20).for_each(|_| load(host, &armed(short.clone())));
+            load(host, &short);
+        });
+        let score = fit(&mut *kept, short.clone(), &take, 0..take.samples());
+        assert_eq!(score["sheet"]["written"], short["sheet"]["written"]);
+        assert_eq!(stretches(&score), [[0.0, 5.0]]);
+    }
+}
