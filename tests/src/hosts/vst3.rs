@@ -1,5 +1,8 @@
 //! The VST3 bundle in vst3-host.
 
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+
 use serde_json::Value;
 use vst3_host::*;
 
@@ -9,6 +12,8 @@ use crate::{Channels, bundles, window};
 
 pub struct Vst3 {
     pub plugin: Plugin,
+    /// This host reads all two thousand parameters to find one by its name.
+    ids: HashMap<&'static str, u32>,
     _host: Vst3Host,
 }
 
@@ -17,6 +22,7 @@ impl Default for Vst3 {
         let mut host = Vst3Host::builder().build().unwrap();
         Self {
             plugin: host.load_plugin(bundles::vst3()).unwrap(),
+            ids: HashMap::new(),
             _host: host,
         }
     }
@@ -26,7 +32,10 @@ impl Vst3 {
     fn send(&mut self, offset: i32, message: Message) -> Result<()> {
         match spell(message) {
             Spelling::Parameter(name, value) => {
-                let id = self.plugin.find_parameter(name)?.id;
+                let id = match self.ids.entry(name) {
+                    Entry::Occupied(known) => *known.get(),
+                    Entry::Vacant(place) => *place.insert(self.plugin.find_parameter(name)?.id),
+                };
                 self.plugin.set_parameter_at(id, value, offset)
             }
             Spelling::Controller {

@@ -9,16 +9,21 @@ use windows_sys::w;
 
 use super::SIZE_PIXELS;
 
-/// An editor that repaints for ever must not keep the host here.
+/// An editor that posts for ever must not keep the host here.
 const MOST_MESSAGES: usize = 16;
 
+/// Draws one frame at most: on a slow machine the next one is always due.
 pub fn pump_messages() {
     // SAFETY: this thread's own messages, and room for one.
     unsafe {
         let mut message = zeroed();
         for _ in 0..MOST_MESSAGES {
-            if PeekMessageW(&mut message, null_mut(), 0, 0, PM_REMOVE) != 0 {
-                DispatchMessageW(&message);
+            if PeekMessageW(&mut message, null_mut(), 0, 0, PM_REMOVE) == 0 {
+                break;
+            }
+            DispatchMessageW(&message);
+            if message.message == WM_PAINT {
+                break;
             }
         }
     }

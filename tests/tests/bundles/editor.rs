@@ -12,8 +12,9 @@ const LARGER_SIZE: [u32; 2] = [1200, 700];
 /// Places in an editor of the default size.
 const BYPASS_BUTTON: [i16; 2] = [1020, 35];
 const RESIZE_GRIP: [i16; 2] = [1074, 654];
-/// Frames in which the editor can take in a move of the pointer.
-const POINTER_IDLES: usize = 100;
+/// Time for the editor to take in a move of the pointer. On Windows it has no thread of its own to
+/// wait for, only its frame timer, and each idle can cost a frame.
+const POINTER_IDLES: usize = if cfg!(windows) { 20 } else { 100 };
 
 fn idle_a_while(host: &mut dyn Host, idles: usize) {
     let mut left = 0..idles;
