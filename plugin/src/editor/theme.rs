@@ -69,6 +69,7 @@ pub fn install(context: &Context) {
         visuals.menu_corner_radius = CornerRadius::from(ROUNDING);
         visuals.selection.bg_fill = Color32::from_rgb(0x3d, 0x55, 0x7a);
         visuals.selection.stroke = Stroke::new(1.0, TEXT);
+        visuals.widgets.inactive.weak_bg_fill = RAISED;
         visuals.widgets.hovered.weak_bg_fill = HOVERED;
     });
 }

@@ -7,14 +7,14 @@ use std::time::Duration;
 use egui::{Rect, Role, ScrollArea, Sense, Ui, Vec2, ViewportCommand, WidgetInfo};
 use nice_plug::context::gui::GuiContext;
 use nice_plug_egui::resizable_window::paint_resize_corner;
-use untutti_engine::Part;
+use untutti_engine::{GuideSource, Part};
 
 use super::host::Host;
 use super::link::{Link, Viewer};
 use super::parts::{self, Readings};
 use super::picture::Picture;
 use super::score::{self, ScoreBar};
-use super::status::{self, Monitor, Status};
+use super::status::{self, Monitor};
 use super::theme::{self, GAP};
 use super::widgets::{self, Cut};
 use super::{header, settings, size};
@@ -131,12 +131,13 @@ impl View {
         rect.cut_right(GAP);
 
         let channels = self.viewer.channels_with_notes();
+        let is_unguided = channels.is_empty() && self.params.settings().guide == GuideSource::Midi;
         let inputs_rect = status_rect.cut_right(status::INPUTS_WIDTH);
         status_rect.cut_right(GAP);
         status::show(ui, status_rect, &status, controls);
         status::show_inputs(ui, inputs_rect, &channels, self.monitor.sidechain_db());
         self.picture.show(ui, rect, controls);
-        if status == Status::NoMidi && self.readings.is_empty() {
+        if outlook.program.is_none() && is_unguided && self.readings.is_empty() {
             self.score_bar.show_welcome(ui, rect);
         }
         if parts::show(ui, parts_rect, &self.readings, controls).clear_clicked {

@@ -120,7 +120,9 @@ impl Browser {
                     .right_text(if entry.is_file { "" } else { "folder" })
                     .truncate()
                     .min_size(vec2(ui.available_width(), ROW_HEIGHT));
-                if ui.add(row).accessible_name(&entry.name).clicked() {
+                let row = ui.add(row).accessible_name(&entry.name);
+                // The second click of a double one would land in the folder that the first opened.
+                if row.clicked() && !row.double_clicked() {
                     chosen = Some(entry.path.clone());
                 }
             }
