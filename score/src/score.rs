@@ -119,7 +119,7 @@ impl Score {
             }
             _ => None,
         });
-        let played = Vec::from_iter(played.collect::<BTreeSet<_>>());
+        let played = distinct(played);
         file.has_ports = played.windows(2).any(|pair| pair[0].0 == pair[1].0);
         let mut score = Self {
             files: vec![file],
@@ -170,7 +170,7 @@ impl Score {
         let tracks = self
             .channel_messages()
             .filter_map(|(_, lane, message)| struck_key(message).map(|_| lane.track));
-        Vec::from_iter(tracks.collect::<BTreeSet<_>>())
+        distinct(tracks)
     }
 
     pub(crate) fn device(&self, entry: &Entry) -> Device {
@@ -233,6 +233,13 @@ impl Message {
         };
         Self::Channel { channel, message }
     }
+}
+
+/// In order. Collecting a set would first gather and sort them all, and most are repeats.
+pub(crate) fn distinct<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {
+    let mut set = BTreeSet::new();
+    set.extend(items);
+    Vec::from_iter(set)
 }
 
 pub(crate) fn struck_key(message: MidiMessage) -> Option<u8> {

@@ -1,11 +1,11 @@
 //! Pairs each note-on with its note-off.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet};
 
 use midly::MidiMessage;
 
 use crate::Score;
-use crate::score::{Entry, File, HIGHEST_KEY, Lane, Message, Track, lifted_key, silences};
+use crate::score::{Entry, File, Lane, Message, Track, lifted_key, silences};
 
 const HIGHEST_VELOCITY: f32 = 127.0;
 
@@ -80,35 +80,30 @@ impl Score {
 
     /// A note-off ends the oldest note on its key, in its own track if there is one.
     pub(crate) fn spans(&self) -> Vec<Span> {
-        let mut spans = Vec::<Span>::new();
-        let mut held = BTreeMap::<_, VecDeque<usize>>::new();
+        let mut spans = Vec::<Span>::with_capacity(self.entries.len() / 2);
+        // For each key of each channel, the tracks that hold it and their notes, oldest first.
+        let mut channels = BTreeMap::<_, BTreeMap<u8, BTreeSet<(usize, usize)>>>::new();
         for (index, lane, message) in self.channel_messages() {
             let entry = &self.entries[index];
-            let place = |key, track| (lane.device, lane.channel, key, track);
-            let mut end = |span: usize| {
+            let keys = channels.entry((lane.device, lane.channel)).or_default();
+            let mut end = |(_, span): (usize, usize)| {
                 spans[span].note.end_seconds = entry.seconds;
                 spans[span].was_open = entry.is_added;
             };
             if let Some(key) = lifted_key(message) {
-                let own = Some(place(key, lane.track)).filter(|own| held.contains_key(own));
-                let any = || held.range(place(key, 0)..=place(key, usize::MAX)).next();
-                if let Some(place) = own.or_else(|| any().map(|found| *found.0))
-                    && let Some(queue) = held.get_mut(&place)
-                {
-                    queue.pop_front().into_iter().for_each(end);
-                    if queue.is_empty() {
-                        held.remove(&place);
-                    }
+                let held = keys.entry(key).or_default();
+                let own = held.range((lane.track, 0)..).next();
+                let own = own.filter(|own| own.0 == lane.track);
+                if let Some(&oldest) = own.or(held.first()) {
+                    held.remove(&oldest);
+                    end(oldest);
                 }
             } else if silences(message) {
-                let keys = place(0, 0)..=place(HIGHEST_KEY, usize::MAX);
-                let silenced = held.extract_if(keys, |_, _| true);
-                silenced.flat_map(|(_, queue)| queue).for_each(&mut end);
+                std::mem::take(keys).into_values().flatten().for_each(end);
             } else if let MidiMessage::NoteOn { key, vel } = message {
                 let (key, velocity) = (key.as_int(), f32::from(vel.as_int()) / HIGHEST_VELOCITY);
-                held.entry(place(key, lane.track))
-                    .or_default()
-                    .push_back(spans.len());
+                let held = keys.entry(key).or_default();
+                held.insert((lane.track, spans.len()));
                 let seconds = entry.seconds..self.files[lane.device.file].end_seconds;
                 spans.push(Span {
                     note: Note::new(lane.channel, key, velocity, seconds),

@@ -25,11 +25,12 @@ pub fn pitched_notes(
     dealing: &Dealing,
 ) -> anyhow::Result<(Vec<Pitched>, Vec<usize>)> {
     let all_channels = dealing.all_channels || dealing.settings.parts_by == PartsBy::Mpe;
-    let (mut notes, mut drum_notes) = (Vec::<Pitched>::new(), vec![0; score.files.len()]);
+    let mut drum_notes = vec![0; score.files.len()];
     let (mut synthesisers, mut retunings) = (BTreeMap::new(), 0);
     // The notes that may still sound, each with the part of its tuning that cannot change.
     let mut recent = VecDeque::<(usize, f32)>::new();
     let mut spans = score.spans().into_iter().peekable();
+    let mut notes = Vec::<Pitched>::with_capacity(spans.len());
     for (index, entry) in score.entries.iter().enumerate() {
         let device = score.device(entry);
         let synthesiser = synthesisers.entry(device).or_insert_with(Synthesiser::new);
@@ -50,7 +51,9 @@ pub fn pitched_notes(
                 continue;
             }
             let fixed_semitones = synthesiser.detune_semitones(span.lane.channel, span.note.key);
-            recent.retain(|&(note, _)| notes[note].span.note.end_seconds > entry.seconds);
+            if recent.len() == MAX_NOTES {
+                recent.retain(|&(note, _)| notes[note].span.note.end_seconds > entry.seconds);
+            }
             if recent.len() == MAX_NOTES {
                 recent.pop_front();
             }

@@ -9,7 +9,7 @@ use untutti_engine::{Instrument, PartsBy};
 
 use super::controls::SUSTAIN;
 use super::pitched::Pitched;
-use crate::score::{Lane, control};
+use crate::score::{Lane, control, distinct};
 use crate::{Dealing, Score};
 
 const SOSTENUTO: u8 = 66;
@@ -32,13 +32,7 @@ impl Strands {
             .iter()
             .flat_map(|cast| &cast.pitched_lanes)
             .copied();
-        let lanes = Vec::from_iter(
-            notes
-                .iter()
-                .map(|note| note.span.lane)
-                .chain(cast)
-                .collect::<BTreeSet<_>>(),
-        );
+        let lanes = distinct(notes.iter().map(|note| note.span.lane).chain(cast));
         let by_track = Vec::from_iter(score.files.iter().enumerate().map(|(index, file)| {
             let own = || lanes.iter().filter(|lane| lane.device.file == index);
             let neighbours = || own().zip(own().skip(1));
