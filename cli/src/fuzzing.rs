@@ -3,17 +3,22 @@
 use std::io::Cursor;
 
 use untutti_engine::Instrument;
-use untutti_score::{Dealing, Guide, Score};
+use untutti_score::{Dealing, Guide, Score, Sequence};
 
 use crate::audio::{Decoder, mp4, pcm::PcmDecoder, wav};
 
-/// Reads `bytes` as a MIDI or MusicXML file, deals it into parts both ways, writes it and reads
-/// that back. Returns the number of its pitched notes.
+/// Reads `bytes` as a MIDI or MusicXML file or as a packed score, deals it into parts both ways,
+/// writes and packs it and reads those back. Returns the number of its pitched notes.
 pub fn midi(bytes: &[u8]) -> anyhow::Result<usize> {
-    let (score, mut dealing) = (Score::parse(bytes)?, Dealing::default());
+    let score = match Score::is_archive(bytes) {
+        true => Score::from_archive(bytes)?,
+        false => Score::parse(bytes)?,
+    };
+    let mut dealing = Dealing::default();
     dealing.settings.instrument = Instrument::Piano;
     let notes = Guide::new(&score, &dealing)?.notes.len();
     dealing.by_track = true;
+    Sequence::new(&Score::from_archive(&score.to_archive())?, &dealing)?;
     Guide::new(&Score::parse(&score.to_midi()?)?, &dealing)?;
     Ok(notes)
 }
