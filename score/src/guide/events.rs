@@ -110,30 +110,34 @@ fn play_apart(
         start_seconds,
         ..
     } = sound.span.note;
+    let (note_on, notes) = numbered(index, channel, key, velocity);
+    events.push((start_seconds, note_on));
+    for (seconds, semitones) in performance.tunings(index) {
+        events.push((seconds, Event::NoteTuning { notes, semitones }));
+    }
+    events.push((sound.damped_seconds, Event::NoteOff(notes)));
+}
+
+/// The note-on of the note with this index, and what its later events match it by.
+pub fn numbered(index: usize, channel: Option<u8>, key: u8, velocity: f32) -> (Event, NoteMatch) {
     // Hosts count their notes upwards from 0, and keep -1 for none.
     let voice_id = i32::MIN + index as i32;
     let notes = NoteMatch {
         voice_id: Some(voice_id),
         ..NoteMatch::ANY
     };
-    events.push((
-        start_seconds,
-        match channel {
-            Some(channel) => Event::NoteOn {
-                channel,
-                key,
-                velocity,
-                voice_id: Some(voice_id),
-            },
-            None => Event::RestNoteOn {
-                key,
-                velocity,
-                voice_id,
-            },
+    let note_on = match channel {
+        Some(channel) => Event::NoteOn {
+            channel,
+            key,
+            velocity,
+            voice_id: Some(voice_id),
         },
-    ));
-    for (seconds, semitones) in performance.tunings(index) {
-        events.push((seconds, Event::NoteTuning { notes, semitones }));
-    }
-    events.push((sound.damped_seconds, Event::NoteOff(notes)));
+        None => Event::RestNoteOn {
+            key,
+            velocity,
+            voice_id,
+        },
+    };
+    (note_on, notes)
 }

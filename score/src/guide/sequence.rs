@@ -7,8 +7,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use anyhow::Result;
-use untutti_engine::{MAX_NOTES, Part};
+use untutti_engine::{Event, MAX_NOTES, NoteMatch, Part};
 
+use super::events::numbered;
 use super::parts::Parts;
 use super::{Performance, file_warnings};
 use crate::score::check_event_count;
@@ -98,6 +99,12 @@ impl Sequence {
         &self.notes
     }
 
+    /// The note-on for the note with this index, and what matches that note and no live one.
+    pub fn strike(&self, index: usize) -> (Event, NoteMatch) {
+        let note = &self.notes[index];
+        numbered(index, note.channel, note.key, note.velocity)
+    }
+
     /// How far a note is from its key, in semitones, from each of these times on.
     pub fn tunings(&self, note: &SequencedNote) -> &[(f64, f32)] {
         let range = note.tunings.start as usize..note.tunings.end as usize;
@@ -127,8 +134,8 @@ fn landmarks(notes: &[SequencedNote]) -> Vec<Vec<u32>> {
 fn pitched_tracks(score: &Score, performance: &Performance) -> BTreeMap<usize, String> {
     let lanes = performance.strands.lanes().iter();
     let pitched: BTreeSet<_> = lanes.map(|lane| lane.track).collect();
-    let numbered = (1..).zip(score.tracks_with_notes());
-    numbered
+    (1..)
+        .zip(score.tracks_with_notes())
         .filter(|(_, track)| pitched.contains(track))
         .map(|(number, track)| (number, score.tracks[track].name.clone()))
         .collect()

@@ -82,6 +82,22 @@ fn notes_are_chased_at_starts_loops_and_jumps_and_end_at_jumps_and_stops() {
 }
 
 #[test]
+fn a_note_is_bent_and_held_by_its_pedal_also_when_it_is_chased() {
+    // A bend range of 12, the pedal, and a key an octave too high. That is lifted and bent down
+    // after 1.5 s, and the pedal is lifted 2 s later.
+    let track = b"\0\xB0\x65\0\0\x64\0\0\x06\x0C\0\x40\x7F\0\x90\x45\x64\
+        \x03\x45\0\0\xE0\0\0\x04\xB0\x40\0\0\xFF\x2F\0";
+    let header = b"MThd\0\0\0\x06\0\0\0\x01\0\x01MTrk\0\0\0";
+    let score = score_field(&[&header[..], &[track.len() as u8], track].concat());
+    let mut take = probe([]);
+    take.mix[0][..SECOND].fill(0.0);
+    assert_isolates(&score, &take, [false, true]);
+    let mut take = probe([]);
+    take.transport = vec![(0, Some(2 * SECOND as i64))];
+    assert_isolates(&score, &take, [true, false]);
+}
+
+#[test]
 fn a_hosts_all_notes_off_spares_the_score() {
     let take = probe([(SECOND, controller(0, 123, 0))]);
     assert_isolates(&tone_score(0.0..3.0), &take, [true, true]);

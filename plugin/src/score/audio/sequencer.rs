@@ -2,7 +2,7 @@
 
 use arrayvec::ArrayVec;
 use untutti_engine::{Event, NoteMatch};
-use untutti_score::{Sequence, SequencedNote};
+use untutti_score::Sequence;
 
 use super::POSITION_TOLERANCE_SECONDS;
 use crate::processor::Processor;
@@ -10,6 +10,7 @@ use crate::processor::Processor;
 struct Sounding {
     /// In the sequence.
     index: usize,
+    only: NoteMatch,
     /// How many of its tunings have passed.
     tunings: usize,
 }
@@ -27,7 +28,7 @@ pub struct Sequencer {
 impl Sequencer {
     pub fn let_go(&mut self, processor: &mut Processor) {
         for note in self.sounding.drain(..) {
-            processor.send_known(Event::Choke(only(note.index)));
+            processor.send_known(Event::Choke(note.only));
         }
         (self.started, self.reached_and_due) = (0, None);
     }
@@ -65,15 +66,20 @@ impl Sequencer {
         let lasts = |index: usize| sample(notes[index].end_seconds) > now;
         self.sounding.retain(|note| {
             if !lasts(note.index) {
-                processor.send_known(Event::Choke(only(note.index)));
+                processor.send_known(Event::Choke(note.only));
             }
             lasts(note.index)
         });
         let started = notes.partition_point(|note| sample(note.start_seconds) <= now);
         for index in sequence.lingering(started) {
             if index >= self.started && lasts(index) && !self.sounding.is_full() {
-                self.sounding.push(Sounding { index, tunings: 0 });
-                processor.send_known(strike(&notes[index], index));
+                let (note_on, only) = sequence.strike(index);
+                self.sounding.push(Sounding {
+                    index,
+                    only,
+                    tunings: 0,
+                });
+                processor.send_known(note_on);
             }
         }
         self.started = started;
@@ -84,7 +90,7 @@ impl Sequencer {
             if passed > note.tunings {
                 note.tunings = passed;
                 processor.send_known(Event::NoteTuning {
-                    notes: only(note.index),
+                    notes: note.only,
                     semitones: tunings[passed - 1].1,
                 });
             }
@@ -92,34 +98,5 @@ impl Sequencer {
             due_seconds = due_seconds.min(retuned_seconds.min(notes[note.index].end_seconds));
         }
         sample(due_seconds)
-    }
-}
-
-/// Hosts count their notes upwards from 0, and keep -1 for none.
-fn voice_id(index: usize) -> i32 {
-    i32::MIN + index as i32
-}
-
-fn only(index: usize) -> NoteMatch {
-    NoteMatch {
-        voice_id: Some(voice_id(index)),
-        ..NoteMatch::ANY
-    }
-}
-
-fn strike(note: &SequencedNote, index: usize) -> Event {
-    let (key, velocity, voice_id) = (note.key, note.velocity, voice_id(index));
-    match note.channel {
-        Some(channel) => Event::NoteOn {
-            channel,
-            key,
-            velocity,
-            voice_id: Some(voice_id),
-        },
-        None => Event::RestNoteOn {
-            key,
-            velocity,
-            voice_id,
-        },
     }
 }
