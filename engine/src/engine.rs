@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use crate::downmix::Downmix;
 use crate::mixer::Mixer;
 use crate::pipeline::{Pipeline, Step};
 use crate::settings::within;
@@ -24,6 +25,7 @@ pub struct Engine {
     pipeline: Pipeline,
     /// How many steps the latest frame has taken.
     steps_taken: usize,
+    sidechain_downmix: Downmix,
     mixer: Mixer,
 }
 
@@ -42,6 +44,7 @@ impl Engine {
             now_sample: 0,
             pipeline: Pipeline::new(&framing),
             steps_taken: Step::ALL.len(),
+            sidechain_downmix: Downmix::new(&framing),
             mixer: Mixer::new(&framing),
         })
     }
@@ -100,6 +103,7 @@ impl Engine {
     pub fn reset(&mut self) {
         self.forget();
         self.pipeline.analysis.reset();
+        self.sidechain_downmix.reset();
         self.mixer.reset();
         self.now_sample = 0;
         self.steps_taken = Step::ALL.len();
@@ -139,7 +143,7 @@ impl Engine {
         let offered = input.first().map_or(0, |channel| channel.len());
         let next_stop = self
             .next_step()
-            .map_or(hop_samples, |step| step.delay_samples(self.framing()));
+            .map_or(hop_samples, |(_, delay_samples)| delay_samples);
         let samples = offered.min(MAX_BLOCK_SAMPLES).min(next_stop - filled);
         for channel in 0..channels {
             let taken = &mut self.pipeline.analysis.newest_hop(channel)[filled..][..samples];
@@ -148,10 +152,12 @@ impl Engine {
             self.mixer.add_dry(channel, self.now_sample, taken);
         }
         if self.settings.guide == GuideSource::Sidechain {
-            let mono = &mut [0.0; MAX_BLOCK_SAMPLES][..samples];
-            sidechain
-                .iter()
-                .for_each(|channel| add_cleaned(mono, channel));
+            let mut sides = [[0.0; MAX_BLOCK_SAMPLES]; 2];
+            for (index, channel) in sidechain.iter().enumerate() {
+                add_cleaned(&mut sides[index % 2][..samples], channel);
+            }
+            let [mono, other] = sides.each_mut().map(|side| &mut side[..samples]);
+            self.sidechain_downmix.fold(mono, other);
             self.pipeline.guide.hear_sidechain(mono, self.now_sample);
         }
         self.mixer
@@ -161,9 +167,9 @@ impl Engine {
             self.begin_frame();
         }
         let elapsed_samples = (filled + samples) % hop_samples;
-        while let Some(step) = self
+        while let Some((step, _)) = self
             .next_step()
-            .filter(|step| step.delay_samples(self.framing()) <= elapsed_samples)
+            .filter(|&(_, delay_samples)| delay_samples <= elapsed_samples)
         {
             self.pipeline.take(step, &mut self.mixer, observer);
             self.steps_taken += 1;
@@ -179,8 +185,10 @@ impl Engine {
         self.steps_taken = 0;
     }
 
-    fn next_step(&self) -> Option<Step> {
-        Step::ALL.get(self.steps_taken).copied()
+    /// With its delay in samples.
+    fn next_step(&self) -> Option<(Step, usize)> {
+        let step = *Step::ALL.get(self.steps_taken)?;
+        Some((step, Step::delay_samples(self.steps_taken, self.framing())))
     }
 }
 

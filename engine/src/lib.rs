@@ -21,12 +21,14 @@
 
 mod config;
 mod covariance;
+mod downmix;
 mod engine;
 mod event;
 mod frame;
 mod guide;
 mod mixer;
 mod model;
+mod network;
 mod part;
 mod pipeline;
 mod report;
@@ -39,7 +41,10 @@ mod stage;
 mod stems;
 mod stft;
 mod strip;
+#[doc(hidden)]
+pub mod training;
 mod units;
+mod weighting;
 
 pub use config::{Config, Framing, MAX_CHANNELS, Mode, SAMPLE_RATES_HZ, SetupError};
 pub use engine::Engine;
@@ -47,7 +52,7 @@ pub use event::{Event, NoteMatch};
 pub use guide::Held;
 pub use mixer::{Block, MAX_BLOCK_SAMPLES};
 pub use part::Part;
-pub use report::{FrameReport, Grain, NoteId, NoteReport, Observer, Origin, Place};
+pub use report::{FrameReport, Grain, Kind, NoteId, NoteReport, Observer, Origin, Place};
 pub use settings::{GuideSource, Instrument, Mix, Output, PartsBy, Settings};
 pub use spectrum::Spectrum;
 pub use stage::Stage;

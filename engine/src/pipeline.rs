@@ -1,4 +1,4 @@
-//! One frame's way through the stages: `guide`, `model`, `resolve`, `mixer`.
+//! One frame's way through the stages: `guide`, `model`, `resolve`, `weighting`, `mixer`.
 //!
 //! A frame's output is not due until half a hop after its window is complete. Its work is cut into
 //! steps that are spread over that time, so that no single callback carries all of it. The steps
@@ -9,39 +9,51 @@ use crate::guide::Guide;
 use crate::mixer::Mixer;
 use crate::model::Model;
 use crate::resolve::Resolver;
-use crate::stems::Stems;
+use crate::stems::{Resolved, Stems, TURNS};
 use crate::stft::{Analysis, Synthesis};
 use crate::{FrameReport, Framing, MAX_NOTES, NoteReport, Observer};
 
 #[derive(Clone, Copy)]
 pub enum Step {
     Analyse,
+    Phrase,
     Listen,
     Model,
     Predict,
     Refine,
     Settle,
     Learn,
-    Play,
+    Render,
+    Weight(usize),
+    Play(usize),
     Report,
 }
 
 impl Step {
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 10 + 2 * TURNS] = [
         Self::Analyse,
+        Self::Phrase,
         Self::Listen,
         Self::Model,
         Self::Predict,
         Self::Refine,
         Self::Settle,
         Self::Learn,
-        Self::Play,
+        Self::Render,
+        Self::Weight(0),
+        Self::Play(0),
+        Self::Weight(1),
+        Self::Play(1),
+        Self::Weight(2),
+        Self::Play(2),
+        Self::Weight(3),
+        Self::Play(3),
         Self::Report,
     ];
 
-    /// How long after its window is complete a frame takes this step.
-    pub fn delay_samples(self, framing: &Framing) -> usize {
-        self as usize * Synthesis::edge_samples(framing) / (Self::ALL.len() - 1)
+    /// How long after its window is complete a frame takes the step with this index.
+    pub fn delay_samples(index: usize, framing: &Framing) -> usize {
+        index * Synthesis::edge_samples(framing) / (Self::ALL.len() - 1)
     }
 }
 
@@ -91,6 +103,7 @@ impl Pipeline {
             Step::Analyse => {
                 if std::mem::take(must_forget) {
                     model.reset();
+                    stems.reset();
                     reports.clear();
                 }
                 for channel in 0..frame.framing.channels {
@@ -99,12 +112,14 @@ impl Pipeline {
                 analysis.transform(frame);
                 guide.cue_given(frame, reports);
             }
+            Step::Phrase if !*must_forget => guide.phrase(frame, observer),
             Step::Listen if !*must_forget => guide.listen(frame, reports),
             Step::Model => {
                 model.follow(frame, guide.cues());
                 model.predict(frame);
                 if model.level_is_unsettled() {
                     guide.forget_level();
+                    stems.reset();
                 }
             }
             Step::Predict if model.has_priors() => {
@@ -123,39 +138,36 @@ impl Pipeline {
                 model.learn(frame, resolver.measured());
                 resolver.weigh_residual(model.priors());
             }
-            // The inverse transforms are the largest piece, so the parts take two steps.
-            Step::Play => stems.play(
-                |part| part.index() % 2 == 0,
-                frame,
-                model.priors(),
-                resolver,
-                mixer,
-            ),
-            Step::Report => {
-                stems.play(
-                    |part| part.index() % 2 == 1,
-                    frame,
-                    model.priors(),
-                    resolver,
-                    mixer,
-                );
+            Step::Render => {
                 model.report(&frame.framing, reports);
-                self.report(observer);
+                stems.render(Resolved {
+                    frame,
+                    model,
+                    resolver,
+                    reports,
+                });
             }
-            Step::Listen | Step::Predict | Step::Refine | Step::Settle | Step::Learn => {}
+            Step::Weight(turn) => {
+                let resolved = Resolved {
+                    frame,
+                    model,
+                    resolver,
+                    reports,
+                };
+                stems.weight(turn, resolved, observer);
+            }
+            Step::Play(turn) => stems.play(turn, frame, model.priors(), mixer),
+            Step::Report => self.report(observer),
+            Step::Phrase
+            | Step::Listen
+            | Step::Predict
+            | Step::Refine
+            | Step::Settle
+            | Step::Learn => {}
         }
     }
 
-    fn report(&mut self, observer: &mut dyn Observer) {
-        if observer.wants_grains() {
-            self.stems.tell_grains(
-                &self.frame,
-                self.model.priors(),
-                &self.resolver,
-                &self.reports,
-                observer,
-            );
-        }
+    fn report(&self, observer: &mut dyn Observer) {
         observer.frame(&FrameReport {
             framing: &self.frame.framing,
             centre_sample: self.frame.centre_sample,

@@ -18,6 +18,20 @@ pub enum Origin {
     Heard,
 }
 
+/// How a note is played, which decides the model that follows it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Kind {
+    /// Blown or bowed, or not yet known.
+    Sustained,
+    /// Plucked or struck: it holds its pitch and fades.
+    Plucked,
+    /// Its pitch scoops and slides.
+    Sung,
+    /// As [`crate::Instrument::Piano`] forces.
+    Piano,
+}
+
 /// A position in the stereo image.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Place {
@@ -52,6 +66,8 @@ pub struct NoteReport {
     /// How well the audio bears the note out, from 0 to 1.
     pub presence: f32,
     pub place: Place,
+    /// What its part has shown itself to be.
+    pub kind: Kind,
 }
 
 /// One frame's results.
@@ -95,6 +111,14 @@ pub trait Observer {
 
     /// Called before [`Observer::frame`], for each channel of each note that belongs to a part.
     fn grain(&mut self, _grain: &Grain<'_>) {}
+
+    #[doc(hidden)]
+    fn wants_examples(&self) -> bool {
+        false
+    }
+
+    #[doc(hidden)]
+    fn example(&mut self, _example: &crate::training::Example<'_>) {}
 }
 
 /// Observes nothing.

@@ -110,6 +110,15 @@ impl Spectrum {
         }
     }
 
+    pub(crate) fn add_spectrum(&mut self, other: &Self) {
+        let rows = self.real.iter_mut().chain(&mut self.imaginary);
+        for (sums, row) in rows.zip(other.real.iter().chain(&other.imaginary)) {
+            sums.iter_mut()
+                .zip(row)
+                .for_each(|(sum, value)| *sum += value);
+        }
+    }
+
     /// Strips that reach past the band leave their ends there.
     pub(crate) fn clear_margins(&mut self) {
         for row in self

@@ -31,17 +31,17 @@ stages! {
     Timbre = "timbre",
     /// Letting the guard template follow the noise in each band.
     Guard = "guard",
-    /// Lending an envelope to completely overlapped notes.
+    /// Holding each partial to the envelopes of the part's earlier notes.
     NoteModels = "note-models",
     /// Carrying each partial's phase from frame to frame.
     Phase = "phase",
     /// One common phase step and gain step for each note.
     CommonModulation = "common-modulation",
     /// Learning how steady each part is.
- Steadiness = "steadiness",
- /// Remembering the waveform of each key.
- Waveforms = "waveforms",
-/// Sharing out what the sinusoids leave.
+    Steadiness = "steadiness",
+    /// Remembering the waveform of each key.
+    Waveforms = "waveforms",
+    /// Sharing out what the sinusoids leave.
     Residual = "residual",
     /// Using each part's place in the stereo image.
     Image = "image",
@@ -53,6 +53,12 @@ stages! {
     Stiffness = "stiffness",
     /// Giving a piano's hammer noise to the note that starts.
     Transients = "transients",
+    /// Following a singer's pitch from plain notes.
+    Singers = "singers",
+    /// Finding out which parts are plucked or struck.
+    Kinds = "kinds",
+    /// Weighting the filter's estimate of each part, band by band.
+    Weighting = "weighting",
 }
 
 /// The set of stages that run.

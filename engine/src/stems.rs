@@ -2,9 +2,10 @@
 
 use crate::frame::Frame;
 use crate::mixer::Mixer;
-use crate::model::Priors;
+use crate::model::{Model, Priors};
 use crate::resolve::Resolver;
 use crate::stft::Synthesis;
+use crate::weighting::{Findings, Weighting};
 use crate::{Framing, Grain, NoteReport, Observer, Part, Spectrum};
 
 /// A struck part is silent until this long before its first hammer, and then fades in over this
@@ -12,10 +13,25 @@ use crate::{Framing, Grain, NoteReport, Observer, Part, Spectrum};
 const LEAD_SECONDS: f32 = 0.012;
 const FADE_IN_SECONDS: f32 = 0.008;
 
+/// Weighting and transforming the parts is the largest piece of a frame, so they take turns.
+pub const TURNS: usize = 4;
+
+/// What the earlier stages made of the frame. `reports` are in the order of the model's priors.
+#[derive(Clone, Copy)]
+pub struct Resolved<'a> {
+    pub frame: &'a Frame,
+    pub model: &'a Model,
+    pub resolver: &'a Resolver,
+    pub reports: &'a [NoteReport],
+}
+
 pub struct Stems {
     synthesis: Synthesis,
+    weighting: Weighting,
     parts: Vec<Spectrum>,
     sounding: [bool; Part::COUNT],
+    /// The sum of the parts before they are weighted.
+    all_parts: Spectrum,
     note: Spectrum,
 }
 
@@ -23,48 +39,113 @@ impl Stems {
     pub fn new(framing: &Framing) -> Self {
         Self {
             synthesis: Synthesis::new(framing),
+            weighting: Weighting::new(framing),
             parts: vec![Spectrum::new(framing); Part::COUNT],
             sounding: [false; Part::COUNT],
+            all_parts: Spectrum::new(framing),
             note: Spectrum::new(framing),
         }
     }
 
-    /// Renders the parts that `chosen` picks, and adds them to the mixer.
-    pub fn play(
+    pub fn reset(&mut self) {
+        self.weighting.reset();
+    }
+
+    /// Renders the filter's estimate of every part.
+    pub fn render(
         &mut self,
-        chosen: impl Fn(Part) -> bool,
-        frame: &Frame,
-        priors: &Priors,
-        resolver: &Resolver,
-        mixer: &mut Mixer,
+        Resolved {
+            frame,
+            model,
+            resolver,
+            ..
+        }: Resolved<'_>,
     ) {
-        for part in Part::all().filter(|&part| chosen(part)) {
+        let priors = model.priors();
+        for part in Part::all() {
+            self.sounding[part.index()] = priors.notes.iter().any(|note| note.part == Some(part));
+        }
+        if !self.sounding.contains(&true) {
+            return;
+        }
+        self.all_parts.clear();
+        for part in Part::all().filter(|part| self.sounding[part.index()]) {
             let notes = priors.notes.iter().filter(|note| note.part == Some(part));
-            self.sounding[part.index()] = notes.clone().next().is_some();
-            if self.sounding[part.index()] {
-                let spectrum = &mut self.parts[part.index()];
-                resolver.render(frame, priors, notes, spectrum);
-                for channel in 0..frame.framing.channels {
-                    let grain =
-                        finish(self.synthesis.grain(spectrum, channel), part, frame, priors);
-                    mixer.add_grain(part, channel, grain_start_sample(frame), grain);
-                }
+            resolver.render(frame, priors, notes, &mut self.parts[part.index()]);
+            self.all_parts.add_spectrum(&self.parts[part.index()]);
+        }
+        self.weighting.survey(&Findings {
+            mix: &frame.spectrum,
+            all_parts: &self.all_parts,
+            unexplained: resolver.unexplained(),
+            guard: &priors.guard,
+            level: model.strong_power(),
+        });
+    }
+
+    /// The sounding parts whose turn it is.
+    fn parts_in(&self, turn: usize) -> impl Iterator<Item = Part> + use<> {
+        let sounding = self.sounding;
+        Part::all()
+            .filter(move |part| sounding[part.index()])
+            .skip(turn)
+            .step_by(TURNS)
+    }
+
+    pub fn weight(&mut self, turn: usize, resolved: Resolved<'_>, observer: &mut dyn Observer) {
+        let Resolved {
+            frame,
+            model,
+            resolver,
+            ..
+        } = resolved;
+        for part in self.parts_in(turn) {
+            let spectrum = &mut self.parts[part.index()];
+            let notes = model.portraits(part, frame, resolver.measured());
+            self.weighting
+                .decide(part, spectrum, &self.all_parts, notes, frame, observer);
+            self.weighting.apply(part, frame, 1.0, spectrum);
+            if observer.wants_grains() {
+                self.tell_grains(part, resolved, observer);
             }
         }
     }
 
-    /// Renders every note of every part by itself. `reports` are in the order of the priors.
-    pub fn tell_grains(
-        &mut self,
-        frame: &Frame,
-        priors: &Priors,
-        resolver: &Resolver,
-        reports: &[NoteReport],
-        observer: &mut dyn Observer,
-    ) {
-        for (prior, note) in priors.notes.iter().zip(reports) {
-            let Some(part) = prior.part else { continue };
+    /// Turns weighted parts into samples, and adds them to the mixer.
+    pub fn play(&mut self, turn: usize, frame: &Frame, priors: &Priors, mixer: &mut Mixer) {
+        for part in self.parts_in(turn) {
+            for channel in 0..frame.framing.channels {
+                let grain = self.synthesis.grain(&self.parts[part.index()], channel);
+                mixer.add_grain(
+                    part,
+                    channel,
+                    grain_start_sample(frame),
+                    finish(grain, part, frame, priors),
+                );
+            }
+        }
+    }
+
+    /// Renders each of a part's notes by itself. They share what the weighting adds by their power.
+    fn tell_grains(&mut self, part: Part, resolved: Resolved<'_>, observer: &mut dyn Observer) {
+        let Resolved {
+            frame,
+            model,
+            resolver,
+            reports,
+        } = resolved;
+        let priors = model.priors();
+        let notes = priors
+            .notes
+            .iter()
+            .zip(reports)
+            .filter(|(prior, _)| prior.part == Some(part));
+        let weight = |note: &NoteReport| note.power + f32::MIN_POSITIVE;
+        let total: f32 = notes.clone().map(|(_, note)| weight(note)).sum();
+        for (prior, note) in notes {
             resolver.render(frame, priors, std::iter::once(prior), &mut self.note);
+            self.weighting
+                .apply(part, frame, weight(note) / total, &mut self.note);
             for channel in 0..frame.framing.channels {
                 let samples = finish(
                     self.synthesis.grain(&self.note, channel),

@@ -20,6 +20,16 @@ fn write_duet(folder: &Folder) -> [Vec<f32>; 1] {
 }
 
 #[test]
+fn sidechain_channels_of_opposite_polarity_do_not_cancel() {
+    let folder = Folder::new();
+    let [target] = write_duet(&folder);
+    let inverted = target.iter().map(|sample| -sample).collect();
+    folder.write_wav("sidechain.wav", RATE_HZ, &[target.clone(), inverted]);
+    folder.run(WITH_SIDECHAIN);
+    assert!(sdr_db(&[target], &folder.read_wav("out/part-1.wav").channels) > 10.0);
+}
+
+#[test]
 fn a_sidechain_of_any_rate_and_channel_count_stays_in_time() {
     let folder = Folder::with_one_note();
     for (rate_hz, channels) in [(16_000, 1), (8_000, 2), (44_100, 6), (384_000, 1)] {

@@ -5,6 +5,7 @@ mod given;
 mod listener;
 mod midi;
 mod sidechain;
+mod singer;
 mod slur;
 mod voices;
 
@@ -12,16 +13,18 @@ pub use cue::{CONTOUR_POINTS, Cue, Cues};
 pub use midi::Held;
 
 use crate::frame::Frame;
-use crate::{Event, Framing, GuideSource, NoteReport, Settings, Stage};
+use crate::{Event, Framing, GuideSource, NoteReport, Observer, Settings, Stage};
 use listener::Listener;
 use midi::MidiGuide;
 use sidechain::SidechainGuide;
+use singer::Singers;
 use slur::Slurs;
 use voices::Voices;
 
 pub struct Guide {
     midi: MidiGuide,
     sidechain: SidechainGuide,
+    singers: Singers,
     slurs: Slurs,
     listener: Listener,
     voices: Voices,
@@ -35,6 +38,7 @@ impl Guide {
             midi: MidiGuide::new(framing),
             sidechain: SidechainGuide::new(framing),
             voices: Voices::new(listener.framing()),
+            singers: Singers::new(framing),
             slurs: Slurs::default(),
             listener,
             cues: Cues::default(),
@@ -44,6 +48,7 @@ impl Guide {
     pub fn reset(&mut self) {
         self.midi.reset();
         self.sidechain.reset();
+        self.singers.reset();
         self.slurs.reset();
         self.listener.reset();
         self.voices.reset();
@@ -69,6 +74,7 @@ impl Guide {
 
     /// Takes one channel of the hop of the mix that completes the next frame.
     pub fn hear_mix(&mut self, channel: usize, hop: &[f32]) {
+        self.singers.hear(channel, hop);
         self.listener.hear(channel, hop);
     }
 
@@ -79,7 +85,12 @@ impl Guide {
             self.sidechain.cue(frame, &mut self.cues);
         }
         self.midi.cue(frame, modelled, &mut self.cues);
+    }
+
+    /// Gives the given notes the slides and slurs of their performance.
+    pub fn phrase(&mut self, frame: &Frame, observer: &mut dyn Observer) {
         self.slurs.join(frame, &mut self.cues);
+        self.singers.bend(frame, &mut self.cues, observer);
     }
 
     /// Adds the notes that nobody gave.

@@ -9,6 +9,7 @@ mod expectation;
 mod fit;
 mod guard;
 mod image;
+mod kind;
 mod lesson;
 mod level;
 mod lines;
@@ -17,6 +18,7 @@ mod note;
 mod partial_image;
 mod pitch;
 mod player;
+mod portrait;
 mod presence;
 mod priors;
 mod room;
@@ -28,6 +30,7 @@ mod timbre;
 mod waveform;
 mod waveform_memory;
 
+pub use portrait::{PARTIAL_TRAITS, Portrait};
 pub use priors::{
     MAX_PARTIALS, Measurements, NoteMeasurement, NotePrior, PartialMeasurement, PartialPrior,
     Priors,
@@ -36,7 +39,7 @@ pub use waveform::{WAVEFORM_HARMONICS, Waveform};
 
 use crate::frame::Frame;
 use crate::guide::{Cue, Cues};
-use crate::{Framing, NoteReport};
+use crate::{Framing, NoteReport, Part};
 use consonants::Consonants;
 use fit::Fit;
 use lesson::Lesson;
@@ -187,6 +190,31 @@ impl Model {
     pub fn report(&self, framing: &Framing, reports: &mut Vec<NoteReport>) {
         reports.clear();
         reports.extend(self.roster.notes.iter().map(|note| note.report(framing)));
+    }
+
+    /// What is known of each of a part's notes, once the frame has been measured.
+    pub fn portraits(
+        &self,
+        part: Part,
+        frame: &Frame,
+        measured: &Measurements,
+    ) -> impl Iterator<Item = Portrait> {
+        let notes = self.roster.notes.iter().zip(&self.priors.notes);
+        notes
+            .filter(move |(note, _)| note.cue.part == Some(part))
+            .map(|(note, prior)| {
+                portrait::of(
+                    note,
+                    &measured.partials[prior.partials.clone()],
+                    self.level.strong_power,
+                    frame,
+                )
+            })
+    }
+
+    /// The power of a strong partial in this mix.
+    pub fn strong_power(&self) -> f32 {
+        self.level.strong_power
     }
 
     pub fn level_is_unsettled(&self) -> bool {

@@ -183,6 +183,11 @@ impl Resolver {
         &self.measured
     }
 
+    /// The mix minus every sinusoid.
+    pub fn unexplained(&self) -> &Spectrum {
+        &self.unexplained
+    }
+
     /// Overwrites `output` with the spectrum of these notes together.
     pub fn render<'a>(
         &self,

@@ -7,28 +7,6 @@ use untutti_engine::*;
 use crate::run::{EachFrame, Run};
 use crate::synth::*;
 
-/// Bursts of noise that start at these times, each shaped by `envelope` of its age.
-fn bursts(starts_seconds: &[f32], envelope: impl Fn(f32) -> f32) -> Vec<f32> {
-    let mut noise = fastrand::Rng::with_seed(1);
-    let at = |index: usize| {
-        let ages = starts_seconds
-            .iter()
-            .map(|start| index as f32 / RATE_HZ as f32 - start);
-        (noise.f32() - 0.5) * ages.filter(|&age| age >= 0.0).map(&envelope).sum::<f32>()
-    };
-    (0..samples(Duet::SECONDS)).map(at).collect()
-}
-
-fn snare(starts_seconds: &[f32]) -> Vec<f32> {
-    let mut low_passed = 0.0;
-    let hiss = bursts(starts_seconds, |age| 4.0 * (-age / 0.04).exp());
-    let with_body = |sample: f32| {
-        low_passed += 0.3 * (sample - low_passed);
-        low_passed
-    };
-    hiss.into_iter().map(with_body).collect()
-}
-
 #[test]
 fn a_snare_neither_leaks_into_the_part_nor_spoils_it_afterwards() {
     let (duet, drum) = (Duet::new(), snare(&[0.25, 0.8, 1.3]));
@@ -143,16 +121,7 @@ fn a_part_keeps_its_reverb_without_release_being_set() {
             )
         })
         .collect();
-    let dry = bowed(&notes, Duet::SECONDS);
-    let (mut noise, mut wet) = (fastrand::Rng::with_seed(2), dry.clone());
-    for _ in 0..150 {
-        let delay_seconds = 0.6 * noise.f32();
-        let gain = 0.6 * (noise.f32() - 0.5) * (-delay_seconds / 0.2).exp();
-        wet[samples(delay_seconds)..]
-            .iter_mut()
-            .zip(&dry)
-            .for_each(|(wet, dry)| *wet += gain * dry);
-    }
+    let wet = in_room(&bowed(&notes, Duet::SECONDS), 0.2);
     let (run, later) = (Run::mono(&wet, &notes), span(1.2..3.0));
     let score = |isolated: Vec<f32>| sdr_db(&wet[later.clone()], &isolated[later.clone()]);
     assert_above(

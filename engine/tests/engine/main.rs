@@ -1,7 +1,9 @@
 //! The engine through its public interface, on sounds that the tests make themselves.
 
 mod backing;
+mod band;
 mod faults;
+mod focus;
 mod grains;
 mod output;
 mod piano;
@@ -9,5 +11,6 @@ mod properties;
 mod run;
 mod script;
 mod separation;
+mod singer;
 mod stereo;
 mod synth;

@@ -2,7 +2,7 @@
 
 use untutti_engine::*;
 
-use crate::synth::{Note, RATE_HZ, samples};
+use crate::synth::{Note, RATE_HZ, samples, scaled};
 
 pub const MODES: [Mode; 3] = [Mode::Studio, Mode::Balanced, Mode::Live];
 
@@ -17,7 +17,10 @@ enum Step {
 pub struct Run {
     pub mode: Mode,
     pub settings: Settings,
+    pub focus_percent: f32,
     pub sidechain: Vec<f32>,
+    /// The gains with which that reaches the two channels of the sidechain.
+    pub sidechain_gains: [f32; 2],
     channels: Vec<Vec<f32>>,
     steps: Vec<(usize, Step)>,
 }
@@ -63,7 +66,9 @@ impl Run {
         Self {
             mode: Mode::Studio,
             settings: Settings::default(),
+            focus_percent: Engine::DEFAULT_FOCUS_PERCENT,
             sidechain: Vec::new(),
+            sidechain_gains: [1.0, 0.0],
             channels,
             steps: offs
                 .chain(ons)
@@ -122,14 +127,21 @@ impl Run {
         let length = self.channels[0].len() + latency;
         let padded = |sound: &Vec<f32>| [sound, &vec![0.0; length - sound.len()][..]].concat();
         let channels: Vec<_> = self.channels.iter().map(padded).collect();
-        let sidechain = padded(&self.sidechain);
+        let sidechain = self
+            .sidechain_gains
+            .map(|gain| padded(&scaled(&self.sidechain, gain)));
         let mut outputs: [_; 3] = std::array::from_fn(|_| vec![Vec::new(); channels.len()]);
         let mut now = 0;
         engine.set_settings(self.settings);
+        engine.set_focus_percent(self.focus_percent);
         while now < length {
             let until = self.take_steps(engine, now).min(length);
             let input: Vec<_> = channels.iter().map(|sound| &sound[now..until]).collect();
-            let block = engine.process(&input, &[&sidechain[now..until]], observer);
+            let block = engine.process(
+                &input,
+                &sidechain.each_ref().map(|side| &side[now..until]),
+                observer,
+            );
             for channel in 0..channels.len() {
                 outputs[0][channel].extend(block.main(channel));
                 for (output, part) in outputs[1..].iter_mut().zip(Part::all()) {

@@ -52,6 +52,20 @@ fn a_sidechain_in_another_octave_guides_part_one() {
 }
 
 #[test]
+fn sidechain_channels_of_opposite_polarity_do_not_cancel() {
+    let duet = Duet::new();
+    let [same, opposite] = [1.0, -1.0].map(|gain| {
+        let run = Run::mono(&duet.mix(), &[]).with(|run| {
+            run.settings.guide = GuideSource::Sidechain;
+            (run.sidechain, run.sidechain_gains) = (duet.sounds[0].clone(), [1.0, gain]);
+        });
+        sdr_db(&duet.sounds[0], &run.isolated())
+    });
+    assert_above(same, 8.0);
+    assert_above(opposite, same - 0.2);
+}
+
+#[test]
 fn voices_and_a_key_split_give_what_channels_give() {
     let duet = Duet::new();
     let by_channel = Run::mono(&duet.mix(), &duet.all_notes()).isolated();

@@ -107,6 +107,35 @@ pub fn struck(notes: &[Note], seconds: f32) -> Vec<f32> {
     sound
 }
 
+/// Notes of a dull string, whose upper partials are weak and die at once.
+pub fn plucked_bass(notes: &[Note], seconds: f32) -> Vec<f32> {
+    render(notes, seconds, |_, number, time| {
+        let attack = 1.0 - (-time / 0.003).exp();
+        (
+            2.0 * attack * (-time * (1.5 + number)).exp() / number,
+            number * time,
+        )
+    })
+}
+
+/// A voice whose pitch is `semitones` of the time in seconds, and which rests where that is `None`.
+pub fn sung(seconds: f32, semitones: impl Fn(f32) -> Option<f32>) -> Vec<f32> {
+    let (mut turns, mut hz, mut level) = (0.0, 0.0, 0.0);
+    let at = |index: usize| {
+        let pitch = semitones(index as f32 / RATE_HZ as f32);
+        hz = pitch.map_or(hz, |semitones| f64::from(semitones_to_hz(semitones)));
+        level += (f64::from(u8::from(pitch.is_some())) - level) / (0.01 * RATE);
+        turns = (turns + hz / RATE).fract();
+        let partial = |number: f64| {
+            let formant =
+                |centre_hz: f64| 2.0 / (1.0 + ((number * hz - centre_hz) / 200.0).powi(2));
+            (TAU * turns * number).sin() * (0.5 + formant(650.0) + formant(1500.0)) / number
+        };
+        (0.08 * level * (1..=MOST_PARTIALS).map(f64::from).map(partial).sum::<f64>()) as f32
+    };
+    (0..samples(seconds)).map(at).collect()
+}
+
 /// `partial` gives the level of a note's numbered partial at its age, and its turns per hertz.
 fn render(
     notes: &[Note],
@@ -139,6 +168,42 @@ fn render(
     sound
 }
 
+/// Bursts of noise that start at these times, each shaped by `envelope` of its age.
+pub fn bursts(starts_seconds: &[f32], envelope: impl Fn(f32) -> f32) -> Vec<f32> {
+    let mut noise = fastrand::Rng::with_seed(1);
+    let at = |index: usize| {
+        let ages = starts_seconds
+            .iter()
+            .map(|start| index as f32 / RATE_HZ as f32 - start);
+        (noise.f32() - 0.5) * ages.filter(|&age| age >= 0.0).map(&envelope).sum::<f32>()
+    };
+    (0..samples(Duet::SECONDS)).map(at).collect()
+}
+
+pub fn snare(starts_seconds: &[f32]) -> Vec<f32> {
+    let mut low_passed = 0.0;
+    let hiss = bursts(starts_seconds, |age| 4.0 * (-age / 0.04).exp());
+    let with_body = |sample: f32| {
+        low_passed += 0.3 * (sample - low_passed);
+        low_passed
+    };
+    hiss.into_iter().map(with_body).collect()
+}
+
+/// Adds echoes that die with this time constant.
+pub fn in_room(dry: &[f32], ring_seconds: f32) -> Vec<f32> {
+    let (mut noise, mut wet) = (fastrand::Rng::with_seed(2), dry.to_vec());
+    for _ in 0..150 {
+        let delay_seconds = 3.0 * ring_seconds * noise.f32();
+        let gain = 0.6 * (noise.f32() - 0.5) * (-delay_seconds / ring_seconds).exp();
+        wet[samples(delay_seconds)..]
+            .iter_mut()
+            .zip(dry)
+            .for_each(|(wet, dry)| *wet += gain * dry);
+    }
+    wet
+}
+
 pub fn add(left: &[f32], right: &[f32]) -> Vec<f32> {
     left.iter()
         .zip(right)
@@ -150,6 +215,10 @@ pub fn scaled(sound: &[f32], gain: f32) -> Vec<f32> {
     sound.iter().map(|sample| sample * gain).collect()
 }
 
+pub fn minus(left: &[f32], right: &[f32]) -> Vec<f32> {
+    add(left, &scaled(right, -1.0))
+}
+
 pub fn level_db(sound: &[f32]) -> f32 {
     let energy: f64 = sound.iter().map(|&sample| f64::from(sample).powi(2)).sum();
     (10.0 * (energy / sound.len() as f64).log10()) as f32
@@ -157,7 +226,7 @@ pub fn level_db(sound: &[f32]) -> f32 {
 
 /// Plain signal-to-distortion ratio.
 pub fn sdr_db(source: &[f32], estimate: &[f32]) -> f32 {
-    level_db(source) - level_db(&add(source, &scaled(estimate, -1.0)))
+    level_db(source) - level_db(&minus(source, estimate))
 }
 
 /// The largest third difference, which a click raises far above that of any low note.

@@ -45,7 +45,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         "Callbacks are {CALLBACK_SAMPLES} samples, and their times are shares of their length."
     );
     println!(
-        "{:28} {:>7} {:>11} {:>7} {:>7} {:>7} {:>7} {:>7}",
+        "{:32} {:>7} {:>11} {:>7} {:>7} {:>7} {:>7} {:>7}",
         "load", "x STFT", "x real time", "median", "99%", "99.9%", "worst", "MB"
     );
     let row = |mode: Mode, name: &str, load: &dyn Fn() -> Result<Vec<Case>>| {
@@ -60,6 +60,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         row(mode, "all parts", &|| Ok(cases.clone()))?;
         row(mode, "one part", &|| {
             Ok(cases.iter().map(loads::with_first_part_only).collect())
+        })?;
+        row(mode, "demo band, all parts", &|| Ok(vec![Case::demo_band(RATE_HZ, 2)?]))?;
+        row(mode, "demo band, one part", &|| {
+            Ok(vec![loads::with_first_part_only(&Case::demo_band(RATE_HZ, 2)?)])
         })?;
         for count in NOTE_COUNTS {
             row(mode, &format!("{count} piano notes"), &|| {
@@ -83,7 +87,7 @@ fn print_row(name: &str, cases: &[Case], mode: Mode, runs: usize) -> Result<()> 
     }
     let [median, high, highest, worst] = timing.callback_percentages([0.5, 0.99, 0.999, 1.0]);
     println!(
-        "{name:28} {:7.1} {:11.0} {median:6.1}% {high:6.1}% {highest:6.1}% {worst:6.1}% {:7.1}",
+        "{name:32} {:7.1} {:11.0} {median:6.1}% {high:6.1}% {highest:6.1}% {worst:6.1}% {:7.1}",
         timing.engine_seconds / timing.yardstick_seconds,
         timing.audio_seconds / timing.engine_seconds,
         timing.engine_bytes as f64 / 1e6,

@@ -72,6 +72,7 @@ fn find_cases(folder: &Path, depth: usize) -> Result<Vec<PathBuf>> {
 
 fn run_suite(cases: &[PathBuf], arguments: &Arguments) -> Result<()> {
     let (mut scores, mut details) = (Vec::new(), String::new());
+    let (mut parts, mut harmed_parts) = (0, 0);
     let (mut audio_seconds, mut engine_seconds) = (0.0, 0.0);
     for folder in cases {
         let outcome = run_case(folder, arguments).with_context(|| folder.display().to_string())?;
@@ -86,11 +87,13 @@ fn run_suite(cases: &[PathBuf], arguments: &Arguments) -> Result<()> {
             mean(&outcome.scores)
         );
         scores.push(mean(&outcome.scores));
+        parts += outcome.scores.len();
+        harmed_parts += outcome.scores.iter().filter(|&&score| score < 0.0).count();
         audio_seconds += outcome.audio_seconds;
         engine_seconds += outcome.engine_seconds;
     }
     println!(
-        "{:13} mean {:6.2}  worst {:6.2}  {:5.0} times real time",
+        "{:13} mean {:6.2}  worst {:6.2}  {harmed_parts:2} of {parts:2} parts under 0  {:5.0} times real time",
         cases[0].parent().map(name).unwrap_or_default(),
         mean(&scores),
         scores.iter().copied().fold(f64::INFINITY, f64::min),

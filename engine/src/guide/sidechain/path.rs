@@ -36,6 +36,15 @@ const LEVEL_FALL_SECONDS: f32 = 3.0;
 /// No line spans more than this. A level so far above its notes came from a fault upstream.
 const WIDEST_RANGE_DB: f32 = 50.0;
 
+/// The line's register is known after a note, and is a mean over a phrase.
+const REGISTER_KNOWN_SECONDS: f32 = 0.15;
+const REGISTER_SECONDS: f32 = 2.0;
+/// It spans a fifth to each side. A period beyond it pays as far as it is doubtful, so that a clean
+/// leap is still followed.
+const REGISTER_OCTAVES: f32 = 0.6;
+const REGISTER_COST_PER_OCTAVE: f32 = 2.0;
+const DOUBTFUL_APERIODICITY: f32 = 0.1;
+
 #[derive(Clone, Copy, Default)]
 struct Step {
     candidates: [Candidate; MAX_CANDIDATES],
@@ -51,6 +60,9 @@ pub struct Path {
     costs: [f32; STATES],
     cheapest: usize,
     line_level_db: Option<f32>,
+    /// The mean of the loud steps' periods, and how much sound it rests on.
+    register_octaves: f32,
+    register_seconds: f32,
 }
 
 /// Whether one note can have these periods in successive steps.
@@ -66,6 +78,8 @@ impl Path {
             costs: only_unvoiced(),
             cheapest: UNVOICED,
             line_level_db: None,
+            register_octaves: 0.0,
+            register_seconds: 0.0,
         }
     }
 
@@ -75,6 +89,7 @@ impl Path {
         self.costs = only_unvoiced();
         self.cheapest = UNVOICED;
         self.line_level_db = None;
+        (self.register_octaves, self.register_seconds) = (0.0, 0.0);
     }
 
     /// How many steps there have been.
@@ -100,7 +115,7 @@ impl Path {
             let (origin, cost) = self.cheapest_way(&last, Some(candidate.octaves));
             step.candidates[state] = *candidate;
             step.origins[state] = origin as u8;
-            costs[state] = cost + candidate.cost + shared_cost;
+            costs[state] = cost + candidate.cost + shared_cost + self.register_cost(candidate);
         }
         let (origin, cost) = self.cheapest_way(&last, None);
         step.origins[UNVOICED] = origin as u8;
@@ -113,6 +128,7 @@ impl Path {
         self.count += 1;
         if cheapest != UNVOICED {
             self.follow_level(proposal.level_db);
+            self.follow_register(&step.candidates[cheapest], proposal.level_db);
         }
     }
 
@@ -130,6 +146,30 @@ impl Path {
         lowest(std::array::from_fn(|state| {
             self.costs[state] + change_cost(last.octaves_of(state), to_octaves)
         }))
+    }
+
+    /// Bleed and chords make a multiple or a fraction of the period fit better for a moment.
+    fn register_cost(&self, candidate: &Candidate) -> f32 {
+        if self.register_seconds < REGISTER_KNOWN_SECONDS {
+            return 0.0;
+        }
+        let beyond_octaves = (candidate.octaves - self.register_octaves).abs() - REGISTER_OCTAVES;
+        beyond_octaves.clamp(0.0, 1.0)
+            * REGISTER_COST_PER_OCTAVE
+            * (candidate.aperiodicity / DOUBTFUL_APERIODICITY).min(1.0)
+    }
+
+    fn follow_register(&mut self, chosen: &Candidate, level_db: f32) {
+        let under_db = self.line_level_db.map_or(0.0, |line_db| line_db - level_db);
+        if under_db < BLEED_DB {
+            // A far louder sound shows that what came before was only bleed.
+            if under_db < -BLEED_DB {
+                self.register_seconds *= 0.5;
+            }
+            self.register_seconds = (self.register_seconds + STEP_SECONDS).min(REGISTER_SECONDS);
+            self.register_octaves +=
+                (chosen.octaves - self.register_octaves) * STEP_SECONDS / self.register_seconds;
+        }
     }
 
     fn bleed_cost(&self, level_db: f32) -> f32 {

@@ -192,6 +192,18 @@ fn bleed_is_not_followed_in_the_lines_rests() {
 }
 
 #[test]
+fn bleed_in_tune_with_the_line_makes_no_octave_jumps() {
+    let mut line = Line::new(22_050, 1.5, &SAWTOOTH, |_| Some(64.0));
+    for key in [40.0, 52.0, 59.0] {
+        let other = Line::new(22_050, 1.5, &SAWTOOTH, |seconds| {
+            (seconds > 0.5).then_some(key)
+        });
+        line = line.plus(0.2, other.samples);
+    }
+    assert_eq!(line.keys(), [64]);
+}
+
+#[test]
 fn the_line_is_followed_again_soon_after_a_huge_burst() {
     let burst = Line::new(16_000, 0.3, &SAWTOOTH, |_| Some(40.0));
     let line = Line::new(16_000, 1.75, &SAWTOOTH, melody).plus(0.2, noise());

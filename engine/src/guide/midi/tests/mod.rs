@@ -126,6 +126,7 @@ impl Player {
             overlapped_share: 0.0,
             presence,
             place: Place::default(),
+            kind: Kind::Sustained,
         }
     }
 

@@ -14,7 +14,7 @@ use super::note::{MAX_HARMONICS, Note, Partials};
 use crate::Stage;
 use crate::frame::Frame;
 use crate::simd::vectorised;
-use crate::strip::Strip;
+use crate::strip::{CELL_BINS, Cell, Strip};
 
 /// Even a note that has just begun leans on its expected gain as on a partial 24 dB down.
 const LEAST_GAIN_RIDGE: f32 = 0.25;
@@ -28,17 +28,29 @@ vectorised! {
     /// Shares the frame's power out among the partials, each by its part of the model.
     pub fn observe(note: &mut Note, power: &[f32], modelled: &[f32], level: f32) {
         let powers = note.powers();
-        let (mut claimed, mut covered) = (Partials::ZERO, Partials::ZERO);
+        // Summed afterwards, as sums in this loop would keep it from using SIMD.
+        let [mut claimed, mut covered] = [[Cell::ZERO; MAX_HARMONICS]; 2];
         for partial in 0..note.count.min(MAX_HARMONICS) {
             let (line, first_bin) = (note.lines.strips[partial], note.lines.first_bins[partial]);
             let own = line * powers.0[partial];
             let share = own / Strip::load(modelled, first_bin).max(own + f32::MIN_POSITIVE);
-            claimed.0[partial] = (share * Strip::load(power, first_bin)).sum();
-            covered.0[partial] = (share * line).sum();
+            claimed[partial] = halved(share * Strip::load(power, first_bin));
+            covered[partial] = halved(share * line);
         }
+        let (claimed, covered) = (sums(&claimed), sums(&covered));
         note.observed = (claimed / note.lines.areas).sqrt() + FAINTEST_AMPLITUDE * level.sqrt();
         note.purity = covered / note.lines.areas;
     }
+}
+
+#[inline(always)]
+fn halved(strip: Strip) -> Cell {
+    Cell::load(&strip.0, 0) + Cell::load(&strip.0, CELL_BINS)
+}
+
+#[inline(never)]
+fn sums(cells: &[Cell; MAX_HARMONICS]) -> Partials {
+    Partials::from_fn(|partial| cells[partial].sum())
 }
 
 vectorised! {

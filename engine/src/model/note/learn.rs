@@ -8,7 +8,7 @@ use super::player::Player;
 use super::priors::{NoteMeasurement, PartialMeasurement, PartialPrior};
 use super::steadiness::Unsteadiness;
 use super::waveform::Waveform;
-use super::{decay, timbre};
+use super::{decay, portrait, timbre};
 use crate::config::HOPS_PER_WINDOW;
 use crate::frame::Frame;
 use crate::{Origin, Stage};
@@ -87,9 +87,9 @@ impl Lesson<'_> {
         } else {
             let step = self.frame.framing.smoothing(HELD_SECONDS);
             note.held_power += (note.observed.squared() - note.held_power) * step;
-            self.teach_envelope(note);
+            self.teach_envelope(note, player);
             if note.cue.id.origin != Origin::Heard {
-                player.singing.learn(note, &self.frame.framing);
+                player.behaviour.learn_glide(note, &self.frame.framing);
             }
         }
         if course.activity > STEADY_ACTIVITY {
@@ -131,17 +131,24 @@ impl Lesson<'_> {
         }
     }
 
-    fn teach_envelope(&self, note: &mut Note) {
-        if note.course.age_seconds > 0.0 && note.cue.part.is_some() && !note.manner.struck {
-            let power = note.power();
-            let clean_share = (note.powers() * note.purity.squared().squared()).sum() / power;
-            let nepers = 0.5 * (power / note.course.activity).ln();
-            note.envelope.observe(
-                note.course.age_seconds,
-                nepers,
-                self.hop_seconds(),
-                clean_share,
-            );
+    fn teach_envelope(&self, note: &mut Note, player: &mut Player) {
+        let (course, framing) = (note.course, &self.frame.framing);
+        if note.cue.part.is_none() || course.age_seconds < -0.5 * framing.hop_seconds() {
+            return;
+        }
+        let powers = portrait::powers(note, self.partials, self.level);
+        let weight = framing.pace() * note.support.audibility();
+        note.envelope
+            .observe(course.age_seconds, portrait::nepers(note, powers), weight);
+        if course.activity > STEADY_ACTIVITY
+            && note.cue.offset_sample.is_none()
+            && let Some(before) = note.steady_powers.replace(powers)
+        {
+            player.behaviour.learn_steady(note, before, powers, framing);
+        }
+        // The next note may be on the same key, and is already entering the window.
+        if course.released_seconds > -framing.window_seconds() {
+            player.note_models.learn(note.cue.key, &mut note.envelope);
         }
     }
 

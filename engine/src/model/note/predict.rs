@@ -4,12 +4,12 @@ use super::image::Image;
 use super::note::{Note, Partials};
 use super::player::Player;
 use super::priors::{NotePrior, PartialPrior, Priors, Recollection};
-use crate::Stage;
 use crate::config::HOPS_PER_WINDOW;
 use crate::covariance::Covariance;
 use crate::frame::Frame;
 use crate::simd::vectorised;
 use crate::strip::window_weights;
+use crate::{Kind, Stage};
 
 /// The exponent of the fitted gain's jump in the prediction. The common step finds the remainder.
 const JUMP_TRUST: f32 = 0.25;
@@ -66,9 +66,9 @@ pub fn add(note: &Note, player: &Player, frame: &Frame, priors: &mut Priors) {
             * (1.0 + course.youth)
             * framing.pace().sqrt(),
         noise_power: noise * note.power(),
-        consonant_share: player.singing.likeness(),
+        consonant_share: player.behaviour.singing(),
         presence: note.support.audibility(),
-        struck_sample: manner.struck.then_some(note.cue.onset_sample),
+        struck_sample: (manner.kind == Kind::Piano).then_some(note.cue.onset_sample),
         recollection: note
             .recalled
             .filter(|_| recalls)

@@ -80,6 +80,8 @@ pub struct Note {
     pub recalled: Option<Waveform>,
     pub waveform: WaveformMean,
     pub support: Support,
+    /// Each partial's power in the last steady frame.
+    pub steady_powers: Option<Partials>,
     pub overlapped_share: f32,
 }
 
@@ -122,10 +124,11 @@ impl Note {
                 Default::default()
             },
             steadiness: player.steadiness.for_note(),
-            envelope: Envelope::new(&player.note_models),
+            envelope: Envelope::new(&player.note_models, cue.key, cue.velocity),
             recalled: cue.part.and_then(|_| player.waveforms.recall(cue.key)),
             waveform: WaveformMean::EMPTY,
             support: Support::presumed(),
+            steady_powers: None,
             overlapped_share: 0.0,
         }
     }
@@ -168,6 +171,7 @@ impl Note {
             overlapped_share: self.overlapped_share,
             presence: self.support.presence(),
             place: self.image.place(),
+            kind: self.manner.kind,
         }
     }
 }

@@ -1,8 +1,8 @@
 //! What one part has taught the model so far. The rest has one such record too.
 
-use super::consonants::Singing;
 use super::envelope::NoteModels;
 use super::image::Image;
+use super::kind::Behaviour;
 use super::partial_image::KeyImages;
 use super::room::Room;
 use super::steadiness::Steadiness;
@@ -26,7 +26,7 @@ pub struct Player {
     pub key_images: KeyImages,
     pub strings: Strings,
     pub room: Room,
-    pub singing: Singing,
+    pub behaviour: Behaviour,
     /// How far it plays from the given pitch.
     pub detune_semitones: f32,
     tuning_seconds: f32,
@@ -38,13 +38,13 @@ impl Player {
         Self {
             timbre: Timbre::new(),
             waveforms: Waveforms::new(),
-            note_models: NoteModels::default(),
+            note_models: NoteModels::new(),
             steadiness: Steadiness::typical(),
             image: Image::default(),
             key_images: KeyImages::new(),
             strings: Strings::new(),
             room: Room::default(),
-            singing: Singing::default(),
+            behaviour: Behaviour::default(),
             detune_semitones: 0.0,
             tuning_seconds: 0.0,
             has_played: false,
@@ -54,13 +54,13 @@ impl Player {
     fn reset(&mut self) {
         self.timbre.reset();
         self.waveforms.reset();
-        self.note_models = NoteModels::default();
+        self.note_models.reset();
         self.steadiness = Steadiness::typical();
         self.image = Image::default();
         self.key_images.reset();
         self.strings.reset();
         self.room = Room::default();
-        self.singing = Singing::default();
+        self.behaviour = Behaviour::default();
         (self.detune_semitones, self.tuning_seconds, self.has_played) = (0.0, 0.0, false);
     }
 

@@ -5,9 +5,9 @@
 
 use super::guard::Guard;
 use super::note::Note;
-use crate::Framing;
 use crate::spectrum::MARGIN_BINS;
 use crate::strip::{CELL_BINS, Cell};
+use crate::{Framing, Kind};
 
 /// Sibilants lie above this, and a snare's body between this and that.
 const HISS_FROM_HZ: f32 = 2500.0;
@@ -17,36 +17,12 @@ const USUAL_SECONDS: f32 = 1.0;
 const BURST_RATIO: f32 = 2.0;
 /// A burst whose body is this share of its hiss is as likely a drum as a consonant.
 const DRUM_BODY_SHARE: f32 = 0.3;
-/// A part whose guide glides this fast on average is half a singer, judged over this long.
-const SINGER_SEMITONES_PER_SECOND: f32 = 1.0;
-const GLIDE_SECONDS: f32 = 1.0;
 /// A consonant lasts no longer than this after a note.
 const LINGER_SECONDS: f32 = 0.3;
 
-/// How much a part's guide glides.
-#[derive(Clone, Copy, Default)]
-pub struct Singing {
-    semitones_per_second: f32,
-}
-
-impl Singing {
-    pub fn learn(&mut self, note: &Note, framing: &Framing) {
-        let semitones = 12.0 * (1.0 + note.course.sweep_bins / note.course.nominal_bins).log2();
-        let step = note.course.activity * framing.smoothing(GLIDE_SECONDS);
-        self.semitones_per_second +=
-            (semitones / framing.window_seconds() - self.semitones_per_second) * step;
-    }
-
-    /// From 0, for an instrument that holds its pitch, to 1.
-    pub fn likeness(self) -> f32 {
-        (self.semitones_per_second / SINGER_SEMITONES_PER_SECOND - 0.5).clamp(0.0, 1.0)
-    }
-
-    /// Whether a released note stays on, to take the consonant that may follow it.
-    pub fn lingers(self, note: &Note) -> bool {
-        self.semitones_per_second > SINGER_SEMITONES_PER_SECOND
-            && note.course.released_seconds < LINGER_SECONDS
-    }
+/// Whether a released note stays on, to take the consonant that may follow it.
+pub fn lingers(note: &Note) -> bool {
+    note.manner.kind == Kind::Sung && note.course.released_seconds < LINGER_SECONDS
 }
 
 pub struct Consonants {

@@ -1,12 +1,14 @@
-//! How a kind of note behaves: blown or bowed, struck, sung, or known only from the listener.
+//! How a kind of note behaves: blown or bowed, plucked or struck, sung, or known only from the listener.
 
-use super::consonants::Singing;
+use super::player::Player;
+use crate::frame::Frame;
 use crate::guide::Cue;
-use crate::{Instrument, Origin, Settings};
+use crate::{Instrument, Kind, Origin, Stage};
 
 #[derive(Clone, Copy)]
 pub struct Manner {
-    /// A hammer set it going: its pitch is fixed, its partials are stretched and it only decays.
+    pub kind: Kind,
+    /// A hammer or a finger set it going: its pitch is fixed, its partials are stretched and it only decays.
     pub struck: bool,
     /// The time constant of its rise, and how long after the note-on that rise is half done.
     pub attack_seconds: f32,
@@ -42,8 +44,6 @@ pub struct Manner {
     pub jump_skirt: f32,
     /// The share of its fitted power that it claims. A heard note may be a given one's partials.
     pub claimed_share: f32,
-    /// Being this far from the guide's pitch costs as much as a strong partial that is missed.
-    pub stray_cents: f32,
     /// The exponent of its activity in its expected gain after the note-off. It is over a half
     /// where the sound stops before the guide does, and under it where the sound goes on.
     pub release_exponent: f32,
@@ -57,6 +57,7 @@ const THUMP_CORNER_HZ: f32 = 1000.0;
 
 /// Winds and bowed strings hold their timbre, and may swell or fade at any time.
 const SUSTAINED: Manner = Manner {
+    kind: Kind::Sustained,
     struck: false,
     partial_image_weight: 1.5,
     attack_seconds: 0.005,
@@ -78,12 +79,12 @@ const SUSTAINED: Manner = Manner {
     skirt: 0.006,
     jump_skirt: 0.3,
     claimed_share: 1.0,
-    stray_cents: 100.0,
     release_exponent: 1.5,
 };
 
 /// A piano's attack is chaos, and after it the gain follows the decay almost exactly.
 const PIANO: Manner = Manner {
+    kind: Kind::Piano,
     struck: true,
     partial_image_weight: 30.0,
     attack_seconds: 0.008,
@@ -105,12 +106,32 @@ const PIANO: Manner = Manner {
     skirt: 0.04,
     jump_skirt: 0.6,
     claimed_share: 1.0,
-    stray_cents: 100.0,
     release_exponent: 0.8,
 };
 
-/// Vowels change the timbre within a note, and the guide already holds the exact pitch.
+/// Guitars, basses and keys: the attack is noisy, and after it the note can only fade.
+const PLUCKED: Manner = Manner {
+    kind: Kind::Plucked,
+    struck: true,
+    partial_image_weight: 15.0,
+    envelope_trust: 0.6,
+    attack_noise: 0.2,
+    spectral_slope: 2.4,
+    loudness_trust: 1.0,
+    gain_ridge: 0.6,
+    template_seconds: 0.03,
+    timbre_seconds: 0.15,
+    gain_spread_nepers: 0.1,
+    attack_forgetting_per_second: 6.0,
+    skirt: 0.03,
+    jump_skirt: 0.5,
+    release_exponent: 0.8,
+    ..SUSTAINED
+};
+
+/// Vowels change the timbre within a note, and the cue already holds the pitch's contour.
 const VOICE: Manner = Manner {
+    kind: Kind::Sung,
     attack_seconds: 0.008,
     envelope_trust: 0.1,
     attack_noise: 0.01,
@@ -126,9 +147,8 @@ const VOICE: Manner = Manner {
     gain_spread_nepers: 0.4,
     forgetting_per_second: 0.1,
     attack_forgetting_per_second: 1.5,
-    skirt: 0.004,
+    skirt: 0.012,
     jump_skirt: 0.2,
-    stray_cents: 70.0,
     release_exponent: 2.5,
     ..SUSTAINED
 };
@@ -153,11 +173,13 @@ const UNGUIDED: Manner = Manner {
 };
 
 impl Manner {
-    pub fn of(cue: &Cue, settings: &Settings, singing: Singing) -> Self {
-        match settings.instrument {
+    pub fn of(cue: &Cue, frame: &Frame, player: &Player) -> Self {
+        let is_given = cue.id.origin != Origin::Heard;
+        match player.behaviour.kind() {
             _ if cue.part.is_none() => UNGUIDED,
-            Instrument::Piano if cue.id.origin != Origin::Heard => PIANO,
-            _ if singing.likeness() > 0.5 => VOICE,
+            _ if is_given && frame.settings.instrument == Instrument::Piano => PIANO,
+            Kind::Sung => VOICE,
+            Kind::Plucked if is_given && frame.stages.runs(Stage::Kinds) => PLUCKED,
             _ => SUSTAINED,
         }
     }

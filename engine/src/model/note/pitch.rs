@@ -16,6 +16,8 @@ const MAX_CANDIDATES: usize = 11;
 /// attack and after it.
 const ATTACK_MOVE_CENTS: f32 = 300.0;
 const MOVE_CENTS: f32 = 110.0;
+/// The same for being this far from the guide's pitch.
+const STRAY_CENTS: f32 = 100.0;
 /// Any further, and the note would take over its neighbour a semitone away.
 const FURTHEST_CENTS: f32 = 70.0;
 const CENTS_PER_NEPER: f32 = 1200.0 / std::f32::consts::LN_2;
@@ -63,7 +65,7 @@ pub fn refine(note: &mut Note, grid: Grid, evidence: &Evidence<'_>, framing: &Fr
     let tuning_cents = 100.0 * note.course.detune_semitones;
     let move_cents = MOVE_CENTS + (ATTACK_MOVE_CENTS - MOVE_CENTS) * note.course.youth;
     // A short window tells pitches apart less sharply, so the guide must weigh less against it.
-    let stray_cents = note.manner.stray_cents / framing.pace().sqrt();
+    let stray_cents = STRAY_CENTS / framing.pace().sqrt();
 
     let mut costs = misfits(note, grid, evidence, framing);
     let costs = &mut costs[..grid.candidates];

@@ -5,7 +5,7 @@ use super::manner::Manner;
 use super::note::{MAX_HARMONICS, Note, Partials, harmonic_numbers};
 use super::player::{Player, Players};
 use super::priors::MAX_PARTIALS;
-use super::{decay, timbre};
+use super::{consonants, decay, timbre};
 use crate::frame::Frame;
 use crate::guide::{CONTOUR_POINTS, Cue, Cues};
 use crate::{MAX_NOTES, Origin, Stage};
@@ -23,6 +23,10 @@ const RESEED_RATIO: f32 = 4.0;
 const ONSET_RIDGE: f32 = 3.0;
 /// The share of a note model's rise that the gain is expected to follow.
 const NOTE_MODEL_TRUST: f32 = 0.5;
+
+/// A part's last note stays on for this long, so that the weighting can give it its reverb and echo,
+/// and hears what the others play in its rests.
+const TAIL_SECONDS: f32 = 1.5;
 
 pub struct Roster {
     pub notes: Vec<Note>,
@@ -103,14 +107,21 @@ impl Roster {
 
     fn carry_on(&mut self, frame: &Frame, cues: &Cues, players: &mut Players, level: f32) {
         let mut index = 0;
-        while let Some(note) = self.notes.get_mut(index) {
+        while let Some(part) = self.notes.get(index).map(|note| note.cue.part) {
+            let is_last = self
+                .notes
+                .iter()
+                .filter(|note| note.cue.part == part)
+                .count()
+                == 1;
+            let note = &mut self.notes[index];
             let cue = cues.notes.iter().find(|cue| cue.id == note.cue.id);
             note.cue = cue.map_or_else(
                 || let_go(note.cue, frame),
                 |cue| Entry::applied(self.entry, cue),
             );
             let player = players.of(note.cue.part);
-            note.manner = Manner::of(&note.cue, &frame.settings, player.singing);
+            note.manner = Manner::of(&note.cue, frame, player);
             note.previous_course = note.course;
             note.course = course_of(&note.cue, &note.manner, player, frame);
             note.previous_bins = note.fundamental_bins;
@@ -120,11 +131,14 @@ impl Roster {
             let faded =
                 cue.is_none() && note.previous_course.is_released() && power < FADED_POWER * level;
             let sounds = note.course.activity > LEAST_ACTIVITY && !faded;
-            if (sounds || player.singing.lingers(note)) && power.is_finite() {
+            let holds_tail = is_last
+                && note.cue.id.origin != Origin::Heard
+                && note.course.released_seconds < TAIL_SECONDS;
+            if (sounds || holds_tail || consonants::lingers(note)) && power.is_finite() {
                 index += 1;
             } else {
                 if note.cue.part.is_some() {
-                    player.note_models.learn(&note.envelope);
+                    player.note_models.learn(note.cue.key, &mut note.envelope);
                     player.waveforms.learn(note.cue.key, &note.waveform);
                 }
                 self.notes.swap_remove(index);
@@ -139,7 +153,7 @@ impl Roster {
             }
             let cue = &Entry::applied(self.entry, cue);
             let player = players.of(cue.part);
-            let manner = Manner::of(cue, &frame.settings, player.singing);
+            let manner = Manner::of(cue, frame, player);
             let course = course_of(cue, &manner, player, frame);
             if course.activity > LEAST_ACTIVITY && self.make_room(cues) {
                 self.notes.push(Note::new(*cue, manner, course, player));
@@ -218,7 +232,7 @@ fn expect_gain(note: &mut Note, hammer: f32, frame: &Frame) {
         NOTE_MODEL_TRUST
             * note
                 .envelope
-                .lent_rise_nepers(course.age_seconds, hop_seconds)
+                .lent_rise_nepers(course.age_seconds, hop_seconds, note.powers())
     } else {
         0.0
     };

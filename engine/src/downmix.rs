@@ -1,0 +1,46 @@
+//! Two channels as one, such that channels of opposite polarity add up instead of cancelling.
+
+use crate::Framing;
+
+/// Polarity is judged over a few periods of the lowest note.
+const MEMORY_SECONDS: f32 = 0.05;
+/// Unrelated channels stay under this correlation, so they do not flip to and fro.
+const OPPOSED_CORRELATION: f32 = 0.5;
+/// Keeps the means out of the denormal range.
+const FAINTEST_POWER: f32 = 1e-30;
+
+pub struct Downmix {
+    step: f32,
+    product: f32,
+    power: f32,
+    polarity: f32,
+}
+
+impl Downmix {
+    pub fn new(framing: &Framing) -> Self {
+        Self {
+            step: (MEMORY_SECONDS * framing.sample_rate_hz).recip(),
+            product: 0.0,
+            power: 0.0,
+            polarity: 1.0,
+        }
+    }
+
+    pub fn reset(&mut self) {
+        (self.product, self.power, self.polarity) = (0.0, 0.0, 1.0);
+    }
+
+    /// Adds `second` to `first`, or subtracts it.
+    pub fn fold(&mut self, first: &mut [f32], second: &[f32]) {
+        let keep = 1.0 - self.step;
+        for (first, &second) in first.iter_mut().zip(second) {
+            self.product = self.product * keep + (*first * second + FAINTEST_POWER);
+            self.power =
+                self.power * keep + (0.5 * (*first * *first + second * second) + FAINTEST_POWER);
+            if self.product * self.polarity < -OPPOSED_CORRELATION * self.power {
+                self.polarity = -self.polarity;
+            }
+            *first += self.polarity * second;
+        }
+    }
+}

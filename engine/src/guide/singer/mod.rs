@@ -1,0 +1,199 @@
+//! Singers from plain notes: finds the scoops, slides and vibrato that the guide leaves out.
+//!
+//! For every part that plays one unbent note at a time, a trained network looks for the pitch near
+//! the guide's, and says whether the part strays from its notes as a voice does. If so, the contour
+//! goes into the part's cues as pitch bends would have put it there. Other parts are left alone.
+
+mod candidates;
+mod contour;
+mod line;
+mod salience;
+
+use arrayvec::ArrayVec;
+
+use super::{Cue, Cues};
+use crate::frame::Frame;
+use crate::network::{Features, Network, State};
+use crate::training::Example;
+use crate::{Framing, Instrument, Observer, Origin, Part, Stage};
+use candidates::CANDIDATES;
+use contour::Contour;
+use line::Line;
+use salience::Salience;
+
+const WEIGHTS: &[u8] = include_bytes!("../../../weights/contour.bf16");
+/// A part that has kept to its notes for this long is an instrument, and is left for this long
+/// before it is tried again. That saves most of the work in an ensemble.
+const TRIAL_SECONDS: f32 = 3.0;
+const PAUSE_SECONDS: f32 = 12.0;
+
+/// One part's tracking.
+struct Track {
+    line: Option<Line>,
+    state: State,
+    contour: Option<Contour>,
+    /// The part's last cue, kept going while the voice outlasts it.
+    sustained: Option<Cue>,
+    unsung_seconds: f32,
+}
+
+pub struct Singers {
+    salience: Salience,
+    network: Network,
+    features: Vec<Features>,
+    tracks: Vec<Track>,
+    /// It takes a step about every Studio hop, whatever the mode.
+    step_samples: i64,
+    waited_samples: i64,
+}
+
+impl Singers {
+    pub fn new(framing: &Framing) -> Self {
+        let step_samples = framing.hop_samples * framing.pace().recip().round() as usize;
+        Self {
+            salience: Salience::new(framing, step_samples),
+            network: Network::new(WEIGHTS, CANDIDATES, 1.0),
+            features: vec![Features::ZERO; CANDIDATES],
+            tracks: Part::all()
+                .map(|_| Track {
+                    line: None,
+                    state: State::new(CANDIDATES),
+                    contour: None,
+                    sustained: None,
+                    unsung_seconds: 0.0,
+                })
+                .collect(),
+            step_samples: step_samples as i64,
+            waited_samples: 0,
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.salience.reset();
+        self.waited_samples = 0;
+        for track in self.tracks.iter_mut().filter(|track| track.line.is_some()) {
+            track.state.reset();
+            (
+                track.line,
+                track.contour,
+                track.sustained,
+                track.unsung_seconds,
+            ) = (None, None, None, 0.0);
+        }
+    }
+
+    /// Takes one channel of the hop that completes the next frame.
+    pub fn hear(&mut self, channel: usize, hop: &[f32]) {
+        self.salience.hear(channel, hop);
+    }
+
+    pub fn bend(&mut self, frame: &Frame, cues: &mut Cues, observer: &mut dyn Observer) {
+        // Between the middles of the last two short windows.
+        let at_sample = frame.end_sample() - 3 * self.step_samples / 2;
+        for (part, track) in Part::all().zip(&mut self.tracks) {
+            let mut own = cues
+                .notes
+                .iter()
+                .filter(|cue| cue.part == Some(part))
+                .peekable();
+            if let Some(first) = own.peek().filter(|cue| cue.id.origin == Origin::Midi) {
+                track.line.get_or_insert_with(|| Line::new(first));
+            }
+            if let Some(line) = &mut track.line {
+                line.follow(own, at_sample, frame);
+            }
+        }
+        self.waited_samples += frame.framing.hop_samples as i64;
+        if self.waited_samples >= self.step_samples {
+            self.waited_samples = 0;
+            self.step(frame, &cues.notes, at_sample, observer);
+        }
+        for (part, track) in Part::all().zip(&mut self.tracks) {
+            track.bend(part, frame, cues);
+        }
+    }
+
+    fn step(&mut self, frame: &Frame, cues: &[Cue], at_sample: i64, observer: &mut dyn Observer) {
+        let step_seconds = frame.framing.seconds(self.step_samples);
+        let runs = frame.stages.runs(Stage::Singers);
+        let listens = !frame.silent && frame.settings.instrument != Instrument::Piano;
+        let mut due = ArrayVec::<_, { Part::COUNT }>::new();
+        for (part, track) in Part::all().zip(&mut self.tracks) {
+            let earlier = track.contour.take();
+            let Some(line) = track
+                .line
+                .filter(|line| listens && line.is_trackable(at_sample, frame))
+            else {
+                continue;
+            };
+            if runs {
+                track.unsung_seconds =
+                    (track.unsung_seconds + step_seconds) % (TRIAL_SECONDS + PAUSE_SECONDS);
+            }
+            if track.unsung_seconds < TRIAL_SECONDS && (runs || observer.wants_examples()) {
+                due.push((part, line, earlier));
+            }
+        }
+        if !due.is_empty() {
+            self.salience.analyse();
+        }
+        for (part, line, earlier) in due {
+            candidates::describe(
+                &line,
+                cues,
+                &self.salience,
+                at_sample,
+                &frame.framing,
+                &mut self.features,
+            );
+            if observer.wants_examples() {
+                observer.example(&Example::of_contour(
+                    part,
+                    frame,
+                    &self.features,
+                    line.note.semitones(),
+                ));
+            }
+            if runs {
+                let track = &mut self.tracks[part.index()];
+                let (outputs, summary) = self.network.run(&self.features, &mut track.state);
+                track.contour = Contour::read(
+                    outputs,
+                    summary,
+                    line.note.semitones(),
+                    earlier,
+                    frame.end_sample(),
+                    self.step_samples,
+                );
+                if track.contour.is_some() {
+                    track.unsung_seconds = 0.0;
+                }
+            }
+        }
+    }
+}
+
+impl Track {
+    fn bend(&mut self, part: Part, frame: &Frame, cues: &mut Cues) {
+        let last = self.sustained.take();
+        let Some(contour) = &self.contour else { return };
+        let is_own = |cue: &Cue| cue.part == Some(part) && cue.id.origin == Origin::Midi;
+        let sustains = contour.is_voiced();
+        if let Some(last) =
+            last.filter(|last| sustains && cues.notes.iter().all(|cue| cue.id != last.id))
+        {
+            let next = cues.notes.iter().find(|cue| is_own(cue));
+            let offset_sample = next.map(|next| next.onset_sample.max(last.onset_sample));
+            // When there is no room, the note ends as the guide said.
+            let _ = cues.notes.try_push(Cue {
+                offset_sample,
+                ..last
+            });
+        }
+        let own = cues.notes.iter().copied().filter(is_own);
+        self.sustained = own.max_by_key(|cue| cue.id).filter(|_| sustains);
+        for cue in cues.notes.iter_mut().filter(|cue| is_own(cue)) {
+            contour.bend(cue, frame);
+        }
+    }
+}

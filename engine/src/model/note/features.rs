@@ -1,0 +1,116 @@
+//! What the model and the filter know of one note, as evidence for the weighting.
+//!
+//! A partial is suspect if it is louder than the note models allow, stands out from its neighbours,
+//! or does not move with the rest of its note. The factors only bring each trait to a spread of about 1.
+
+use super::note::{MAX_HARMONICS, Note, Partials, harmonic_numbers};
+use super::priors::PartialMeasurement;
+use crate::frame::Frame;
+use crate::simd::vectorised;
+use crate::{Kind, Origin, Stage};
+
+pub const PARTIAL_TRAITS: usize = 10;
+/// Partials 70 dB under a strong one are all alike.
+const FLOOR_SHARE: f32 = 1e-7;
+/// Shares of a partial's power count from here up.
+const LEAST_SHARE: f32 = 1e-4;
+/// Times of this length count a half.
+const BRIEF_SECONDS: f32 = 0.15;
+
+pub struct Portrait {
+    pub count: usize,
+    pub frequencies_bins: Partials,
+    pub sweep_bins: f32,
+    /// How much of the window it fills: while held, with its attack, and after its note-off.
+    pub held: f32,
+    pub starting: f32,
+    pub released: f32,
+    /// Which partial speaks for a band that several share.
+    pub strengths: Partials,
+    pub partial_traits: [Partials; PARTIAL_TRAITS],
+    pub traits: [f32; 16 - PARTIAL_TRAITS],
+    pub kind: Kind,
+}
+
+/// The filter's powers where it has them, and the masks' elsewhere.
+#[inline(always)]
+pub fn powers(note: &Note, measured: &[PartialMeasurement], level: f32) -> Partials {
+    let mut powers = note.observed.squared() * note.modelled();
+    for (power, measured) in powers
+        .0
+        .iter_mut()
+        .zip(measured)
+        .filter(|(_, measured)| measured.tracked)
+    {
+        *power = measured.power;
+    }
+    powers + FLOOR_SHARE * level
+}
+
+/// Log amplitudes, as they would be if the note filled the window.
+#[inline(always)]
+pub fn nepers(note: &Note, powers: Partials) -> Partials {
+    powers.log() * 0.5 - note.course.mean_envelope.max(0.1).ln()
+}
+
+vectorised! {
+    pub fn of(note: &Note, measured: &[PartialMeasurement], level: f32, frame: &Frame) -> Portrait {
+        let (course, powers) = (&note.course, powers(note, measured, level));
+        let (nepers, logarithms) = (nepers(note, powers), (powers / level).log());
+        let [mut surprise, mut roughness, mut uncertainty] = [powers; 3];
+        for (partial, measured) in measured
+            .iter()
+            .enumerate()
+            .filter(|(_, measured)| measured.tracked)
+        {
+            surprise.0[partial] = measured.surprise;
+            roughness.0[partial] = measured.roughness;
+            uncertainty.0[partial] = measured.uncertainty;
+        }
+        let share = |of: Partials| (of / powers + LEAST_SHARE).log() * 0.3 + 0.5;
+        let [same, near] = note.envelope.expected(course.age_seconds);
+        let trust = |weight: f32| {
+            if frame.stages.runs(Stage::NoteModels) {
+                weight / (weight + 0.2)
+            } else {
+                0.0
+            }
+        };
+        let neighbours = Partials::from_fn(|partial| {
+            logarithms.0[partial.abs_diff(1)] + logarithms.0[(partial + 1).min(MAX_HARMONICS - 1)]
+        });
+        let note_logarithm = (powers.sum() / level).ln();
+        let release = (0.5 + course.released_seconds / (0.5 * frame.framing.window_seconds()))
+            .clamp(0.0, 1.0);
+        Portrait {
+            count: note.count,
+            frequencies_bins: note.ratios * note.fundamental_bins,
+            sweep_bins: course.sweep_bins,
+            held: course.activity * (1.0 - release),
+            starting: course.attack_activity.sqrt(),
+            released: release / (1.0 + course.released_seconds.max(0.0) / BRIEF_SECONDS),
+            strengths: (powers / level).sqrt().sqrt() * course.activity.sqrt(),
+            partial_traits: [
+                harmonic_numbers().recip() * 2.0,
+                harmonic_numbers().log() * 0.5,
+                note.purity * 2.0,
+                (logarithms - note_logarithm) * 0.25 + 1.0,
+                (logarithms - neighbours * 0.5) * 0.4,
+                (nepers - same.nepers) * trust(same.weight),
+                (nepers - near.nepers) * trust(near.weight),
+                share(surprise),
+                share(roughness),
+                share(uncertainty),
+            ],
+            traits: [
+                (f32::from(note.cue.key) - 60.0) / 12.0,
+                2.0 * course.age_seconds / (course.age_seconds.abs() + BRIEF_SECONDS),
+                f32::from(u8::from(note.cue.id.origin == Origin::Sidechain)),
+                2.0 * note.support.presence() - 1.0,
+                0.4 * note_logarithm + 1.0,
+                trust(same.weight) * same.weight.sqrt(),
+            ],
+            kind: note.manner.kind,
+        }
+    }
+}

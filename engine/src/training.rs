@@ -1,0 +1,63 @@
+//! What the trained stages saw, for `training/` to learn from. It is no part of the stable interface.
+
+use crate::frame::Frame;
+use crate::network::Features;
+use crate::weighting::Split;
+use crate::{Part, Spectrum};
+
+/// The input of one of the two networks, for one part in one frame.
+#[non_exhaustive]
+pub struct Example<'a> {
+    pub part: Part,
+    /// The middle of the frame's window, on the input's clock.
+    pub centre_sample: i64,
+    /// For the contour network: the pitch that its candidates lie around.
+    pub guide_semitones: Option<f32>,
+    features: &'a [Features],
+    split: Option<Split<'a>>,
+}
+
+impl<'a> Example<'a> {
+    pub(crate) fn of_contour(
+        part: Part,
+        frame: &Frame,
+        features: &'a [Features],
+        guide_semitones: f32,
+    ) -> Self {
+        Self {
+            part,
+            centre_sample: frame.centre_sample,
+            guide_semitones: Some(guide_semitones),
+            features,
+            split: None,
+        }
+    }
+
+    pub(crate) fn of_weighting(
+        part: Part,
+        frame: &Frame,
+        features: &'a [Features],
+        split: Split<'a>,
+    ) -> Self {
+        Self {
+            part,
+            centre_sample: frame.centre_sample,
+            guide_semitones: None,
+            features,
+            split: Some(split),
+        }
+    }
+
+    /// One row for each place.
+    pub fn features(&self) -> impl ExactSizeIterator<Item = &[f32]> {
+        self.features.iter().map(|row| &row.0[..])
+    }
+
+    /// For the weighting network: what gives the error of any gains, if the part is really `truth`.
+    /// For each band and axis: the inner products estimate², estimate · remainder, remainder²,
+    /// truth · estimate and truth · remainder.
+    pub fn products(&self, truth: &Spectrum) -> Vec<[f32; 10]> {
+        self.split
+            .map_or_else(Vec::new, |split| split.products(truth))
+    }
+}

@@ -1,0 +1,267 @@
+//! Weights the filter's estimate of each part: takes out what is not the part's, and adds what is.
+//!
+//! The filter gives a note whatever lies on its partials, and nothing else. In a band that includes
+//! the other players' share of the chord, and leaves out attacks, breath and reverb. A trained
+//! network sees the evidence for each band, and sets the gains of the pieces in `split`.
+
+mod axis;
+mod bands;
+mod combs;
+mod focus;
+mod history;
+mod scene;
+mod split;
+
+pub use scene::Findings;
+pub use split::Split;
+
+use crate::frame::Frame;
+use crate::model::Portrait;
+use crate::network::{self, Features, Network, State, sigmoid};
+use crate::simd::{Lanes, vectorised};
+use crate::training::Example;
+use crate::{Framing, GuideSource, Kind, Observer, Part, Spectrum, Stage};
+use axis::Axis;
+use bands::Bands;
+use combs::Combs;
+use history::History;
+use scene::{FLOOR_SHARE, STEPS_PER_LOGARITHM, Scene, compressed};
+use split::{Gains, Powers, UNWEIGHTED};
+
+const WEIGHTS: &[u8] = include_bytes!("../../weights/weighting.bf16");
+
+/// What is remembered of one part.
+struct Memory {
+    axis: Axis,
+    histories: Vec<History>,
+    state: State,
+    is_used: bool,
+}
+
+pub struct Weighting {
+    bands: Bands,
+    scene: Scene,
+    level: f32,
+    network: Network,
+    memories: Vec<Memory>,
+    /// These are of the part at hand.
+    combs: Combs,
+    sums: Vec<Lanes<8>>,
+    features: Vec<Features>,
+    gains: Vec<Gains>,
+}
+
+impl Weighting {
+    pub fn new(framing: &Framing) -> Self {
+        let bands = Bands::new(framing);
+        let count = bands.count();
+        Self {
+            scene: Scene::new(framing, &bands),
+            level: 1.0,
+            network: Network::new(WEIGHTS, count, framing.pace()),
+            memories: Part::all()
+                .map(|_| Memory {
+                    axis: Axis::LEFT,
+                    histories: vec![History::EMPTY; count],
+                    state: State::new(count),
+                    is_used: false,
+                })
+                .collect(),
+            combs: Combs::new(&bands),
+            sums: vec![Lanes::ZERO; count],
+            features: vec![Features::ZERO; count],
+            gains: vec![UNWEIGHTED; count],
+            bands,
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.scene.reset();
+        for memory in self.memories.iter_mut().filter(|memory| memory.is_used) {
+            memory.histories.fill(History::EMPTY);
+            memory.state.reset();
+            (memory.axis, memory.is_used) = (Axis::LEFT, false);
+        }
+    }
+
+    /// Looks at the frame as a whole, before its parts are weighted.
+    pub fn survey(&mut self, findings: &Findings<'_>) {
+        self.level = findings.level;
+        scene::describe(&mut self.scene, &self.bands, findings);
+    }
+
+    /// Decides the gains for one part, which [`Self::apply`] then uses.
+    pub fn decide(
+        &mut self,
+        part: Part,
+        estimate: &Spectrum,
+        all_parts: &Spectrum,
+        notes: impl Iterator<Item = Portrait>,
+        frame: &Frame,
+        observer: &mut dyn Observer,
+    ) {
+        let memory = &mut self.memories[part.index()];
+        memory.is_used = true;
+        memory.axis.follow(estimate, self.level, &frame.framing);
+        let split = Split {
+            bands: &self.bands,
+            axis: memory.axis,
+            mix: &frame.spectrum,
+            estimate,
+        };
+        split::measure(split, all_parts, &mut self.sums);
+        // The network was trained on given notes. Heard ones already are what the audio shows.
+        let runs = frame.stages.runs(Stage::Weighting) && frame.settings.guide != GuideSource::Auto;
+        if runs || observer.wants_examples() {
+            self.combs.clear();
+            let mut kind = Kind::Sustained;
+            for note in notes {
+                combs::add(&mut self.combs, &self.bands, &note, &frame.framing);
+                kind = note.kind;
+            }
+            let evidence = Evidence {
+                scene: &self.scene,
+                combs: &self.combs,
+                sums: &self.sums,
+                level: self.level,
+                kind,
+            };
+            describe(
+                &evidence,
+                &frame.framing,
+                &mut memory.histories,
+                &mut self.features,
+            );
+        }
+        if observer.wants_examples() {
+            observer.example(&Example::of_weighting(part, frame, &self.features, split));
+        }
+        if runs {
+            let (logits, _) = self.network.run(&self.features, &mut memory.state);
+            for (gains, logits) in self.gains.iter_mut().zip(logits) {
+                *gains = sigmoid(*logits);
+            }
+        } else {
+            self.gains.fill(UNWEIGHTED);
+        }
+        if frame.focus != 0.0 {
+            for (gains, sums) in self.gains.iter_mut().zip(&self.sums) {
+                *gains = focus::focused(*gains, &Powers::of(sums), frame.focus);
+            }
+        }
+    }
+
+    /// Weights the estimate of the part that was last decided, or that of one of its notes, which
+    /// gets `share` of what the part takes from the remainder.
+    pub fn apply(&self, part: Part, frame: &Frame, share: f32, estimate: &mut Spectrum) {
+        let axis = self.memories[part.index()].axis;
+        split::weight(
+            &self.bands,
+            axis,
+            &self.gains,
+            &frame.spectrum,
+            share,
+            estimate,
+        );
+    }
+}
+
+struct Evidence<'a> {
+    scene: &'a Scene,
+    combs: &'a Combs,
+    sums: &'a [Lanes<8>],
+    level: f32,
+    kind: Kind,
+}
+
+vectorised! {
+    /// The network's input. The factors only bring each feature to a spread of about 1.
+    fn describe(
+        evidence: &Evidence<'_>,
+        framing: &Framing,
+        histories: &mut [History],
+        features: &mut [Features],
+    ) {
+        let Evidence {
+            scene,
+            combs,
+            sums,
+            level,
+            kind,
+        } = *evidence;
+        let (steps, polyphony) = (History::steps(framing), combs.polyphony());
+        let kind = match kind {
+            Kind::Piano => -2.0,
+            Kind::Plucked => -1.0,
+            Kind::Sustained => 0.0,
+            Kind::Sung => 1.0,
+        };
+        let resting = (1.0 - 4.0 * polyphony).max(0.0);
+        let (level_steps, pace, density) = (
+            level.ln() * STEPS_PER_LOGARITHM,
+            framing.pace().ln(),
+            polyphony.ln_1p(),
+        );
+        let bands = scene.bands().iter().zip(sums).zip(combs.bands());
+        for (((band, sums), (teeth, traits)), (history, features)) in
+            bands.zip(histories.iter_mut().zip(features))
+        {
+            let powers = Powers::of(&(*sums * band.scale));
+            let (estimate, remainder, mix) =
+                (powers.estimate(), powers.remainder(), band.features.0[0]);
+            let [_, _, own_across, other_across] = powers.pieces.0;
+            let levels = compressed(Lanes([
+                estimate,
+                remainder,
+                powers.other_parts,
+                own_across,
+                other_across,
+                0.0,
+                0.0,
+                0.0,
+            ]))
+            .0;
+            let inverse_total = (estimate + remainder + FLOOR_SHARE).recip();
+            let pieces = Lanes([
+                levels[0],
+                2.0 * (levels[1] - mix),
+                levels[2] - mix,
+                levels[3] - levels[0],
+                levels[4] - levels[1],
+                2.0 * estimate * inverse_total,
+                4.0 * powers.shared * inverse_total,
+                4.0 * powers.lean * inverse_total,
+            ]);
+            let (on, near) = (
+                teeth.held * teeth.held,
+                teeth.held.max(teeth.starting).max(teeth.released),
+            );
+            let off = (1.0 - 2.0 * near).max(0.0);
+            let mut absolute = Lanes::splat(mix + level_steps);
+            absolute.0[4] = levels[0] + level_steps;
+            let mut past = history.compare(
+                absolute,
+                steps * Lanes([off, off, on, resting, on, 0.0, 0.0, 0.0]),
+            ) * 2.0;
+            past.0[5..].copy_from_slice(&[pace, kind, density]);
+            let place = Lanes([
+                2.0 * teeth.held,
+                2.0 * teeth.starting,
+                2.0 * teeth.released,
+                2.0 * teeth.octave_below,
+                0.5 * band.octaves,
+                0.25 * band.width_octaves,
+                (band.octaves - combs.lowest_octaves()).clamp(-1.0, 1.0),
+                framing.channels as f32 - 1.0,
+            ]);
+            *features = network::features([
+                band.features,
+                pieces,
+                past,
+                place,
+                Lanes::load(&traits.0, 0),
+                Lanes::load(&traits.0, 8),
+            ]);
+        }
+    }
+}

@@ -1,0 +1,150 @@
+//! The mix as four pieces: the filter's estimate of a part and the remainder, each along the part's
+//! axis and across it. The weighted part is their sum, with a gain for each piece in each band.
+
+use super::axis::{Axis, ComplexCell, agreement};
+use super::bands::Bands;
+use crate::Spectrum;
+use crate::simd::{Lanes, vectorised};
+use crate::strip::Cell;
+
+/// For the estimate and the remainder along the axis, then across it.
+pub type Gains = Lanes<4>;
+/// The filter's estimate as it is.
+pub const UNWEIGHTED: Gains = Lanes([1.0, 0.0, 1.0, 0.0]);
+
+/// The powers of one band's pieces.
+#[derive(Clone, Copy)]
+pub struct Powers {
+    /// In the order of the [`Gains`].
+    pub pieces: Lanes<4>,
+    /// The inner product of the estimate and the remainder.
+    pub shared: f32,
+    /// That of the mix along the axis and across it: to which side the band leans.
+    pub lean: f32,
+    pub other_parts: f32,
+}
+
+impl Powers {
+    #[inline(always)]
+    pub fn of(sums: &Lanes<8>) -> Self {
+        Self {
+            pieces: Lanes::load(&sums.0, 0),
+            shared: sums.0[4],
+            lean: sums.0[5],
+            other_parts: sums.0[6],
+        }
+    }
+
+    #[inline(always)]
+    pub fn estimate(&self) -> f32 {
+        self.pieces.0[0] + self.pieces.0[2]
+    }
+
+    #[inline(always)]
+    pub fn remainder(&self) -> f32 {
+        self.pieces.0[1] + self.pieces.0[3]
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Split<'a> {
+    pub bands: &'a Bands,
+    pub axis: Axis,
+    pub mix: &'a Spectrum,
+    pub estimate: &'a Spectrum,
+}
+
+impl Split<'_> {
+    #[inline(always)]
+    fn pieces(&self, first_bin: usize) -> [ComplexCell; 4] {
+        let (mix, estimate) = (
+            self.axis.load(self.mix, first_bin),
+            self.axis.load(self.estimate, first_bin),
+        );
+        [
+            estimate[0],
+            mix[0] - estimate[0],
+            estimate[1],
+            mix[1] - estimate[1],
+        ]
+    }
+
+    /// See [`crate::training::Example::products`].
+    pub fn products(&self, truth: &Spectrum) -> Vec<[f32; 10]> {
+        let mut products = vec![[0.0; 10]; self.bands.count()];
+        let mut sums = vec![Lanes::ZERO; self.bands.count()];
+        for axis in 0..2 {
+            self.bands.sum(&mut sums, |first_bin| {
+                let (pieces, truth) = (
+                    self.pieces(first_bin),
+                    self.axis.load(truth, first_bin)[axis],
+                );
+                let (own, other, none) = (pieces[2 * axis], pieces[2 * axis + 1], Cell::ZERO);
+                [
+                    own.power(),
+                    agreement(own, other),
+                    other.power(),
+                    agreement(truth, own),
+                    agreement(truth, other),
+                    none,
+                    none,
+                    none,
+                ]
+            });
+            for (products, sums) in products.iter_mut().zip(&sums) {
+                products[5 * axis..][..5].copy_from_slice(&sums.0[..5]);
+            }
+        }
+        products
+    }
+}
+
+vectorised! {
+    /// Fills `sums` with what [`Powers::of`] reads. `all_parts` is the sum of all estimates.
+    pub fn measure(split: Split<'_>, all_parts: &Spectrum, sums: &mut [Lanes<8>]) {
+        split.bands.sum(
+            sums,
+            #[inline(always)]
+            |first_bin| {
+                let pieces = split.pieces(first_bin);
+                let left: ComplexCell =
+                    all_parts.load(0, first_bin) - split.estimate.load(0, first_bin);
+                let right: ComplexCell =
+                    all_parts.load(1, first_bin) - split.estimate.load(1, first_bin);
+                [
+                    pieces[0].power(),
+                    pieces[1].power(),
+                    pieces[2].power(),
+                    pieces[3].power(),
+                    agreement(pieces[0], pieces[1]) + agreement(pieces[2], pieces[3]),
+                    agreement(pieces[0] + pieces[1], pieces[2] + pieces[3]),
+                    left.power() + right.power(),
+                    Cell::ZERO,
+                ]
+            },
+        );
+    }
+}
+
+vectorised! {
+    /// Weights an estimate in place. One note's estimate gets `share` of what its part takes from the mix.
+    pub fn weight(
+        bands: &Bands,
+        axis: Axis,
+        gains: &[Gains],
+        mix: &Spectrum,
+        share: f32,
+        estimate: &mut Spectrum,
+    ) {
+        bands.spread(
+            gains,
+            #[inline(always)]
+            |first_bin, gains| {
+                let (whole, own) = (axis.load(mix, first_bin), axis.load(estimate, first_bin));
+                let along = own[0] * (gains[0] - gains[1]) + whole[0] * (gains[1] * share);
+                let across = own[1] * (gains[2] - gains[3]) + whole[1] * (gains[3] * share);
+                axis.store(estimate, first_bin, [along, across]);
+            },
+        );
+    }
+}
