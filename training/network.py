@@ -1,4 +1,4 @@
-"""The twin of `engine/src/network`: the same layers in the same order, over all frames at once."""
+"""The twin of `engine/src/dsp/network`: the same layers in the same order, over all frames at once."""
 
 import torch
 from torch import Tensor, nn

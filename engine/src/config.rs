@@ -1,16 +1,13 @@
-//! What is fixed for the life of an engine, and the frame sizes that follow from it.
+//! What is fixed for the life of an engine, and the framing that follows from it.
 
 use std::fmt;
 use std::ops::RangeInclusive;
 
-use crate::strip::CELL_BINS;
+use crate::dsp::MAX_CHANNELS;
+use crate::dsp::framing::{Framing, HOPS_PER_WINDOW, STUDIO_WINDOW_MS};
 
-/// Mono or stereo.
-pub const MAX_CHANNELS: usize = 2;
 /// The sample rates that the engine accepts.
 pub const SAMPLE_RATES_HZ: RangeInclusive<u32> = 8_000..=192_000;
-/// Frames overlap by three quarters, so that a partial's phase can be followed between them.
-pub(crate) const HOPS_PER_WINDOW: usize = 4;
 
 /// The trade between latency and quality.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -28,7 +25,7 @@ impl Mode {
     /// The latency that this mode never exceeds, at any sample rate.
     pub fn longest_latency_ms(self) -> u32 {
         match self {
-            Self::Studio => 93,
+            Self::Studio => STUDIO_WINDOW_MS,
             Self::Balanced => 47,
             Self::Live => 24,
         }
@@ -70,16 +67,6 @@ impl fmt::Display for SetupError {
 
 impl std::error::Error for SetupError {}
 
-/// How the audio is cut into frames.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Framing {
-    pub sample_rate_hz: f32,
-    pub channels: usize,
-    pub window_samples: usize,
-    pub hop_samples: usize,
-}
-
 impl Framing {
     /// The longest window within the mode's latency that the FFT is fast for.
     pub fn new(config: Config) -> Result<Self, SetupError> {
@@ -99,51 +86,6 @@ impl Framing {
             window_samples: hop_samples * HOPS_PER_WINDOW,
             hop_samples,
         })
-    }
-
-    /// The number of bins from 0 Hz to Nyquist, both included.
-    pub fn bins(&self) -> usize {
-        self.window_samples / 2 + 1
-    }
-
-    pub fn bin_hz(&self) -> f32 {
-        self.sample_rate_hz / self.window_samples as f32
-    }
-
-    pub fn window_seconds(&self) -> f32 {
-        self.window_samples as f32 / self.sample_rate_hz
-    }
-
-    pub fn hop_seconds(&self) -> f32 {
-        self.hop_samples as f32 / self.sample_rate_hz
-    }
-
-    /// The hop beside Studio's. What drifts from frame to frame drifts less in a shorter one.
-    pub(crate) fn pace(&self) -> f32 {
-        self.window_seconds() * 1000.0 / Mode::Studio.longest_latency_ms() as f32
-    }
-
-    /// The number of cells that cover the bins.
-    pub(crate) fn cells(&self) -> usize {
-        self.bins().div_ceil(CELL_BINS)
-    }
-
-    /// The cell that holds a frequency. Above Nyquist it is beyond the last.
-    pub(crate) fn cell_of(&self, hz: f32) -> usize {
-        (hz / self.bin_hz()) as usize / CELL_BINS
-    }
-
-    pub(crate) fn seconds(&self, samples: i64) -> f32 {
-        samples as f32 / self.sample_rate_hz
-    }
-
-    pub(crate) fn samples(&self, seconds: f32) -> i64 {
-        (seconds * self.sample_rate_hz).round() as i64
-    }
-
-    /// The share of the way to its input that a one-pole smoother goes in one hop.
-    pub(crate) fn smoothing(&self, time_constant_seconds: f32) -> f32 {
-        1.0 - (-self.hop_seconds() / time_constant_seconds).exp()
     }
 }
 

@@ -2,8 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use crate::downmix::Downmix;
-use crate::mixer::Mixer;
+use crate::dsp::downmix::Downmix;
+use crate::output::Mixer;
 use crate::pipeline::{Pipeline, Step};
 use crate::settings::within;
 use crate::{

@@ -1,9 +1,10 @@
 //! What every stage may know about the frame at hand.
 
-use crate::simd::Lanes;
-use crate::spectrum::{MARGIN_BINS, padded_row};
+use crate::dsp::simd::Lanes;
+use crate::dsp::spectrum::padded_row;
+use crate::dsp::stft::Analysis;
+use crate::dsp::strip::{Cell, MARGIN_BINS};
 use crate::stage::Stages;
-use crate::strip::Cell;
 use crate::{Framing, Settings, Spectrum};
 
 /// One analysed window, with the settings that held when it was complete.
@@ -33,6 +34,18 @@ impl Frame {
             spectrum: Spectrum::new(&framing),
             padded_power: padded_row(&framing),
             silent: true,
+        }
+    }
+
+    /// Takes the window that the newest hop completed.
+    pub fn analyse(&mut self, analysis: &mut Analysis) {
+        let was_silent = self.silent;
+        self.silent = !analysis.transform(&mut self.spectrum);
+        if !self.silent {
+            self.spectrum.write_power(&mut self.padded_power);
+        } else if !was_silent {
+            self.spectrum.clear();
+            self.padded_power.fill(0.0);
         }
     }
 

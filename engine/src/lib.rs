@@ -20,43 +20,36 @@
 //! ```
 
 mod config;
-mod covariance;
-mod downmix;
+mod dsp;
 mod engine;
 mod event;
 mod frame;
 mod guide;
-mod mixer;
 mod model;
-mod network;
+mod output;
 mod part;
 mod pipeline;
 mod report;
 mod resolve;
-mod ring;
 mod settings;
-mod simd;
-mod spectrum;
 mod stage;
-mod stems;
-mod stft;
-mod strip;
 #[doc(hidden)]
 pub mod training;
-mod units;
 mod weighting;
 
-pub use config::{Config, Framing, MAX_CHANNELS, Mode, SAMPLE_RATES_HZ, SetupError};
+pub use config::{Config, Mode, SAMPLE_RATES_HZ, SetupError};
+pub use dsp::MAX_CHANNELS;
+pub use dsp::framing::Framing;
+pub use dsp::spectrum::Spectrum;
+pub use dsp::units::{hz_to_semitones, semitones_to_hz};
 pub use engine::Engine;
 pub use event::{Event, NoteMatch};
 pub use guide::Held;
-pub use mixer::{Block, MAX_BLOCK_SAMPLES};
+pub use output::{Block, MAX_BLOCK_SAMPLES};
 pub use part::Part;
 pub use report::{FrameReport, Grain, Kind, NoteId, NoteReport, Observer, Origin, Place};
 pub use settings::{GuideSource, Instrument, Mix, Output, PartsBy, Settings};
-pub use spectrum::Spectrum;
 pub use stage::Stage;
-pub use units::{hz_to_semitones, semitones_to_hz};
 
 /// The most notes that are modelled at once, ringing ones included. The faintest go to the rest.
 pub const MAX_NOTES: usize = 80;

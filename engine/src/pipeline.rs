@@ -4,13 +4,12 @@
 //! steps that are spread over that time, so that no single callback carries all of it. The steps
 //! fall on fixed samples, so the block size changes nothing.
 
+use crate::dsp::stft::{Analysis, Synthesis};
 use crate::frame::Frame;
 use crate::guide::Guide;
-use crate::mixer::Mixer;
 use crate::model::Model;
+use crate::output::{Mixer, Resolved, Stems, TURNS};
 use crate::resolve::Resolver;
-use crate::stems::{Resolved, Stems, TURNS};
-use crate::stft::{Analysis, Synthesis};
 use crate::{FrameReport, Framing, MAX_NOTES, NoteReport, Observer};
 
 #[derive(Clone, Copy)]
@@ -109,7 +108,7 @@ impl Pipeline {
                 for channel in 0..frame.framing.channels {
                     guide.hear_mix(channel, analysis.newest_hop(channel));
                 }
-                analysis.transform(frame);
+                frame.analyse(analysis);
                 guide.cue_given(frame, reports);
             }
             Step::Phrase if !*must_forget => guide.phrase(frame, observer),

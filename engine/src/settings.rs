@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use crate::Part;
-use crate::units::A4_HZ;
+use crate::dsp::units::A4_HZ;
 
 /// Where the notes come from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -1,9 +1,10 @@
 //! What the trained stages saw, for `training/` to learn from. It is no part of the stable interface.
 
+use crate::dsp::network::Features;
 use crate::frame::Frame;
-use crate::network::Features;
-use crate::weighting::Split;
 use crate::{Part, Spectrum};
+
+type Products<'a> = dyn Fn(&Spectrum) -> Vec<[f32; 10]> + 'a;
 
 /// The input of one of the two networks, for one part in one frame.
 #[non_exhaustive]
@@ -14,7 +15,7 @@ pub struct Example<'a> {
     /// For the contour network: the pitch that its candidates lie around.
     pub guide_semitones: Option<f32>,
     features: &'a [Features],
-    split: Option<Split<'a>>,
+    products: Option<&'a Products<'a>>,
 }
 
 impl<'a> Example<'a> {
@@ -29,7 +30,7 @@ impl<'a> Example<'a> {
             centre_sample: frame.centre_sample,
             guide_semitones: Some(guide_semitones),
             features,
-            split: None,
+            products: None,
         }
     }
 
@@ -37,14 +38,14 @@ impl<'a> Example<'a> {
         part: Part,
         frame: &Frame,
         features: &'a [Features],
-        split: Split<'a>,
+        products: &'a Products<'a>,
     ) -> Self {
         Self {
             part,
             centre_sample: frame.centre_sample,
             guide_semitones: None,
             features,
-            split: Some(split),
+            products: Some(products),
         }
     }
 
@@ -57,7 +58,7 @@ impl<'a> Example<'a> {
     /// For each band and axis: the inner products estimate², estimate · remainder, remainder²,
     /// truth · estimate and truth · remainder.
     pub fn products(&self, truth: &Spectrum) -> Vec<[f32; 10]> {
-        self.split
-            .map_or_else(Vec::new, |split| split.products(truth))
+        self.products
+            .map_or_else(Vec::new, |products| products(truth))
     }
 }

@@ -1,8 +1,8 @@
 //! What the MIDI and sidechain guides both need to make a cue.
 
 use super::CONTOUR_POINTS;
+use crate::dsp::units::A4_HZ;
 use crate::frame::Frame;
-use crate::units::A4_HZ;
 use crate::{Framing, Settings};
 
 pub const HIGHEST_KEY: u8 = 127;

@@ -1,5 +1,6 @@
 //! Which notes sound: those given by MIDI or the sidechain, and those that the listener hears.
 
+mod auto;
 mod cue;
 mod given;
 mod listener;
@@ -7,19 +8,18 @@ mod midi;
 mod sidechain;
 mod singer;
 mod slur;
-mod voices;
 
 pub use cue::{CONTOUR_POINTS, Cue, Cues};
 pub use midi::Held;
 
 use crate::frame::Frame;
 use crate::{Event, Framing, GuideSource, NoteReport, Observer, Settings, Stage};
+use auto::Voices;
 use listener::Listener;
 use midi::MidiGuide;
 use sidechain::SidechainGuide;
 use singer::Singers;
 use slur::Slurs;
-use voices::Voices;
 
 pub struct Guide {
     midi: MidiGuide,

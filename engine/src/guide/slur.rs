@@ -7,7 +7,7 @@
 use arrayvec::ArrayVec;
 
 use super::{CONTOUR_POINTS, Cue, Cues};
-use crate::config::HOPS_PER_WINDOW;
+use crate::dsp::framing::HOPS_PER_WINDOW;
 use crate::frame::Frame;
 use crate::{MAX_NOTES, NoteId, Origin};
 

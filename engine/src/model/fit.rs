@@ -6,8 +6,8 @@ use super::level::Level;
 use super::note::Note;
 use super::pitch::{self, Evidence, Grid};
 use super::{lines, td_rr};
+use crate::dsp::spectrum::padded_row;
 use crate::frame::Frame;
-use crate::spectrum::padded_row;
 use crate::{Framing, Stage};
 
 /// Each round improves on the last one's overlaps. The last only settles the gains.

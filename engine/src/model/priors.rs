@@ -5,9 +5,9 @@ use std::ops::Range;
 use realfft::num_complex::Complex32;
 
 use super::waveform::Waveform;
-use crate::covariance::Covariance;
-use crate::spectrum::{MARGIN_BINS, padded_row};
-use crate::strip::Strip;
+use crate::dsp::covariance::Covariance;
+use crate::dsp::spectrum::padded_row;
+use crate::dsp::strip::{MARGIN_BINS, Strip};
 use crate::{Framing, MAX_CHANNELS, MAX_NOTES, Part};
 
 /// The most partials of all notes together. It bounds the work of a frame.

@@ -11,7 +11,7 @@ use realfft::num_complex::Complex32;
 
 use super::priors::{PartialMeasurement, PartialPrior};
 use crate::MAX_CHANNELS;
-use crate::simd::{ComplexLanes, Lanes, vectorised};
+use crate::dsp::simd::{ComplexLanes, Lanes, vectorised};
 
 /// Higher harmonics do not keep their phases from note to note.
 pub const WAVEFORM_HARMONICS: usize = 16;

@@ -3,9 +3,9 @@
 //! A steady sinusoid's spectrum is the window's response. A note that starts or glides inside the
 //! window has another, which a sixteen-point transform of its shape gives for the bins around it.
 
+use crate::dsp::simd::ComplexLanes;
+use crate::dsp::strip::{STRIP_BINS, Strip, window_times};
 use crate::model::NotePrior;
-use crate::simd::ComplexLanes;
-use crate::strip::{STRIP_BINS, Strip, window_times};
 
 pub type ComplexStrip = ComplexLanes<STRIP_BINS>;
 

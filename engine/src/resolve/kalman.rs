@@ -16,8 +16,8 @@ use realfft::num_complex::Complex32;
 use super::modulation::Modulation;
 use super::regions::MAX_REGION_PARTIALS;
 use super::sinusoid::{Amplitude, Sinusoid};
-use crate::simd::{ComplexLanes, vectorised};
-use crate::strip::Strip;
+use crate::dsp::simd::{ComplexLanes, vectorised};
+use crate::dsp::strip::Strip;
 use crate::{MAX_CHANNELS, Spectrum};
 
 const MAX_STATES: usize = MAX_REGION_PARTIALS * MAX_CHANNELS;

@@ -5,8 +5,8 @@
 use super::kalman::{Matrix, Row};
 use super::regions::{MAX_TRACKED, Regions};
 use super::sinusoid::{Amplitude, Sinusoid};
+use crate::dsp::simd::vectorised;
 use crate::model::{MAX_PARTIALS, PartialPrior};
-use crate::simd::vectorised;
 
 #[derive(Clone, Copy, Default)]
 struct Trace {

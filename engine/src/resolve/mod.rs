@@ -9,13 +9,13 @@ mod regions;
 mod residual;
 mod sinusoid;
 
+use crate::dsp::simd::vectorised;
+use crate::dsp::strip::{Around, STRIP_BINS};
 use crate::frame::Frame;
 use crate::model::{
     MAX_PARTIALS, Measurements, NoteMeasurement, NotePrior, PartialMeasurement, Priors,
     WAVEFORM_HARMONICS, Waveform,
 };
-use crate::simd::vectorised;
-use crate::strip::{Around, STRIP_BINS};
 use crate::{Framing, Spectrum, Stage};
 use atom::AtomMaker;
 use kalman::{Outcome, Region};

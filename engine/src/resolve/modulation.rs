@@ -8,8 +8,8 @@ use realfft::num_complex::Complex32;
 
 use super::sinusoid::Sinusoid;
 use crate::MAX_NOTES;
+use crate::dsp::simd::{Lanes, vectorised};
 use crate::model::{NoteMeasurement, NotePrior};
-use crate::simd::{Lanes, vectorised};
 
 /// Sinusoids whose factors are worked out at once.
 const BATCH: usize = 8;

@@ -5,11 +5,11 @@
 
 use super::kalman::Whitening;
 use super::regions::{MAX_TRACKED, Regions};
-use crate::covariance::Covariance;
+use crate::dsp::covariance::Covariance;
+use crate::dsp::simd::vectorised;
+use crate::dsp::spectrum::padded_row;
+use crate::dsp::strip::{Around, CELL_BINS, Cell, MARGIN_BINS, STRIP_BINS, Strip, lobe, skirt};
 use crate::model::{MAX_PARTIALS, PartialMeasurement, Priors};
-use crate::simd::vectorised;
-use crate::spectrum::{MARGIN_BINS, padded_row};
-use crate::strip::{Around, CELL_BINS, Cell, STRIP_BINS, Strip, lobe, skirt};
 use crate::{Framing, Spectrum};
 
 /// The weights of the expected and the unexplained power in the revised noise.

@@ -11,11 +11,11 @@
 use std::ops::Range;
 
 use super::noise::Claim;
-use crate::covariance::Covariance;
+use crate::dsp::covariance::Covariance;
+use crate::dsp::simd::{ComplexLanes, Lanes, vectorised};
+use crate::dsp::spectrum::padded_row;
+use crate::dsp::strip::{CELL_BINS, Cell, MARGIN_BINS};
 use crate::model::{NotePrior, PartialPrior, Priors};
-use crate::simd::{ComplexLanes, Lanes, vectorised};
-use crate::spectrum::{MARGIN_BINS, padded_row};
-use crate::strip::{CELL_BINS, Cell};
 use crate::{Framing, MAX_CHANNELS, Spectrum};
 
 /// The guard also holds some of the notes' own skirts, so it claims less than its level.

@@ -3,8 +3,8 @@
 use realfft::num_complex::Complex32;
 
 use super::atom::ComplexStrip;
-use crate::simd::Lanes;
-use crate::strip::STRIP_BINS;
+use crate::dsp::simd::Lanes;
+use crate::dsp::strip::STRIP_BINS;
 use crate::{MAX_CHANNELS, Spectrum};
 
 /// One value for each channel.

@@ -1,8 +1,7 @@
 //! A part's line in the stereo image. What lies across it is far less likely to be the part.
 
-use crate::simd::{ComplexLanes, vectorised};
-use crate::spectrum::MARGIN_BINS;
-use crate::strip::{CELL_BINS, Cell};
+use crate::dsp::simd::{ComplexLanes, vectorised};
+use crate::dsp::strip::{CELL_BINS, Cell, MARGIN_BINS};
 use crate::{Framing, Spectrum};
 
 /// It follows a pan control within a bar.

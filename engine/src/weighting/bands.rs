@@ -3,10 +3,9 @@
 use std::ops::Range;
 
 use crate::Framing;
-use crate::network::GROUP_PLACES;
-use crate::simd::Lanes;
-use crate::spectrum::MARGIN_BINS;
-use crate::strip::{CELL_BINS, Cell};
+use crate::dsp::network::GROUP_PLACES;
+use crate::dsp::simd::Lanes;
+use crate::dsp::strip::{CELL_BINS, Cell, MARGIN_BINS};
 
 /// Up to here bands are about a third of a semitone wide. Above, where the filter's own estimate
 /// holds what detail there is, they are about two semitones.

@@ -2,11 +2,10 @@
 
 use super::bands::Bands;
 use crate::Framing;
+use crate::dsp::simd::{Lanes, vectorised};
+use crate::dsp::strip::{Around, CELL_BINS, MARGIN_BINS};
+use crate::dsp::units::A4_HZ;
 use crate::model::{PARTIAL_TRAITS, Portrait};
-use crate::simd::{Lanes, vectorised};
-use crate::spectrum::MARGIN_BINS;
-use crate::strip::{Around, CELL_BINS};
-use crate::units::A4_HZ;
 
 /// A tooth is at half its height this far from its partial, and reaches the ends of a cell.
 const TOOTH_BINS: f32 = 1.2;

@@ -1,7 +1,7 @@
 //! Focus: who gets the bands that the part shares with the rest. A band that is all one's stays so.
 
 use super::split::{Gains, Powers};
-use crate::simd::Lanes;
+use crate::dsp::simd::Lanes;
 
 /// `focus` runs from -1, for more of the part, to 1, for less bleed.
 pub fn focused(gains: Gains, powers: &Powers, focus: f32) -> Gains {

@@ -3,7 +3,7 @@
 //! What was there before the note-on, or is there in the rests, is not the part's.
 
 use crate::Framing;
-use crate::simd::Lanes;
+use crate::dsp::simd::Lanes;
 
 /// The memory of each mean. The first is brief, so that it holds what sounded just before the note.
 /// The others are of: no partial there, a partial there, no note at all, and the filter's estimate.

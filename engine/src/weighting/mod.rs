@@ -13,12 +13,11 @@ mod scene;
 mod split;
 
 pub use scene::Findings;
-pub use split::Split;
 
+use crate::dsp::network::{self, Features, Network, State, sigmoid};
+use crate::dsp::simd::{Lanes, vectorised};
 use crate::frame::Frame;
 use crate::model::Portrait;
-use crate::network::{self, Features, Network, State, sigmoid};
-use crate::simd::{Lanes, vectorised};
 use crate::training::Example;
 use crate::{Framing, GuideSource, Kind, Observer, Part, Spectrum, Stage};
 use axis::Axis;
@@ -26,7 +25,7 @@ use bands::Bands;
 use combs::Combs;
 use history::History;
 use scene::{FLOOR_SHARE, STEPS_PER_LOGARITHM, Scene, compressed};
-use split::{Gains, Powers, UNWEIGHTED};
+use split::{Gains, Powers, Split, UNWEIGHTED};
 
 const WEIGHTS: &[u8] = include_bytes!("../../weights/weighting.bf16");
 
@@ -134,7 +133,13 @@ impl Weighting {
             );
         }
         if observer.wants_examples() {
-            observer.example(&Example::of_weighting(part, frame, &self.features, split));
+            let products = |truth: &Spectrum| split.products(truth);
+            observer.example(&Example::of_weighting(
+                part,
+                frame,
+                &self.features,
+                &products,
+            ));
         }
         if runs {
             let (logits, _) = self.network.run(&self.features, &mut memory.state);

@@ -2,9 +2,9 @@
 
 use super::axis::{ComplexCell, agreement};
 use super::bands::Bands;
-use crate::simd::{ComplexLanes, Lanes, vectorised};
-use crate::spectrum::padded_row;
-use crate::strip::Cell;
+use crate::dsp::simd::{ComplexLanes, Lanes, vectorised};
+use crate::dsp::spectrum::padded_row;
+use crate::dsp::strip::Cell;
 use crate::{Framing, Spectrum};
 
 /// Nothing 70 dB under a strong partial is heard or matters to the error.
@@ -55,7 +55,7 @@ impl Scene {
             power: 0.0,
             features: Lanes::ZERO,
             octaves: (0.5 * (span.start + span.end) as f32 * framing.bin_hz()
-                / crate::units::A4_HZ)
+                / crate::dsp::units::A4_HZ)
                 .log2(),
             width_octaves: (span.len().max(1) as f32).log2(),
         };

@@ -4,8 +4,8 @@
 use super::axis::{Axis, ComplexCell, agreement};
 use super::bands::Bands;
 use crate::Spectrum;
-use crate::simd::{Lanes, vectorised};
-use crate::strip::Cell;
+use crate::dsp::simd::{Lanes, vectorised};
+use crate::dsp::strip::Cell;
 
 /// For the estimate and the remainder along the axis, then across it.
 pub type Gains = Lanes<4>;

@@ -61,9 +61,13 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         row(mode, "one part", &|| {
             Ok(cases.iter().map(loads::with_first_part_only).collect())
         })?;
-        row(mode, "demo band, all parts", &|| Ok(vec![Case::demo_band(RATE_HZ, 2)?]))?;
+        row(mode, "demo band, all parts", &|| {
+            Ok(vec![Case::demo_band(RATE_HZ, 2)?])
+        })?;
         row(mode, "demo band, one part", &|| {
-            Ok(vec![loads::with_first_part_only(&Case::demo_band(RATE_HZ, 2)?)])
+            Ok(vec![loads::with_first_part_only(&Case::demo_band(
+                RATE_HZ, 2,
+            )?)])
         })?;
         for count in NOTE_COUNTS {
             row(mode, &format!("{count} piano notes"), &|| {

@@ -8,7 +8,7 @@ use std::f32::consts::{FRAC_PI_2, TAU};
 
 use realfft::num_complex::Complex32;
 
-use crate::simd::{ComplexLanes, Lanes};
+use crate::dsp::simd::{ComplexLanes, Lanes};
 use crate::{Place, Spectrum};
 
 /// Microphones a third of a metre apart.

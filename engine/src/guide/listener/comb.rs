@@ -8,7 +8,7 @@
 use super::bearing::Bearings;
 use super::peaks::{Peaks, PerPeak};
 use crate::Place;
-use crate::simd::Lanes;
+use crate::dsp::simd::Lanes;
 
 /// Higher harmonics add work, and no accuracy.
 pub const HARMONICS: usize = 16;

@@ -6,7 +6,7 @@
 
 use super::comb::Comb;
 use super::peaks::Peaks;
-use crate::units::hz_to_semitones;
+use crate::dsp::units::hz_to_semitones;
 
 /// What a note's parameters cost, in the units of the peaks' masses.
 const NOTE_PENALTY: f32 = 0.38;

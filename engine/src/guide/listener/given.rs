@@ -4,9 +4,9 @@ use arrayvec::ArrayVec;
 
 use super::mixture::MOST_COMBS;
 use super::search::MOST_HEARD;
+use crate::dsp::units::KEYS;
 use crate::frame::Frame;
 use crate::guide::Cue;
-use crate::units::KEYS;
 use crate::{Framing, NoteId, NoteReport, Origin};
 
 /// A note that fills less of the window than this has rung out.

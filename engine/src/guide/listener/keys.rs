@@ -1,6 +1,6 @@
 //! Names the key of a heard pitch, allowing for an ensemble that plays sharp or flat.
 
-use crate::units::{A4_HZ, hz_to_semitones};
+use crate::dsp::units::{A4_HZ, hz_to_semitones};
 
 /// The tuning is a mean over this many frames of notes: several seconds of chords.
 const MEMORY_FRAMES: f32 = 1000.0;

@@ -9,7 +9,7 @@ use arrayvec::ArrayVec;
 
 use super::comb::{Comb, Reach};
 use super::peaks::{MOST_PEAKS, Peaks, PerPeak};
-use crate::simd::{Lanes, vectorised};
+use crate::dsp::simd::{Lanes, vectorised};
 
 /// The most notes in the mixture, given and heard.
 pub const MOST_COMBS: usize = 32;

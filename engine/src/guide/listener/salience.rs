@@ -5,8 +5,8 @@
 
 use super::mixture::{Mixture, ln};
 use super::peaks::Peaks;
-use crate::simd::{Lanes, vectorised};
-use crate::units::semitones_to_hz;
+use crate::dsp::simd::{Lanes, vectorised};
+use crate::dsp::units::semitones_to_hz;
 
 /// From a double bass's lowest string to the top of a flute.
 pub const LOWEST_KEY: f32 = 28.0;

@@ -14,7 +14,7 @@ use super::salience::{HIGHEST_KEY, LOWEST_KEY, Salience};
 use super::scene::Scene;
 use super::singer::Singer;
 use super::track::Track;
-use crate::units::{hz_to_semitones, semitones_to_hz};
+use crate::dsp::units::{hz_to_semitones, semitones_to_hz};
 use crate::{Framing, NoteId};
 
 /// With the candidates, this bounds the work: each costs one refit of the mixture in every frame.

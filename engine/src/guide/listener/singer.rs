@@ -6,7 +6,7 @@
 
 use super::comb::{Comb, numbers};
 use crate::Framing;
-use crate::simd::Lanes;
+use crate::dsp::simd::Lanes;
 
 /// The given notes' speed is a mean over a phrase.
 const MEMORY_SECONDS: f32 = 1.0;

@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
 use super::Listener;
+use crate::dsp::stft::Analysis;
 use crate::frame::Frame;
-use crate::guide::voices::Voices;
+use crate::guide::auto::Voices;
 use crate::guide::{CONTOUR_POINTS, Cue, Cues};
-use crate::stft::Analysis;
 use crate::{
     Config, Framing, GuideSource, Mode, NoteId, Origin, Part, Place, Stage, semitones_to_hz,
 };
@@ -136,7 +136,7 @@ impl Performance {
                 listener.hear(channel, hop);
             }
             frame.centre_sample = end as i64 - framing.window_samples as i64 / 2;
-            analysis.transform(frame);
+            frame.analyse(analysis);
             let mut cues = Cues::default();
             cues.notes.extend(
                 (0..)

@@ -3,8 +3,8 @@
 //! It ends where the mode's window ends, so it adds no latency: its notes only come a little late.
 
 use crate::Framing;
+use crate::dsp::stft::Analysis;
 use crate::frame::Frame;
-use crate::stft::Analysis;
 
 /// Long enough to resolve the partials of a bass. Any longer, and more is lost by lateness.
 const SHORTEST_SECONDS: f32 = 0.06;
@@ -57,7 +57,7 @@ impl LongWindow {
         self.frame.settings = short.settings;
         self.frame.stages = short.stages;
         self.frame.centre_sample = short.end_sample() - framing.window_samples as i64 / 2;
-        self.analysis.transform(&mut self.frame);
+        self.frame.analyse(&mut self.analysis);
         Some(&self.frame)
     }
 }

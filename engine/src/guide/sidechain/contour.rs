@@ -7,7 +7,7 @@ use super::notes::Note;
 use super::path::{HISTORY_STEPS, Path};
 use super::periods::{LAGS, STEP_TICKS, lateness_ticks, peak_offset};
 use super::signal::{HISTORY_SAMPLES, LANES, Signal, rows};
-use crate::simd::Lanes;
+use crate::dsp::simd::Lanes;
 
 /// Short periods are measured several at a time, over at least 2 ms.
 const SHORTEST_LAG_TICKS: f32 = 24.0;

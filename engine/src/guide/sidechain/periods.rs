@@ -7,7 +7,7 @@
 use arrayvec::ArrayVec;
 
 use super::signal::RATE_HZ;
-use crate::simd::{Lanes, vectorised};
+use crate::dsp::simd::{Lanes, vectorised};
 
 pub const STEP_TICKS: usize = 36;
 pub const MAX_CANDIDATES: usize = 5;

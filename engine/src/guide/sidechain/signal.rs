@@ -3,7 +3,7 @@
 use std::f32::consts::{PI, TAU};
 
 use crate::Framing;
-use crate::simd::Lanes;
+use crate::dsp::simd::Lanes;
 
 /// Six samples in the shortest period, which is enough to interpolate between lags.
 pub const RATE_HZ: i64 = 12_000;

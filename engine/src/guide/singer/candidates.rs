@@ -6,9 +6,9 @@
 use super::line::Line;
 use super::salience::{POINTS_PER_SEMITONE, Salience};
 use crate::Framing;
+use crate::dsp::network::{self, Features, Outputs};
+use crate::dsp::simd::{Lanes, vectorised};
 use crate::guide::Cue;
-use crate::network::{self, Features, Outputs};
-use crate::simd::{Lanes, vectorised};
 
 pub const CANDIDATES: usize = 64;
 /// How many points of the salience's scale each harmonic lies above the fundamental.

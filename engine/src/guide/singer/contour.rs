@@ -1,10 +1,10 @@
 //! A voice's pitch through the last few steps, as read from the network.
 
 use super::candidates::Candidates;
+use crate::dsp::network::Outputs;
 use crate::frame::Frame;
 use crate::guide::Cue;
 use crate::guide::given::{contour_samples, on_keyboard};
-use crate::network::Outputs;
 
 /// The network gives the pitch three, two, one and no steps before the newest sample. It knows the
 /// middle two best, as its windows are centred there.

@@ -12,8 +12,8 @@ mod salience;
 use arrayvec::ArrayVec;
 
 use super::{Cue, Cues};
+use crate::dsp::network::{Features, Network, State};
 use crate::frame::Frame;
-use crate::network::{Features, Network, State};
 use crate::training::Example;
 use crate::{Framing, Instrument, Observer, Origin, Part, Stage};
 use candidates::CANDIDATES;

@@ -9,9 +9,9 @@ use std::sync::Arc;
 use realfft::num_complex::Complex32;
 use realfft::{RealFftPlanner, RealToComplex};
 
-use crate::downmix::Downmix;
-use crate::simd::{Lanes, vectorised};
-use crate::strip::{CELL_BINS, Cell};
+use crate::dsp::downmix::Downmix;
+use crate::dsp::simd::{Lanes, vectorised};
+use crate::dsp::strip::{CELL_BINS, Cell};
 use crate::{Framing, semitones_to_hz};
 
 /// The twelfth harmonic of a high note moves by about a bin from one point to the next.

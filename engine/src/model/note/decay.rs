@@ -5,7 +5,7 @@
 
 use super::note::Note;
 use crate::Framing;
-use crate::units::MIDDLE_C_KEY;
+use crate::dsp::units::MIDDLE_C_KEY;
 
 /// A piano's prompt sound at middle C, in nepers. It doubles over this many keys upwards, and has
 /// halved at this age, when the slower aftersound takes over.

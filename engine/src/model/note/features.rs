@@ -5,8 +5,8 @@
 
 use super::note::{MAX_HARMONICS, Note, Partials, harmonic_numbers};
 use super::priors::PartialMeasurement;
+use crate::dsp::simd::vectorised;
 use crate::frame::Frame;
-use crate::simd::vectorised;
 use crate::{Kind, Origin, Stage};
 
 pub const PARTIAL_TRAITS: usize = 10;

@@ -9,7 +9,7 @@ use super::priors::{NoteMeasurement, PartialMeasurement, PartialPrior};
 use super::steadiness::Unsteadiness;
 use super::waveform::Waveform;
 use super::{decay, portrait, timbre};
-use crate::config::HOPS_PER_WINDOW;
+use crate::dsp::framing::HOPS_PER_WINDOW;
 use crate::frame::Frame;
 use crate::{Origin, Stage};
 

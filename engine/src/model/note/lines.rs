@@ -2,8 +2,8 @@
 
 use super::note::{MAX_HARMONICS, Note, Partials};
 use crate::Framing;
-use crate::simd::{Lanes, vectorised};
-use crate::strip::{Around, STRIP_BINS, Strip, lobe, skirt};
+use crate::dsp::simd::{Lanes, vectorised};
+use crate::dsp::strip::{Around, STRIP_BINS, Strip, lobe, skirt};
 
 /// The skirt's peak beside the main lobe's in a Studio window. A shorter one sees less unsteadiness.
 const SKIRT: f32 = 0.016;

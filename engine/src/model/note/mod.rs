@@ -11,8 +11,8 @@ use super::presence::Support;
 use super::steadiness::Steadiness;
 use super::waveform::Waveform;
 use super::waveform_memory::WaveformMean;
+use crate::dsp::simd::Lanes;
 use crate::guide::Cue;
-use crate::simd::Lanes;
 use crate::{Framing, NoteReport, hz_to_semitones};
 
 /// Beyond these, harmonics are half a semitone apart and wander into each other: they are noise.

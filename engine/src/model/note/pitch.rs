@@ -6,8 +6,8 @@
 use super::lines::LineShapes;
 use super::note::Note;
 use crate::Framing;
-use crate::simd::vectorised;
-use crate::strip::{Around, Cell};
+use crate::dsp::simd::vectorised;
+use crate::dsp::strip::{Around, Cell};
 
 /// Higher harmonics add cost, and little that the lower ones do not say.
 const SEARCH_HARMONICS: usize = 12;

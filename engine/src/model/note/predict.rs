@@ -4,11 +4,11 @@ use super::image::Image;
 use super::note::{Note, Partials};
 use super::player::Player;
 use super::priors::{NotePrior, PartialPrior, Priors, Recollection};
-use crate::config::HOPS_PER_WINDOW;
-use crate::covariance::Covariance;
+use crate::dsp::covariance::Covariance;
+use crate::dsp::framing::HOPS_PER_WINDOW;
+use crate::dsp::simd::vectorised;
+use crate::dsp::strip::window_weights;
 use crate::frame::Frame;
-use crate::simd::vectorised;
-use crate::strip::window_weights;
 use crate::{Kind, Stage};
 
 /// The exponent of the fitted gain's jump in the prediction. The common step finds the remainder.

@@ -12,9 +12,9 @@
 
 use super::note::{MAX_HARMONICS, Note, Partials};
 use crate::Stage;
+use crate::dsp::simd::vectorised;
+use crate::dsp::strip::{CELL_BINS, Cell, Strip};
 use crate::frame::Frame;
-use crate::simd::vectorised;
-use crate::strip::{CELL_BINS, Cell, Strip};
 
 /// Even a note that has just begun leans on its expected gain as on a partial 24 dB down.
 const LEAST_GAIN_RIDGE: f32 = 0.25;

@@ -1,11 +1,11 @@
 //! A note's course through one window, as the guide foretells it: its envelope and its pitch.
 
 use super::manner::Manner;
+use crate::dsp::simd::{Lanes, vectorised};
+use crate::dsp::strip::{STRIP_BINS, Strip, window_times, window_weights};
+use crate::dsp::units::{A4_HZ, A4_KEY};
 use crate::frame::Frame;
 use crate::guide::{CONTOUR_POINTS, Cue};
-use crate::simd::{Lanes, vectorised};
-use crate::strip::{STRIP_BINS, Strip, window_times, window_weights};
-use crate::units::{A4_HZ, A4_KEY};
 
 /// The noise of a hammer or a tongue dies with this time constant.
 const ATTACK_NOISE_SECONDS: f32 = 0.045;

@@ -12,11 +12,10 @@ use std::f32::consts::{FRAC_PI_2, PI, TAU};
 
 use realfft::num_complex::Complex32;
 
-use crate::covariance::Covariance;
+use crate::dsp::covariance::Covariance;
+use crate::dsp::simd::{ComplexLanes, vectorised};
+use crate::dsp::strip::{CELL_BINS, Cell, MARGIN_BINS};
 use crate::frame::Frame;
-use crate::simd::{ComplexLanes, vectorised};
-use crate::spectrum::MARGIN_BINS;
-use crate::strip::{CELL_BINS, Cell};
 use crate::{MAX_CHANNELS, Place, Spectrum};
 
 /// No image is taken as sharper than this share of diffuse power.

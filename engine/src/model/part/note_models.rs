@@ -6,8 +6,8 @@
 //! is probably someone else's.
 
 use super::note::Partials;
-use crate::simd::vectorised;
-use crate::units::KEYS;
+use crate::dsp::simd::vectorised;
+use crate::dsp::units::KEYS;
 
 /// The ages are this far apart in the attack, and ever further after it. The last is at 0.9 s.
 const AGES: usize = 8;

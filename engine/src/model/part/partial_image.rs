@@ -5,8 +5,8 @@ use realfft::num_complex::Complex32;
 use super::image::direction;
 use super::note::MAX_HARMONICS;
 use crate::MAX_CHANNELS;
-use crate::covariance::Covariance;
-use crate::units::KEYS;
+use crate::dsp::covariance::Covariance;
+use crate::dsp::units::KEYS;
 
 /// A partial's own image remembers this much of it.
 const PARTIAL_SECONDS: f32 = 0.2;

@@ -10,7 +10,7 @@
 use nalgebra::{Matrix2, Vector2};
 
 use super::note::{Partials, harmonic_numbers};
-use crate::units::{KEYS, MIDDLE_C_KEY};
+use crate::dsp::units::{KEYS, MIDDLE_C_KEY};
 
 /// Typical of pianos at middle C. It doubles every eight keys upwards, and levels out in the bass,
 /// whose strings are wound.

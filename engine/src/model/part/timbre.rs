@@ -9,8 +9,8 @@ use nalgebra::{Matrix3, Vector3};
 
 use super::note::{MAX_HARMONICS, Note, Partials, harmonic_numbers};
 use crate::Framing;
-use crate::simd::vectorised;
-use crate::units::KEYS;
+use crate::dsp::simd::vectorised;
+use crate::dsp::units::KEYS;
 
 /// The body is known by the semitone, up to the highest partial of the highest key: five octaves on.
 const BODY_SEMITONES: usize = KEYS + 60;

@@ -5,7 +5,7 @@
 
 use super::note::Partials;
 use super::waveform::{Harmonics, Waveform, phasors};
-use crate::units::KEYS;
+use crate::dsp::units::KEYS;
 
 /// The share of its power by which a partial is first expected to differ from note to note, and
 /// how far each note moves that expectation.

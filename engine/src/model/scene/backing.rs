@@ -6,8 +6,8 @@
 
 use super::note::Note;
 use crate::Framing;
-use crate::simd::vectorised;
-use crate::spectrum::padded_row;
+use crate::dsp::simd::vectorised;
+use crate::dsp::spectrum::padded_row;
 
 /// Up to this share of the mix may go unexplained even when every part is given.
 const TIMID_SHARE: f32 = 0.1;

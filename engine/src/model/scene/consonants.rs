@@ -5,8 +5,7 @@
 
 use super::guard::Guard;
 use super::note::Note;
-use crate::spectrum::MARGIN_BINS;
-use crate::strip::{CELL_BINS, Cell};
+use crate::dsp::strip::{CELL_BINS, Cell, MARGIN_BINS};
 use crate::{Framing, Kind};
 
 /// Sibilants lie above this, and a snare's body between this and that.

@@ -5,9 +5,8 @@
 //! share of each bin, so it listens between the partials.
 
 use crate::Framing;
-use crate::simd::vectorised;
-use crate::spectrum::MARGIN_BINS;
-use crate::strip::{CELL_BINS, Cell};
+use crate::dsp::simd::vectorised;
+use crate::dsp::strip::{CELL_BINS, Cell, MARGIN_BINS};
 
 /// In a noisy frame the floor rises to this many times the guard's typical level, as noise is
 /// strongest among the low partials, where it cannot be seen.

@@ -10,9 +10,9 @@ use std::sync::Arc;
 use realfft::num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
-use crate::frame::Frame;
-use crate::spectrum::MARGIN_BINS;
-use crate::{Framing, Spectrum};
+use super::framing::{Framing, HOPS_PER_WINDOW};
+use super::spectrum::Spectrum;
+use super::strip::MARGIN_BINS;
 
 /// Input below -180 dBFS is silence. Powers of anything louder stay clear of the denormal range.
 const SILENCE_AMPLITUDE: f32 = 1e-9;
@@ -61,8 +61,10 @@ impl Analysis {
         &mut self.history[channel][self.framing.window_samples - self.framing.hop_samples..]
     }
 
-    /// Analyses the window that the newest hop completed, and moves on by a hop.
-    pub fn transform(&mut self, frame: &mut Frame) {
+    /// Analyses the window that the newest hop completed, and moves on by a hop. A window that
+    /// holds nothing audible leaves `spectrum` alone, and gives false.
+    pub fn transform(&mut self, spectrum: &mut Spectrum) -> bool {
+        let was_silent = self.silent_hops >= HOPS_PER_WINDOW;
         let hop_is_silent = (0..self.framing.channels).all(|channel| {
             let loud = self
                 .newest_hop(channel)
@@ -75,19 +77,16 @@ impl Analysis {
         } else {
             0
         };
-        let was_silent = frame.silent;
-        frame.silent = self.silent_hops >= crate::config::HOPS_PER_WINDOW;
-        if !frame.silent {
+        let is_audible = self.silent_hops < HOPS_PER_WINDOW;
+        if is_audible {
             for channel in 0..self.framing.channels {
-                self.transform_channel(channel, &mut frame.spectrum);
+                self.transform_channel(channel, spectrum);
                 self.history[channel].copy_within(self.framing.hop_samples.., 0);
             }
-            frame.spectrum.write_power(&mut frame.padded_power);
         } else if !was_silent {
             self.reset();
-            frame.spectrum.clear();
-            frame.padded_power.fill(0.0);
         }
+        is_audible
     }
 
     fn transform_channel(&mut self, channel: usize, spectrum: &mut Spectrum) {

@@ -3,9 +3,9 @@
 //! The rest is always the delayed input minus the parts, so everything adds up whatever the
 //! separation did.
 
-use crate::ring::Ring;
+use crate::dsp::ring::Ring;
+use crate::dsp::units::decibels_to_gain;
 use crate::settings::within;
-use crate::units::decibels_to_gain;
 use crate::{Framing, MAX_CHANNELS, Mix, Output, Part};
 
 /// The most samples that one call of [`crate::Engine::process`] takes.

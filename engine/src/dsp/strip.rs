@@ -1,7 +1,9 @@
 //! A strip: the sixteen bins around a partial, which hold all of it that matters.
 
-use crate::simd::Lanes;
-use crate::spectrum::MARGIN_BINS;
+use super::simd::Lanes;
+
+/// Empty bins before 0 Hz and after Nyquist, so that a strip needs no edge cases.
+pub const MARGIN_BINS: usize = 16;
 
 pub const STRIP_BINS: usize = 16;
 /// One value for each bin of a strip.

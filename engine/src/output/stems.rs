@@ -1,10 +1,10 @@
 //! The parts' spectra in one frame, and their way back to samples.
 
+use super::mixer::Mixer;
+use crate::dsp::stft::Synthesis;
 use crate::frame::Frame;
-use crate::mixer::Mixer;
 use crate::model::{Model, Priors};
 use crate::resolve::Resolver;
-use crate::stft::Synthesis;
 use crate::weighting::{Findings, Weighting};
 use crate::{Framing, Grain, NoteReport, Observer, Part, Spectrum};
 

@@ -6,8 +6,8 @@
 use arrayvec::ArrayVec;
 
 use super::MOST_PARTS;
+use crate::dsp::simd::Lanes;
 use crate::guide::listener::{LONGEST_DELAY_SECONDS, Peaks};
-use crate::simd::Lanes;
 use crate::{Framing, Place};
 
 /// Cells along each axis, with a border that stays empty. The middle one is the image's centre.

@@ -5,8 +5,8 @@ use super::seats::Seats;
 use super::unison::Double;
 use super::witnesses::Witnesses;
 use crate::NoteId;
+use crate::dsp::simd::Lanes;
 use crate::guide::listener::HeardNote;
-use crate::simd::Lanes;
 
 /// The lowest harmonics tell instruments apart, and the highest notes still have most of these.
 const TIMBRE_HARMONICS: usize = 8;

@@ -1,6 +1,6 @@
 //! Two channels as one, such that channels of opposite polarity add up instead of cancelling.
 
-use crate::Framing;
+use super::framing::Framing;
 
 /// Polarity is judged over a few periods of the lowest note.
 const MEMORY_SECONDS: f32 = 0.05;

@@ -3,8 +3,8 @@
 use super::MOST_PARTS;
 use super::seats::Seat;
 use crate::Place;
+use crate::dsp::simd::Lanes;
 use crate::guide::listener::{HeardNote, PerHarmonic, Pull};
-use crate::simd::Lanes;
 
 /// No two places are told apart by less than this: -50 dB.
 const LEAST_MISFIT: f32 = 1e-5;

@@ -4,7 +4,7 @@ use std::ops::{Add, Mul};
 
 use realfft::num_complex::Complex32;
 
-use crate::MAX_CHANNELS;
+use super::MAX_CHANNELS;
 
 /// A Hermitian 2×2 matrix. In mono only `left` is used.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -15,7 +15,7 @@ mod layers;
 
 pub use layers::sigmoid;
 
-use crate::simd::{Lanes, vectorised};
+use crate::dsp::simd::{Lanes, vectorised};
 use layers::{Convolution, Dense, Recurrence, Weights, rectified};
 
 pub const FEATURES: usize = 48;
@@ -260,8 +260,8 @@ mod tests {
     #[test]
     fn the_layers_read_exactly_the_weights_that_training_wrote() {
         let files: [&[u8]; 2] = [
-            include_bytes!("../../weights/contour.bf16"),
-            include_bytes!("../../weights/weighting.bf16"),
+            include_bytes!("../../../weights/contour.bf16"),
+            include_bytes!("../../../weights/weighting.bf16"),
         ];
         for file in files {
             let padded = [file, &[0; 2]].concat();

@@ -2,11 +2,10 @@
 
 use realfft::num_complex::Complex32;
 
-use crate::simd::{ComplexLanes, Lanes};
-use crate::{Framing, MAX_CHANNELS};
-
-/// Empty bins before 0 Hz and after Nyquist, so that a partial's neighbourhood needs no edge cases.
-pub(crate) const MARGIN_BINS: usize = 16;
+use super::MAX_CHANNELS;
+use super::framing::Framing;
+use super::simd::{ComplexLanes, Lanes};
+use super::strip::MARGIN_BINS;
 
 /// The bins of every channel. A steady sinusoid of amplitude 1 peaks at 1, and its phase is that at
 /// the frame's centre.

@@ -1,6 +1,6 @@
 //! The three kinds of layer: dense, a filter across neighbours, and a gated memory.
 
-use crate::simd::Lanes;
+use crate::dsp::simd::Lanes;
 
 /// The filters reach two places to each side.
 const TAPS: usize = 5;

@@ -1,0 +1,7 @@
+//! From the resolved frame to samples: the parts, the rest, and the mix of them that is heard.
+
+mod mixer;
+mod stems;
+
+pub use mixer::{Block, MAX_BLOCK_SAMPLES, Mixer};
+pub use stems::{Resolved, Stems, TURNS};
