@@ -1,25 +1,22 @@
 //! The fit to the frame's power spectrum: every note's pitch, gain and template, and the guard.
 
-use super::backing::{self, Backing};
-use super::guard::{self, Guard};
-use super::level::Level;
-use super::note::Note;
-use super::pitch::{self, Evidence, Grid};
-use super::{lines, td_rr};
+use super::note::pitch::Grid;
+use super::note::{Note, fit};
+use super::scene::backing::{self, Backing};
+use super::scene::guard::{self, Guard};
+use super::scene::level::Level;
 use crate::dsp::spectrum::padded_row;
 use crate::frame::Frame;
 use crate::{Framing, Stage};
 
 /// Each round improves on the last one's overlaps. The last only settles the gains.
 const ROUNDS: [Option<Grid>; 3] = [Some(Grid::COARSE), Some(Grid::FINE), None];
-/// A note that fills less of the window than this has no pitch to find yet.
-const PITCHED_ACTIVITY: f32 = 0.05;
 /// The guard's floor covers for a rough fit to magnitudes. The filter fits better and needs less.
 const FILTER_FLOOR_SHARE: f32 = 0.5;
 
 pub struct Fit {
-    pub guard: Guard,
-    pub backing: Backing,
+    guard: Guard,
+    backing: Backing,
     /// The power of the guard and all notes, as a padded row.
     modelled: Vec<f32>,
 }
@@ -33,25 +30,43 @@ impl Fit {
         }
     }
 
+    pub fn reset(&mut self) {
+        self.guard.reset();
+        self.backing.reset();
+    }
+
+    pub fn guard(&self) -> &Guard {
+        &self.guard
+    }
+
     /// Leaves the guard that the filter should use in `guard_row`.
     pub fn run(&mut self, notes: &mut [Note], frame: &Frame, mix: &Level, guard_row: &mut [f32]) {
-        let level = mix.strong_power;
-        self.guard.begin_frame(mix.total_power, &frame.framing);
+        let level = mix.strong_power();
+        self.guard.begin_frame(mix.total_power(), &frame.framing);
         notes
             .iter_mut()
-            .for_each(|note| lines::place(note, &frame.framing));
+            .for_each(|note| fit::place_lines(note, &frame.framing));
         for grid in ROUNDS {
-            self.write_guard(self.guard.floor, guard_row);
+            self.write_guard(self.guard.floor(), guard_row);
             self.modelled.copy_from_slice(guard_row);
             notes
                 .iter()
-                .for_each(|note| lines::add_power(note, 1.0, &mut self.modelled));
+                .for_each(|note| fit::add_power(note, 1.0, &mut self.modelled));
             if let Some(grid) = grid.filter(|_| frame.stages.runs(Stage::Pitch)) {
-                self.refine_pitches(notes, grid, frame, level);
+                for note in notes.iter_mut() {
+                    fit::refine_pitch(
+                        note,
+                        grid,
+                        frame,
+                        &mut self.modelled,
+                        self.guard.floor(),
+                        level,
+                    );
+                }
             }
             for note in notes.iter_mut() {
-                td_rr::observe(note, &frame.padded_power, &self.modelled, level);
-                td_rr::fit_gain(note, level, self.guard.noisiness);
+                fit::observe(note, frame, &self.modelled, level);
+                fit::fit_gain(note, level, self.guard.noisiness());
             }
             if grid.is_some() && frame.stages.runs(Stage::Guard) {
                 guard::adapt(
@@ -65,7 +80,7 @@ impl Fit {
         }
         notes
             .iter_mut()
-            .for_each(|note| td_rr::fit_template(note, frame, self.guard.noisiness));
+            .for_each(|note| fit::fit_template(note, frame, self.guard.noisiness()));
         if frame.stages.runs(Stage::Guard) {
             backing::learn(
                 &mut self.backing,
@@ -74,31 +89,18 @@ impl Fit {
                 guard_row,
                 &frame.framing,
             );
-            self.backing.weigh(notes, mix.total_power, &frame.framing);
+            let given = notes.iter().filter(|note| note.cue().part.is_some());
+            self.backing.weigh(
+                given.map(Note::explained_power).sum(),
+                mix.total_power(),
+                &frame.framing,
+            );
         }
-        self.write_guard(FILTER_FLOOR_SHARE * self.guard.floor, guard_row);
+        self.write_guard(FILTER_FLOOR_SHARE * self.guard.floor(), guard_row);
     }
 
     fn write_guard(&self, floor: f32, row: &mut [f32]) {
         guard::write(&self.guard, floor, row);
         backing::add_to(&self.backing, row);
-    }
-
-    fn refine_pitches(&mut self, notes: &mut [Note], grid: Grid, frame: &Frame, level: f32) {
-        for note in notes
-            .iter_mut()
-            .filter(|note| !note.manner.struck && note.course.activity > PITCHED_ACTIVITY)
-        {
-            lines::add_power(note, -1.0, &mut self.modelled);
-            let evidence = Evidence {
-                power: &frame.padded_power,
-                others: &self.modelled,
-                floor: self.guard.floor,
-                level,
-            };
-            pitch::refine(note, grid, &evidence, &frame.framing);
-            lines::place(note, &frame.framing);
-            lines::add_power(note, 1.0, &mut self.modelled);
-        }
     }
 }

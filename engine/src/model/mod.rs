@@ -1,36 +1,15 @@
 //! What each note should look like. The model only sets priors: `resolve` makes the split.
 
-mod backing;
-mod consonants;
-mod course;
-mod decay;
-mod envelope;
-mod expectation;
 mod fit;
-mod guard;
-mod image;
-mod kind;
-mod lesson;
-mod level;
-mod lines;
-mod manner;
 mod note;
-mod partial_image;
-mod pitch;
-mod player;
-mod portrait;
-mod presence;
+mod notes;
+mod part;
+mod partials;
 mod priors;
-mod room;
-mod roster;
-mod steadiness;
-mod stiffness;
-mod td_rr;
-mod timbre;
+mod scene;
 mod waveform;
-mod waveform_memory;
 
-pub use portrait::{PARTIAL_TRAITS, Portrait};
+pub use note::features::{NoteFeatures, PARTIAL_TRAITS};
 pub use priors::{
     MAX_PARTIALS, Measurements, NoteMeasurement, NotePrior, PartialMeasurement, PartialPrior,
     Priors,
@@ -39,23 +18,23 @@ pub use waveform::{WAVEFORM_HARMONICS, Waveform};
 
 use crate::frame::Frame;
 use crate::guide::{Cue, Cues};
-use crate::{Framing, NoteReport, Part};
-use consonants::Consonants;
+use crate::{Framing, NoteReport, Origin, Part};
 use fit::Fit;
-use lesson::Lesson;
-use level::{Change, Guidance, Level};
-use note::Note;
-use player::Players;
-use presence::Agreement;
-use roster::Roster;
+use note::posterior::Posterior;
+use note::{Note, excitation, features, learn, predict};
+use notes::Notes;
+use part::PartModels;
+use scene::consonants::Consonants;
+use scene::level::{Change, Guidance, Level};
+use scene::mismatch::Mismatch;
 
 pub struct Model {
     level: Level,
-    roster: Roster,
-    players: Players,
+    notes: Notes,
+    parts: PartModels,
     fit: Fit,
     consonants: Consonants,
-    agreement: Agreement,
+    mismatch: Mismatch,
     priors: Priors,
 }
 
@@ -63,27 +42,26 @@ impl Model {
     pub fn new(framing: &Framing) -> Self {
         Self {
             level: Level::default(),
-            roster: Roster::new(),
-            players: Players::new(),
+            notes: Notes::new(),
+            parts: PartModels::new(),
             fit: Fit::new(framing),
             consonants: Consonants::new(framing),
-            agreement: Agreement::default(),
+            mismatch: Mismatch::default(),
             priors: Priors::new(framing),
         }
     }
 
     pub fn reset(&mut self) {
-        self.roster.entry = None;
+        self.notes.reset();
         self.level = Level::default();
-        self.agreement = Agreement::default();
-        self.players.reset();
+        self.mismatch = Mismatch::default();
+        self.parts.reset();
         self.drop_notes();
     }
 
     fn drop_notes(&mut self) {
-        self.roster.notes.clear();
-        self.fit.guard.reset();
-        self.fit.backing.reset();
+        self.notes.clear();
+        self.fit.reset();
         self.consonants.reset();
     }
 
@@ -94,23 +72,21 @@ impl Model {
             self.drop_notes();
         }
         if matches!(change, Change::Rose | Change::Fell) {
-            self.players.reset();
+            self.parts.reset();
         }
         if change == Change::Rose {
-            self.roster.hear_entry(frame);
+            self.notes.hear_entry(frame);
         }
-        self.roster
-            .follow(frame, cues, &mut self.players, self.level.strong_power);
+        self.notes
+            .follow(frame, cues, &mut self.parts, self.level.strong_power());
     }
 
     fn guidance(&self, cues: &Cues) -> Guidance {
         let is_held = |cue: &Cue| cue.part.is_some() && cue.offset_sample.is_none();
-        let is_clear = |note: &Note| {
-            is_held(&note.cue) && note.seed_level.is_none() && note.support.presence() == 1.0
-        };
+        let is_clear = |note: &Note| is_held(note.cue()) && note.is_borne_out();
         if !cues.notes.iter().any(is_held) {
             Guidance::None
-        } else if self.fit.guard.noisiness < 1.0 && self.roster.notes.iter().any(is_clear) {
+        } else if self.fit.guard().noisiness() < 1.0 && self.notes.all().iter().any(is_clear) {
             Guidance::BorneOut
         } else {
             Guidance::Held
@@ -119,25 +95,29 @@ impl Model {
 
     /// Fits the notes to the frame's magnitudes, and sets the priors from them.
     pub fn predict(&mut self, frame: &Frame) {
-        let notes = &mut self.roster.notes;
+        let notes = self.notes.all_mut();
         self.priors.notes.clear();
         self.priors.partials.clear();
         if frame.silent || notes.is_empty() {
-            notes.iter_mut().for_each(td_rr::fall_silent);
+            notes.iter_mut().for_each(note::fit::fall_silent);
             return;
         }
 
         self.fit
             .run(notes, frame, &self.level, &mut self.priors.guard);
-        notes.retain(|note| (note.power() + note.fundamental_bins).is_finite());
-        self.agreement.judge(notes, frame);
-        self.priors.mix_image = image::of_mix(&frame.spectrum);
-        self.priors.noisiness = self.fit.guard.noisiness;
-        self.priors.noise_corner_hz = manner::noise_corner_hz(frame.settings.instrument);
-        for note in notes {
-            expectation::add(
+        self.notes.drop_broken();
+        let presences = self.notes.all_mut().iter_mut().filter_map(|note| {
+            note.judge_presence(&frame.framing)
+                .filter(|_| note.cue().id.origin != Origin::Heard)
+        });
+        self.mismatch.learn(presences, &frame.framing);
+        self.priors.mix_image = scene::image::of_mix(&frame.spectrum);
+        self.priors.noisiness = self.fit.guard().noisiness();
+        self.priors.noise_corner_hz = excitation::noise_corner_hz(frame.settings.instrument);
+        for note in self.notes.all() {
+            predict::add_priors(
                 note,
-                self.players.of(note.cue.part),
+                self.parts.of(note.cue().part),
                 frame,
                 &mut self.priors,
             );
@@ -148,8 +128,11 @@ impl Model {
             .iter()
             .any(|note| note.consonant_share > 0.0)
         {
-            self.consonants
-                .find(&self.fit.guard, &frame.framing, &mut self.priors.consonants);
+            self.consonants.find(
+                self.fit.guard(),
+                &frame.framing,
+                &mut self.priors.consonants,
+            );
         }
     }
 
@@ -165,23 +148,23 @@ impl Model {
     /// The one way back: what `resolve` measured of the priors.
     pub fn learn(&mut self, frame: &Frame, measured: &Measurements) {
         for ((note, prior), step) in self
-            .roster
             .notes
+            .all_mut()
             .iter_mut()
             .zip(&self.priors.notes)
             .zip(&measured.notes)
         {
-            let lesson = Lesson {
+            let posterior = Posterior {
                 frame,
-                level: self.level.strong_power,
+                level: self.level.strong_power(),
                 first_partial: prior.partials.start,
                 priors: &self.priors.partials[prior.partials.clone()],
                 partials: &measured.partials[prior.partials.clone()],
                 step: *step,
             };
-            lesson.link(note);
-            if !self.level.is_strange() && note.count > 0 {
-                lesson.teach(note, self.players.of(note.cue.part));
+            learn::link(note, &posterior);
+            if !self.level.is_strange() {
+                learn::learn(note, self.parts.of(note.cue().part), &posterior);
             }
         }
     }
@@ -189,24 +172,24 @@ impl Model {
     /// One report for each note, in the order of the priors.
     pub fn report(&self, framing: &Framing, reports: &mut Vec<NoteReport>) {
         reports.clear();
-        reports.extend(self.roster.notes.iter().map(|note| note.report(framing)));
+        reports.extend(self.notes.all().iter().map(|note| note.report(framing)));
     }
 
     /// What is known of each of a part's notes, once the frame has been measured.
-    pub fn portraits(
+    pub fn features(
         &self,
         part: Part,
         frame: &Frame,
         measured: &Measurements,
-    ) -> impl Iterator<Item = Portrait> {
-        let notes = self.roster.notes.iter().zip(&self.priors.notes);
+    ) -> impl Iterator<Item = NoteFeatures> {
+        let notes = self.notes.all().iter().zip(&self.priors.notes);
         notes
-            .filter(move |(note, _)| note.cue.part == Some(part))
+            .filter(move |(note, _)| note.cue().part == Some(part))
             .map(|(note, prior)| {
-                portrait::of(
+                features::of(
                     note,
                     &measured.partials[prior.partials.clone()],
-                    self.level.strong_power,
+                    self.level.strong_power(),
                     frame,
                 )
             })
@@ -214,7 +197,7 @@ impl Model {
 
     /// The power of a strong partial in this mix.
     pub fn strong_power(&self) -> f32 {
-        self.level.strong_power
+        self.level.strong_power()
     }
 
     pub fn level_is_unsettled(&self) -> bool {
@@ -222,6 +205,6 @@ impl Model {
     }
 
     pub fn notes_mismatch_audio(&self) -> bool {
-        self.agreement.is_poor()
+        self.mismatch.is_likely()
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use realfft::num_complex::Complex32;
 
-use super::waveform::Waveform;
+use super::waveform::{WAVEFORM_HARMONICS, Waveform};
 use crate::dsp::covariance::Covariance;
 use crate::dsp::spectrum::padded_row;
 use crate::dsp::strip::{MARGIN_BINS, Strip};
@@ -12,6 +12,8 @@ use crate::{Framing, MAX_CHANNELS, MAX_NOTES, Part};
 
 /// The most partials of all notes together. It bounds the work of a frame.
 pub const MAX_PARTIALS: usize = 1024;
+/// The filter is this much surer of overlapped partials than it should be.
+const OVERCONFIDENCE: f32 = 2.5;
 
 #[derive(Clone, Debug)]
 pub struct NotePrior {
@@ -34,12 +36,12 @@ pub struct NotePrior {
     pub presence: f32,
     /// When its hammer fell, if it has one. It makes no sound before that.
     pub struck_sample: Option<i64>,
-    pub recollection: Option<Recollection>,
+    pub recalled: Option<RecalledWaveform>,
 }
 
 /// What a note's key sounded like before.
 #[derive(Clone, Copy, Debug)]
-pub struct Recollection {
+pub struct RecalledWaveform {
     pub waveform: Waveform,
     /// How many measurements it counts for in this frame.
     pub weight: f32,
@@ -132,6 +134,33 @@ impl PartialMeasurement {
         let [left, right] =
             [0, 1].map(|channel| self.amplitude[channel] * self.predicted[channel].conj());
         (left + right).arg()
+    }
+}
+
+impl Waveform {
+    /// What the filter makes of one note's partials.
+    pub fn measured(
+        partials: &[PartialMeasurement],
+        priors: &[PartialPrior],
+        channels: usize,
+    ) -> Self {
+        let mut waveform = Self::ZERO;
+        for (harmonic, (measured, prior)) in partials
+            .iter()
+            .zip(priors)
+            .enumerate()
+            .take(WAVEFORM_HARMONICS)
+        {
+            let variance = if measured.tracked {
+                OVERCONFIDENCE * measured.uncertainty
+            } else {
+                prior.power
+            };
+            waveform.channels[0].set(harmonic, measured.amplitude[0]);
+            waveform.channels[1].set(harmonic, measured.amplitude[1]);
+            waveform.variance.0[harmonic] = channels as f32 * variance;
+        }
+        waveform
     }
 }
 

@@ -9,7 +9,6 @@
 
 use realfft::num_complex::Complex32;
 
-use super::priors::{PartialMeasurement, PartialPrior};
 use crate::MAX_CHANNELS;
 use crate::dsp::simd::{ComplexLanes, Lanes, vectorised};
 
@@ -19,8 +18,6 @@ pub const WAVEFORM_HARMONICS: usize = 16;
 const PHASE_STEPS: usize = 128;
 /// Phases that are less likely than this, in nepers, are left out of the mean.
 const UNLIKELY_NEPERS: f32 = 4.0;
-/// The filter is this much surer of overlapped partials than it should be.
-const OVERCONFIDENCE: f32 = 2.5;
 /// The gain that the magnitudes give is worth this many well-known partials.
 const GAIN_GUESS_WEIGHT: f32 = 4.5;
 /// No variance is taken to be smaller than this share of the note's power.
@@ -41,31 +38,6 @@ impl Waveform {
         channels: [Phasors::ZERO; MAX_CHANNELS],
         variance: Harmonics::ZERO,
     };
-
-    /// What the filter makes of one note's partials.
-    pub fn measured(
-        partials: &[PartialMeasurement],
-        priors: &[PartialPrior],
-        channels: usize,
-    ) -> Self {
-        let mut waveform = Self::ZERO;
-        for (harmonic, (measured, prior)) in partials
-            .iter()
-            .zip(priors)
-            .enumerate()
-            .take(WAVEFORM_HARMONICS)
-        {
-            let variance = if measured.tracked {
-                OVERCONFIDENCE * measured.uncertainty
-            } else {
-                prior.power
-            };
-            waveform.channels[0].set(harmonic, measured.amplitude[0]);
-            waveform.channels[1].set(harmonic, measured.amplitude[1]);
-            waveform.variance.0[harmonic] = channels as f32 * variance;
-        }
-        waveform
-    }
 
     pub fn at(&self, harmonic: usize) -> [Complex32; MAX_CHANNELS] {
         self.channels.each_ref().map(|channel| channel.at(harmonic))

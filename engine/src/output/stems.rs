@@ -101,7 +101,7 @@ impl Stems {
         } = resolved;
         for part in self.parts_in(turn) {
             let spectrum = &mut self.parts[part.index()];
-            let notes = model.portraits(part, frame, resolver.measured());
+            let notes = model.features(part, frame, resolver.measured());
             self.weighting
                 .decide(part, spectrum, &self.all_parts, notes, frame, observer);
             self.weighting.apply(part, frame, 1.0, spectrum);

@@ -110,7 +110,7 @@ impl Resolver {
             (measured.amplitude, measured.uncertainty) = (sinusoid.amplitude, sinusoid.uncertainty);
         }
         for note in &priors.notes {
-            let Some(recollection) = &note.recollection else {
+            let Some(recalled) = &note.recalled else {
                 continue;
             };
             let span = note.partials.start
@@ -124,7 +124,7 @@ impl Resolver {
             );
             let power = channels as f32 * expected.iter().map(|partial| partial.power).sum::<f32>();
             let seen = Waveform::measured(measured, expected, channels);
-            let Some(aligned) = recollection.waveform.aligned_with(&seen, power) else {
+            let Some(aligned) = recalled.waveform.aligned_with(&seen, power) else {
                 continue;
             };
             for (harmonic, &place) in self.places[span]
@@ -134,7 +134,7 @@ impl Resolver {
             {
                 self.sinusoids[place].recalled = aligned.at(harmonic);
                 self.sinusoids[place].recalled_precision =
-                    recollection.weight * channels as f32 / aligned.variance.0[harmonic];
+                    recalled.weight * channels as f32 / aligned.variance.0[harmonic];
             }
         }
     }

@@ -5,7 +5,7 @@ use crate::Framing;
 use crate::dsp::simd::{Lanes, vectorised};
 use crate::dsp::strip::{Around, CELL_BINS, MARGIN_BINS};
 use crate::dsp::units::A4_HZ;
-use crate::model::{PARTIAL_TRAITS, Portrait};
+use crate::model::{NoteFeatures, PARTIAL_TRAITS};
 
 /// A tooth is at half its height this far from its partial, and reaches the ends of a cell.
 const TOOTH_BINS: f32 = 1.2;
@@ -80,7 +80,7 @@ fn tooth(
 }
 
 vectorised! {
-    pub fn add(combs: &mut Combs, bands: &Bands, note: &Portrait, framing: &Framing) {
+    pub fn add(combs: &mut Combs, bands: &Bands, note: &NoteFeatures, framing: &Framing) {
         let fundamental_bins = note.frequencies_bins.0[0];
         combs.lowest_octaves = combs
             .lowest_octaves

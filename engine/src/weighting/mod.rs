@@ -17,7 +17,7 @@ pub use scene::Findings;
 use crate::dsp::network::{self, Features, Network, State, sigmoid};
 use crate::dsp::simd::{Lanes, vectorised};
 use crate::frame::Frame;
-use crate::model::Portrait;
+use crate::model::NoteFeatures;
 use crate::training::Example;
 use crate::{Framing, GuideSource, Kind, Observer, Part, Spectrum, Stage};
 use axis::Axis;
@@ -95,7 +95,7 @@ impl Weighting {
         part: Part,
         estimate: &Spectrum,
         all_parts: &Spectrum,
-        notes: impl Iterator<Item = Portrait>,
+        notes: impl Iterator<Item = NoteFeatures>,
         frame: &Frame,
         observer: &mut dyn Observer,
     ) {

@@ -136,7 +136,7 @@ impl Performance {
                 listener.hear(channel, hop);
             }
             frame.centre_sample = end as i64 - framing.window_samples as i64 / 2;
-            frame.analyse(analysis);
+            frame.analyse(&mut analysis);
             let mut cues = Cues::default();
             cues.notes.extend(
                 (0..)

@@ -1,12 +1,11 @@
-//! How a kind of note behaves: blown or bowed, plucked or struck, sung, or known only from the listener.
+//! What each way of exciting a note implies: blown or bowed, plucked or struck, sung, or unknown.
 
-use super::player::Player;
 use crate::frame::Frame;
 use crate::guide::Cue;
 use crate::{Instrument, Kind, Origin, Stage};
 
 #[derive(Clone, Copy)]
-pub struct Manner {
+pub struct Excitation {
     pub kind: Kind,
     /// A hammer or a finger set it going: its pitch is fixed, its partials are stretched and it only decays.
     pub struck: bool,
@@ -32,7 +31,7 @@ pub struct Manner {
     /// How soon the template returns to the timbre, and how soon the timbre follows the note.
     pub pull_seconds: f32,
     pub timbre_seconds: f32,
-    /// How far the common steps go in a Studio hop, however steady the player.
+    /// How far the common steps go in a Studio hop, however steady the part.
     pub phase_spread_radians: f32,
     pub gain_spread_nepers: f32,
     /// How fast its partials lose the memory of their phase: when settled, and more in the attack.
@@ -56,7 +55,7 @@ const BREATH_CORNER_HZ: f32 = 2500.0;
 const THUMP_CORNER_HZ: f32 = 1000.0;
 
 /// Winds and bowed strings hold their timbre, and may swell or fade at any time.
-const SUSTAINED: Manner = Manner {
+const SUSTAINED: Excitation = Excitation {
     kind: Kind::Sustained,
     struck: false,
     partial_image_weight: 1.5,
@@ -83,7 +82,7 @@ const SUSTAINED: Manner = Manner {
 };
 
 /// A piano's attack is chaos, and after it the gain follows the decay almost exactly.
-const PIANO: Manner = Manner {
+const PIANO: Excitation = Excitation {
     kind: Kind::Piano,
     struck: true,
     partial_image_weight: 30.0,
@@ -110,7 +109,7 @@ const PIANO: Manner = Manner {
 };
 
 /// Guitars, basses and keys: the attack is noisy, and after it the note can only fade.
-const PLUCKED: Manner = Manner {
+const PLUCKED: Excitation = Excitation {
     kind: Kind::Plucked,
     struck: true,
     partial_image_weight: 15.0,
@@ -130,7 +129,7 @@ const PLUCKED: Manner = Manner {
 };
 
 /// Vowels change the timbre within a note, and the cue already holds the pitch's contour.
-const VOICE: Manner = Manner {
+const SUNG: Excitation = Excitation {
     kind: Kind::Sung,
     attack_seconds: 0.008,
     envelope_trust: 0.1,
@@ -154,7 +153,7 @@ const VOICE: Manner = Manner {
 };
 
 /// The rest is many instruments, so its history says little and each note is learned afresh.
-const UNGUIDED: Manner = Manner {
+const UNGUIDED: Excitation = Excitation {
     spectral_slope: 1.8,
     gain_ridge: 0.005,
     template_seconds: 0.03,
@@ -172,13 +171,13 @@ const UNGUIDED: Manner = Manner {
     ..SUSTAINED
 };
 
-impl Manner {
-    pub fn of(cue: &Cue, frame: &Frame, player: &Player) -> Self {
+impl Excitation {
+    pub fn of(cue: &Cue, frame: &Frame, part_kind: Kind) -> Self {
         let is_given = cue.id.origin != Origin::Heard;
-        match player.behaviour.kind() {
+        match part_kind {
             _ if cue.part.is_none() => UNGUIDED,
             _ if is_given && frame.settings.instrument == Instrument::Piano => PIANO,
-            Kind::Sung => VOICE,
+            Kind::Sung => SUNG,
             Kind::Plucked if is_given && frame.stages.runs(Stage::Kinds) => PLUCKED,
             _ => SUSTAINED,
         }

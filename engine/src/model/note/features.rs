@@ -3,10 +3,11 @@
 //! A partial is suspect if it is louder than the note models allow, stands out from its neighbours,
 //! or does not move with the rest of its note. The factors only bring each trait to a spread of about 1.
 
-use super::note::{MAX_HARMONICS, Note, Partials, harmonic_numbers};
-use super::priors::PartialMeasurement;
+use super::Note;
 use crate::dsp::simd::vectorised;
 use crate::frame::Frame;
+use crate::model::partials::{MAX_HARMONICS, Partials, harmonic_numbers};
+use crate::model::priors::PartialMeasurement;
 use crate::{Kind, Origin, Stage};
 
 pub const PARTIAL_TRAITS: usize = 10;
@@ -17,7 +18,7 @@ const LEAST_SHARE: f32 = 1e-4;
 /// Times of this length count a half.
 const BRIEF_SECONDS: f32 = 0.15;
 
-pub struct Portrait {
+pub struct NoteFeatures {
     pub count: usize,
     pub frequencies_bins: Partials,
     pub sweep_bins: f32,
@@ -35,7 +36,7 @@ pub struct Portrait {
 /// The filter's powers where it has them, and the masks' elsewhere.
 #[inline(always)]
 pub fn powers(note: &Note, measured: &[PartialMeasurement], level: f32) -> Partials {
-    let mut powers = note.observed.squared() * note.modelled();
+    let mut powers = note.mask.amplitudes().squared() * note.pitch.modelled();
     for (power, measured) in powers
         .0
         .iter_mut()
@@ -50,12 +51,17 @@ pub fn powers(note: &Note, measured: &[PartialMeasurement], level: f32) -> Parti
 /// Log amplitudes, as they would be if the note filled the window.
 #[inline(always)]
 pub fn nepers(note: &Note, powers: Partials) -> Partials {
-    powers.log() * 0.5 - note.course.mean_envelope.max(0.1).ln()
+    powers.log() * 0.5 - note.trajectory.mean_envelope.max(0.1).ln()
 }
 
 vectorised! {
-    pub fn of(note: &Note, measured: &[PartialMeasurement], level: f32, frame: &Frame) -> Portrait {
-        let (course, powers) = (&note.course, powers(note, measured, level));
+    pub fn of(
+        note: &Note,
+        measured: &[PartialMeasurement],
+        level: f32,
+        frame: &Frame,
+    ) -> NoteFeatures {
+        let (trajectory, powers) = (&note.trajectory, powers(note, measured, level));
         let (nepers, logarithms) = (nepers(note, powers), (powers / level).log());
         let [mut surprise, mut roughness, mut uncertainty] = [powers; 3];
         for (partial, measured) in measured
@@ -68,7 +74,7 @@ vectorised! {
             uncertainty.0[partial] = measured.uncertainty;
         }
         let share = |of: Partials| (of / powers + LEAST_SHARE).log() * 0.3 + 0.5;
-        let [same, near] = note.envelope.expected(course.age_seconds);
+        let [same, near] = note.envelope.expected(trajectory.age_seconds);
         let trust = |weight: f32| {
             if frame.stages.runs(Stage::NoteModels) {
                 weight / (weight + 0.2)
@@ -80,20 +86,20 @@ vectorised! {
             logarithms.0[partial.abs_diff(1)] + logarithms.0[(partial + 1).min(MAX_HARMONICS - 1)]
         });
         let note_logarithm = (powers.sum() / level).ln();
-        let release = (0.5 + course.released_seconds / (0.5 * frame.framing.window_seconds()))
+        let release = (0.5 + trajectory.released_seconds / (0.5 * frame.framing.window_seconds()))
             .clamp(0.0, 1.0);
-        Portrait {
-            count: note.count,
-            frequencies_bins: note.ratios * note.fundamental_bins,
-            sweep_bins: course.sweep_bins,
-            held: course.activity * (1.0 - release),
-            starting: course.attack_activity.sqrt(),
-            released: release / (1.0 + course.released_seconds.max(0.0) / BRIEF_SECONDS),
-            strengths: (powers / level).sqrt().sqrt() * course.activity.sqrt(),
+        NoteFeatures {
+            count: note.pitch.count(),
+            frequencies_bins: note.pitch.frequencies_bins(),
+            sweep_bins: trajectory.sweep_bins,
+            held: trajectory.activity * (1.0 - release),
+            starting: trajectory.attack_activity.sqrt(),
+            released: release / (1.0 + trajectory.released_seconds.max(0.0) / BRIEF_SECONDS),
+            strengths: (powers / level).sqrt().sqrt() * trajectory.activity.sqrt(),
             partial_traits: [
                 harmonic_numbers().recip() * 2.0,
                 harmonic_numbers().log() * 0.5,
-                note.purity * 2.0,
+                *note.mask.purity() * 2.0,
                 (logarithms - note_logarithm) * 0.25 + 1.0,
                 (logarithms - neighbours * 0.5) * 0.4,
                 (nepers - same.nepers) * trust(same.weight),
@@ -104,13 +110,13 @@ vectorised! {
             ],
             traits: [
                 (f32::from(note.cue.key) - 60.0) / 12.0,
-                2.0 * course.age_seconds / (course.age_seconds.abs() + BRIEF_SECONDS),
+                2.0 * trajectory.age_seconds / (trajectory.age_seconds.abs() + BRIEF_SECONDS),
                 f32::from(u8::from(note.cue.id.origin == Origin::Sidechain)),
-                2.0 * note.support.presence() - 1.0,
+                2.0 * note.presence.probability() - 1.0,
                 0.4 * note_logarithm + 1.0,
                 trust(same.weight) * same.weight.sqrt(),
             ],
-            kind: note.manner.kind,
+            kind: note.excitation.kind,
         }
     }
 }

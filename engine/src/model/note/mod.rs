@@ -1,163 +1,222 @@
-//! One sounding note, and all that is known about it.
+//! One sounding note. It only composes what is known of it, and each of those owns its own state.
+//!
+//! In every frame it is advanced here, then goes through `fit`, `predict` and `learn`.
 
-use super::course::Course;
-use super::envelope::Envelope;
-use super::image::Image;
-use super::lines::Lines;
-use super::manner::Manner;
-use super::partial_image::PartialImage;
-use super::player::Player;
-use super::presence::Support;
-use super::steadiness::Steadiness;
-use super::waveform::Waveform;
-use super::waveform_memory::WaveformMean;
-use crate::dsp::simd::Lanes;
+mod beating;
+mod decay;
+mod envelope;
+pub mod excitation;
+pub mod features;
+pub mod fit;
+mod image;
+pub mod learn;
+mod lines;
+mod mask;
+pub mod pitch;
+pub mod posterior;
+pub mod predict;
+mod presence;
+mod release;
+mod td_rr;
+mod timbre;
+mod tracks;
+pub mod trajectory;
+mod waveform;
+
+use super::part::PartModel;
+use super::part::steadiness::Steadiness;
+use super::part::timbre::Timbre;
+use super::partials::{Partials, harmonic_numbers};
+use crate::dsp::simd::vectorised;
+use crate::frame::Frame;
 use crate::guide::Cue;
-use crate::{Framing, NoteReport, hz_to_semitones};
+use crate::{Framing, NoteReport, Origin, Stage, hz_to_semitones};
+use beating::Beating;
+use decay::Decay;
+use envelope::Envelope;
+use excitation::Excitation;
+use image::NoteImage;
+use mask::HarmonicMask;
+use pitch::Pitch;
+use presence::Presence;
+use release::Release;
+use td_rr::TdRr;
+use timbre::TimbreConstraint;
+use tracks::Tracks;
+use trajectory::Trajectory;
+use waveform::NoteWaveform;
 
-/// Beyond these, harmonics are half a semitone apart and wander into each other: they are noise.
-pub const MAX_HARMONICS: usize = 32;
-/// One value for each of a note's partials, from the fundamental up.
-pub type Partials = Lanes<MAX_HARMONICS>;
-
-/// 1, 2, 3 and so on.
-#[inline(always)]
-pub fn harmonic_numbers() -> Partials {
-    Partials::ramp() + 1.0
-}
+/// A note that fills less of the window than this does not sound.
+const LEAST_ACTIVITY: f32 = 0.001;
+/// The share of a note model's rise that the gain is expected to follow.
+const NOTE_MODEL_TRUST: f32 = 0.5;
 
 pub struct Note {
     /// What the guide last said of it.
-    pub cue: Cue,
-    pub manner: Manner,
-    pub course: Course,
-    pub previous_course: Course,
-    /// How many of its partials are modelled, and each one's frequency over the fundamental's.
-    pub count: usize,
-    pub ratios: Partials,
-    pub fundamental_bins: f32,
-    pub previous_bins: f32,
-    pub lines: Lines,
-
-    /// TD-RR's intensity: its partials' amplitudes are `gain` times `template`.
-    pub gain: f32,
-    pub previous_gain: f32,
-    pub expected_gain: f32,
-    /// The weight of `expected_gain` in the fit.
-    pub gain_ridge: f32,
-    /// The gain that it would have if it filled the window, smoothed.
-    pub loudness: f32,
-    /// How much that is expected to have risen since the last frame.
-    pub rise_nepers: f32,
-    pub template: Partials,
-    /// The logarithm of what the template is pulled towards.
-    pub timbre_nepers: Partials,
-    /// How little of that timbre came from the part's history, from 0 to 1.
-    pub novelty: f32,
-    /// The mix's level when the template was set, until a steady frame has confirmed it.
-    pub seed_level: Option<f32>,
-    /// The last frame's terms of the template's two sums.
-    pub previous_evidence: Partials,
-    pub previous_trust: f32,
-    /// Its amplitudes in this frame's power spectrum, with overlaps shared out.
-    pub observed: Partials,
-    /// Each partial's share of the modelled power around its frequency.
-    pub purity: Partials,
-
-    /// Where each partial was among the last frame's priors, if it was tracked.
-    pub tracks: [Option<usize>; MAX_HARMONICS],
-    /// How much of its power each partial's prediction has lately missed, as beating strings make it.
-    pub unrest: Partials,
-    /// Each partial's power just before the note-off.
-    pub held_power: Partials,
-    /// How much faster than a typical string it decays.
-    pub extra_decay_per_second: f32,
-    pub image: Image,
-    pub partial_images: [PartialImage; MAX_HARMONICS],
-    pub steadiness: Steadiness,
-    pub envelope: Envelope,
-    /// What its key sounded like before, and what it sounds like now.
-    pub recalled: Option<Waveform>,
-    pub waveform: WaveformMean,
-    pub support: Support,
-    /// Each partial's power in the last steady frame.
-    pub steady_powers: Option<Partials>,
-    pub overlapped_share: f32,
+    cue: Cue,
+    excitation: Excitation,
+    trajectory: Trajectory,
+    previous_trajectory: Trajectory,
+    pitch: Pitch,
+    mask: HarmonicMask,
+    td_rr: TdRr,
+    timbre: TimbreConstraint,
+    envelope: Envelope,
+    decay: Decay,
+    release: Release,
+    presence: Presence,
+    tracks: Tracks,
+    steadiness: Steadiness,
+    beating: Beating,
+    waveform: NoteWaveform,
+    image: NoteImage,
 }
 
 impl Note {
-    /// It has no template yet.
-    pub fn new(cue: Cue, manner: Manner, course: Course, player: &Player) -> Self {
-        Self {
+    /// `None` if it does not sound in this frame.
+    pub fn new(cue: Cue, part: &PartModel, frame: &Frame) -> Option<Self> {
+        let (excitation, trajectory) = foretell(&cue, part, frame);
+        (trajectory.activity > LEAST_ACTIVITY).then(|| Self {
             cue,
-            manner,
-            course,
-            previous_course: course,
-            count: MAX_HARMONICS,
-            ratios: harmonic_numbers(),
-            fundamental_bins: course.nominal_bins,
-            previous_bins: course.nominal_bins,
-            lines: Lines::EMPTY,
-            gain: course.activity.sqrt(),
-            previous_gain: 1.0,
-            expected_gain: 1.0,
-            gain_ridge: 0.0,
-            loudness: 1.0,
-            rise_nepers: 0.0,
-            template: Partials::ZERO,
-            timbre_nepers: Partials::ZERO,
-            novelty: 1.0,
-            seed_level: Some(0.0),
-            previous_evidence: Partials::ZERO,
-            previous_trust: 0.0,
-            observed: Partials::ZERO,
-            purity: Partials::ZERO,
-
-            tracks: [None; MAX_HARMONICS],
-            unrest: Partials::ZERO,
-            held_power: Partials::ZERO,
-            extra_decay_per_second: 0.0,
-            image: Image::default(),
-            partial_images: if manner.struck {
-                player.key_images.recall(cue.key)
+            excitation,
+            trajectory,
+            previous_trajectory: trajectory,
+            pitch: Pitch::new(&trajectory),
+            mask: HarmonicMask::EMPTY,
+            td_rr: TdRr::new(&trajectory),
+            timbre: TimbreConstraint::UNSEEDED,
+            envelope: Envelope::new(&part.note_models, cue.key, cue.velocity),
+            decay: Decay::default(),
+            release: Release::NONE,
+            presence: Presence::presumed(),
+            tracks: Tracks::default(),
+            steadiness: part.steadiness.for_note(),
+            beating: Beating::NONE,
+            waveform: NoteWaveform::new(cue.part.and_then(|_| part.waveforms.recall(cue.key))),
+            image: NoteImage::new(if excitation.struck {
+                part.key_images.recall(cue.key)
             } else {
                 Default::default()
-            },
-            steadiness: player.steadiness.for_note(),
-            envelope: Envelope::new(&player.note_models, cue.key, cue.velocity),
-            recalled: cue.part.and_then(|_| player.waveforms.recall(cue.key)),
-            waveform: WaveformMean::EMPTY,
-            support: Support::presumed(),
-            steady_powers: None,
-            overlapped_share: 0.0,
-        }
+            }),
+        })
     }
 
-    /// 1 for each modelled partial, and 0 beyond them.
-    #[inline(always)]
-    pub fn modelled(&self) -> Partials {
-        let count = self.count as f32;
-        Partials::ramp().map(|index| if index < count { 1.0 } else { 0.0 })
+    pub fn cue(&self) -> &Cue {
+        &self.cue
     }
 
-    /// Its partials' squared amplitudes.
-    #[inline(always)]
-    pub fn powers(&self) -> Partials {
-        (self.template * self.gain).squared() * self.modelled()
+    pub fn excitation(&self) -> &Excitation {
+        &self.excitation
     }
 
-    /// 1 for a partial that stands alone, and a half already when 4% of its power is a neighbour's.
-    #[inline(always)]
-    pub fn cleanness(&self) -> Partials {
-        self.purity.squared().squared().squared().squared()
+    pub fn trajectory(&self) -> &Trajectory {
+        &self.trajectory
     }
 
+    pub fn sounds(&self) -> bool {
+        self.trajectory.activity > LEAST_ACTIVITY
+    }
+
+    pub fn was_released(&self) -> bool {
+        self.previous_trajectory.is_released()
+    }
+
+    /// A steady frame has shown it to be there.
+    pub fn is_borne_out(&self) -> bool {
+        self.timbre.is_confirmed() && self.presence.probability() == 1.0
+    }
+
+    pub fn is_finite(&self) -> bool {
+        (self.power() + self.pitch.fundamental_bins()).is_finite()
+    }
+
+    /// The sum of its partials' squared amplitudes.
     pub fn power(&self) -> f32 {
         self.powers().sum()
     }
 
+    /// How much of the sum of the frame's bins it explains.
+    pub fn explained_power(&self) -> f32 {
+        (self.mask.claimed_powers() * self.pitch.modelled()).sum()
+    }
+
+    #[inline(always)]
+    fn powers(&self) -> Partials {
+        self.td_rr.amplitudes().squared() * self.pitch.modelled()
+    }
+
+    /// Moves on to the next frame.
+    pub fn advance(&mut self, cue: Cue, part: &PartModel, frame: &Frame) {
+        (self.cue, self.previous_trajectory) = (cue, self.trajectory);
+        (self.excitation, self.trajectory) = foretell(&cue, part, frame);
+        self.pitch
+            .advance(&self.previous_trajectory, &self.trajectory);
+    }
+
+    /// Sets the partials and the gain that the fit starts from. See [`TdRr::expect`] for `hammer`.
+    pub fn expect(
+        &mut self,
+        part: &mut PartModel,
+        most_partials: usize,
+        hammer: f32,
+        level: f32,
+        frame: &Frame,
+    ) {
+        let ratios = if self.excitation.struck && frame.stages.runs(Stage::Stiffness) {
+            part.strings.of_key(self.cue.key).ratios()
+        } else {
+            harmonic_numbers()
+        };
+        let most_partials = if self.sounds() { most_partials } else { 0 };
+        self.pitch
+            .set_partials(ratios, most_partials, &self.trajectory, &frame.framing);
+        self.tracks.truncate(self.pitch.count());
+        if self.timbre.needs_seed(level) {
+            seed(
+                self,
+                frame.stages.runs(Stage::Timbre).then_some(&part.timbre),
+                level,
+            );
+        }
+        self.td_rr.expect(
+            self.rise_nepers(frame),
+            hammer,
+            &self.excitation,
+            &self.trajectory,
+        );
+    }
+
+    /// How much louder than in the last frame it should be.
+    fn rise_nepers(&self, frame: &Frame) -> f32 {
+        let (age_seconds, hop_seconds) = (self.trajectory.age_seconds, frame.framing.hop_seconds());
+        if self.excitation.struck {
+            -self.decay.per_second(self.cue.key, age_seconds) * age_seconds.clamp(0.0, hop_seconds)
+        } else if frame.stages.runs(Stage::NoteModels) && !self.trajectory.is_released() {
+            NOTE_MODEL_TRUST
+                * self
+                    .envelope
+                    .lent_rise_nepers(age_seconds, hop_seconds, self.powers())
+        } else {
+            0.0
+        }
+    }
+
+    /// See [`Presence::judge`].
+    pub fn judge_presence(&mut self, framing: &Framing) -> Option<f32> {
+        self.presence
+            .judge(*self.mask.purity(), &self.pitch, &self.trajectory, framing)
+    }
+
+    /// Leaves what it has shown with its part.
+    pub fn end(&mut self, part: &mut PartModel) {
+        if self.cue.part.is_some() {
+            self.envelope.teach(&mut part.note_models, self.cue.key);
+            self.waveform.teach(&mut part.waveforms, self.cue.key);
+        }
+    }
+
     pub fn report(&self, framing: &Framing) -> NoteReport {
-        let tuned_bins = self.fundamental_bins * self.ratios.0[0];
+        let tuned_bins = self.pitch.frequencies_bins().0[0];
         NoteReport {
             id: self.cue.id,
             part: self.cue.part,
@@ -166,12 +225,35 @@ impl Note {
             pitch_semitones: hz_to_semitones(tuned_bins * framing.bin_hz()),
             onset_sample: self.cue.onset_sample,
             offset_sample: self.cue.offset_sample,
-            activity: self.course.activity,
+            activity: self.trajectory.activity,
             power: self.power(),
-            overlapped_share: self.overlapped_share,
-            presence: self.support.presence(),
+            overlapped_share: self.tracks.overlapped_share(),
+            presence: self.presence.probability(),
             place: self.image.place(),
-            kind: self.manner.kind,
+            kind: self.excitation.kind,
         }
+    }
+}
+
+fn foretell(cue: &Cue, part: &PartModel, frame: &Frame) -> (Excitation, Trajectory) {
+    let excitation = Excitation::of(cue, frame, part.kind.kind());
+    let ring_seconds = part.room.ring_seconds(frame.settings.release_ms / 1000.0);
+    let is_tuned = cue.id.origin != Origin::Heard && !excitation.struck;
+    let detune_semitones = if is_tuned {
+        part.tuning.detune_semitones()
+    } else {
+        0.0
+    };
+    (
+        excitation,
+        Trajectory::new(cue, &excitation, ring_seconds, detune_semitones, frame),
+    )
+}
+
+vectorised! {
+    fn seed(note: &mut Note, history: Option<&Timbre>, level: f32) {
+        note.timbre
+            .seed(history, note.cue.key, &note.excitation, level);
+        note.td_rr.seed(note.timbre.nepers().exponential());
     }
 }

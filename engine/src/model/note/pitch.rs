@@ -4,11 +4,16 @@
 //! fits the fourth root of the power spectrum. The root keeps one strong partial from deciding.
 
 use super::lines::LineShapes;
-use super::note::Note;
+use super::trajectory::Trajectory;
 use crate::Framing;
+use crate::dsp::framing::HOPS_PER_WINDOW;
 use crate::dsp::simd::vectorised;
 use crate::dsp::strip::{Around, Cell};
+use crate::model::partials::{MAX_HARMONICS, Partials, harmonic_numbers};
 
+/// Partials are modelled up to the limit of hearing, with room for the pitch to move.
+const HIGHEST_PARTIAL_HZ: f32 = 20_000.0;
+const PITCH_HEADROOM: f32 = 1.05;
 /// Higher harmonics add cost, and little that the lower ones do not say.
 const SEARCH_HARMONICS: usize = 12;
 const MAX_CANDIDATES: usize = 11;
@@ -57,49 +62,144 @@ pub struct Evidence<'a> {
     pub level: f32,
 }
 
-pub fn refine(note: &mut Note, grid: Grid, evidence: &Evidence<'_>, framing: &Framing) {
-    let nominal_bins = note.course.nominal_bins;
-    let strayed_cents = CENTS_PER_NEPER * (note.fundamental_bins / nominal_bins).ln();
-    let before_cents =
-        CENTS_PER_NEPER * (note.previous_bins / note.previous_course.nominal_bins).ln();
-    let tuning_cents = 100.0 * note.course.detune_semitones;
-    let move_cents = MOVE_CENTS + (ATTACK_MOVE_CENTS - MOVE_CENTS) * note.course.youth;
-    // A short window tells pitches apart less sharply, so the guide must weigh less against it.
-    let stray_cents = STRAY_CENTS / framing.pace().sqrt();
+pub struct Pitch {
+    /// How many partials are modelled, and each one's frequency over the fundamental's.
+    count: usize,
+    ratios: Partials,
+    fundamental_bins: f32,
+    /// In the last frame: as it was found, and as the guide gave it.
+    previous_bins: f32,
+    previous_nominal_bins: f32,
+}
 
-    let mut costs = misfits(note, grid, evidence, framing);
-    let costs = &mut costs[..grid.candidates];
-    for (candidate, cost) in costs.iter_mut().enumerate() {
-        let cents = strayed_cents + grid.cents_at(candidate as f32);
-        *cost = *cost / evidence.level.sqrt()
-            + ((cents - before_cents) / move_cents).powi(2)
-            + (cents / stray_cents).powi(2);
+impl Pitch {
+    pub fn new(trajectory: &Trajectory) -> Self {
+        Self {
+            count: MAX_HARMONICS,
+            ratios: harmonic_numbers(),
+            fundamental_bins: trajectory.nominal_bins,
+            previous_bins: trajectory.nominal_bins,
+            previous_nominal_bins: trajectory.nominal_bins,
+        }
     }
-    let cents = (strayed_cents + grid.cents_at(lowest(costs))).clamp(
-        -FURTHEST_CENTS - tuning_cents,
-        FURTHEST_CENTS - tuning_cents,
-    );
-    if cents.is_finite() {
-        note.fundamental_bins = nominal_bins * (cents / CENTS_PER_NEPER).exp();
+
+    #[inline(always)]
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    /// 1 for each modelled partial, and 0 beyond them.
+    #[inline(always)]
+    pub fn modelled(&self) -> Partials {
+        let count = self.count as f32;
+        Partials::ramp().map(|index| if index < count { 1.0 } else { 0.0 })
+    }
+
+    #[inline(always)]
+    pub fn ratios(&self) -> &Partials {
+        &self.ratios
+    }
+
+    #[inline(always)]
+    pub fn fundamental_bins(&self) -> f32 {
+        self.fundamental_bins
+    }
+
+    #[inline(always)]
+    pub fn frequencies_bins(&self) -> Partials {
+        self.ratios * self.fundamental_bins
+    }
+
+    /// How far the fundamental turns between the last frame's centre and this one's.
+    #[inline(always)]
+    pub fn hop_turns(&self) -> f32 {
+        0.5 * (self.fundamental_bins + self.previous_bins) / HOPS_PER_WINDOW as f32
+    }
+
+    /// How far it has moved since the last frame.
+    pub fn step_cents(&self) -> f32 {
+        1200.0 * (self.fundamental_bins / self.previous_bins).log2()
+    }
+
+    /// How far it is above the pitch that was foretold.
+    pub fn error_octaves(&self, trajectory: &Trajectory) -> f32 {
+        (self.fundamental_bins / trajectory.nominal_bins).log2()
+    }
+
+    /// Moves with the guide from one frame to the next.
+    pub fn advance(&mut self, from: &Trajectory, to: &Trajectory) {
+        (self.previous_bins, self.previous_nominal_bins) =
+            (self.fundamental_bins, from.nominal_bins);
+        self.fundamental_bins *= to.nominal_bins / from.nominal_bins;
+    }
+
+    /// Models up to `most` of the partials at these ratios, as far as they can be heard.
+    pub fn set_partials(
+        &mut self,
+        ratios: Partials,
+        most: usize,
+        trajectory: &Trajectory,
+        framing: &Framing,
+    ) {
+        let highest_bins = (framing.bins() as f32 - 2.0).min(HIGHEST_PARTIAL_HZ / framing.bin_hz());
+        let highest_ratio = highest_bins / (PITCH_HEADROOM * trajectory.nominal_bins);
+        let audible = ratios.0.iter().take_while(|&&ratio| ratio < highest_ratio);
+        (self.count, self.ratios) = (audible.count().min(most), ratios);
+    }
+
+    /// `powers` are those of the note's partials.
+    pub fn refine(
+        &mut self,
+        grid: Grid,
+        powers: Partials,
+        trajectory: &Trajectory,
+        evidence: &Evidence<'_>,
+        framing: &Framing,
+    ) {
+        let nominal_bins = trajectory.nominal_bins;
+        let strayed_cents = CENTS_PER_NEPER * (self.fundamental_bins / nominal_bins).ln();
+        let before_cents = CENTS_PER_NEPER * (self.previous_bins / self.previous_nominal_bins).ln();
+        let tuning_cents = 100.0 * trajectory.detune_semitones;
+        let move_cents = MOVE_CENTS + (ATTACK_MOVE_CENTS - MOVE_CENTS) * trajectory.youth;
+        // A short window tells pitches apart less sharply, so the guide must weigh less against it.
+        let stray_cents = STRAY_CENTS / framing.pace().sqrt();
+
+        let mut costs = misfits(self, trajectory.sweep_bins, powers, grid, evidence, framing);
+        let costs = &mut costs[..grid.candidates];
+        for (candidate, cost) in costs.iter_mut().enumerate() {
+            let cents = strayed_cents + grid.cents_at(candidate as f32);
+            *cost = *cost / evidence.level.sqrt()
+                + ((cents - before_cents) / move_cents).powi(2)
+                + (cents / stray_cents).powi(2);
+        }
+        let cents = (strayed_cents + grid.cents_at(lowest(costs))).clamp(
+            -FURTHEST_CENTS - tuning_cents,
+            FURTHEST_CENTS - tuning_cents,
+        );
+        if cents.is_finite() {
+            self.fundamental_bins = nominal_bins * (cents / CENTS_PER_NEPER).exp();
+        }
     }
 }
 
 vectorised! {
     /// How much worse the model fits with the note at each pitch than without it.
     fn misfits(
-        note: &Note,
+        pitch: &Pitch,
+        sweep_bins: f32,
+        powers: Partials,
         grid: Grid,
         evidence: &Evidence<'_>,
         framing: &Framing,
     ) -> [f32; MAX_CANDIDATES] {
-        let (shapes, powers) = (LineShapes::of(note, framing), note.powers());
+        let shapes = LineShapes::new(pitch.ratios, sweep_bins, framing);
         let mut fundamentals_bins = [0.0; MAX_CANDIDATES];
         for (candidate, bins) in fundamentals_bins.iter_mut().enumerate() {
             *bins =
-                note.fundamental_bins * (1.0 + grid.cents_at(candidate as f32) / CENTS_PER_NEPER);
+                pitch.fundamental_bins * (1.0 + grid.cents_at(candidate as f32) / CENTS_PER_NEPER);
         }
         let mut sums = [Cell::ZERO; MAX_CANDIDATES];
-        for partial in 0..note.count.min(SEARCH_HARMONICS) {
+        for partial in 0..pitch.count.min(SEARCH_HARMONICS) {
             // Neighbouring candidates mostly share their bins, and so their roots.
             let (mut loaded_bin, mut others, mut observed, mut without) =
                 (usize::MAX, Cell::ZERO, Cell::ZERO, Cell::ZERO);
@@ -107,7 +207,7 @@ vectorised! {
                 let Around {
                     first_bin,
                     offsets_bins,
-                } = Around::new(bins * note.ratios.0[partial]);
+                } = Around::new(bins * pitch.ratios.0[partial]);
                 if first_bin != loaded_bin {
                     loaded_bin = first_bin;
                     others =

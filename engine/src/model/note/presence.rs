@@ -1,10 +1,10 @@
-//! Whether the audio bears the notes out. A note that is not there leaves its lowest partials to
+//! Whether the audio bears a note out. A note that is not there leaves its lowest partials to
 //! the guard and to the notes that are.
 
-use super::note::{Note, harmonic_numbers};
-
-use crate::frame::Frame;
-use crate::{Framing, Origin};
+use super::pitch::Pitch;
+use super::trajectory::Trajectory;
+use crate::Framing;
+use crate::model::partials::{Partials, harmonic_numbers};
 
 /// A real note holds this share of the power around its partials in a Studio window, even under
 /// other notes. One that holds a third of it is taken for absent, and one far under that
@@ -21,18 +21,14 @@ const STRAY_SECONDS: f32 = 0.08;
 const PRESENCE_SECONDS: f32 = 0.06;
 /// A note is judged only while it fills this much of the window.
 const JUDGED_ACTIVITY: f32 = 0.7;
-/// The guide does not match when this share of its notes has been absent for about this long.
-const MISMATCH_SHARE: f32 = 0.2;
-const MISMATCH_SECONDS: f32 = 2.0;
 
-/// The evidence for one note.
 #[derive(Clone, Copy)]
-pub struct Support {
+pub struct Presence {
     purity: f32,
     strayed_cents: f32,
 }
 
-impl Support {
+impl Presence {
     /// A note is believed until it has been judged.
     pub fn presumed() -> Self {
         Self {
@@ -42,7 +38,7 @@ impl Support {
     }
 
     /// From 0 to 1.
-    pub fn presence(self) -> f32 {
+    pub fn probability(self) -> f32 {
         self.between(ABSENT_PURITY, PRESENT_PURITY)
     }
 
@@ -55,56 +51,29 @@ impl Support {
         ((self.purity - low) / (high - low)).clamp(0.0, 1.0)
     }
 
-    fn of(note: &Note, framing: &Framing) -> Self {
-        let Self {
-            mut purity,
-            mut strayed_cents,
-        } = note.support;
-        let cents = 1200.0 * (note.fundamental_bins / note.course.nominal_bins).log2()
-            + 100.0 * note.course.detune_semitones;
-        strayed_cents +=
-            (cents - strayed_cents) * framing.smoothing(STRAY_SECONDS) * framing.pace();
-        let weights = note.modelled() / harmonic_numbers().squared();
-        // In a short window more partials share each bin.
-        let seen = (note.purity * weights).sum() / weights.sum() / framing.pace().sqrt();
-        let seen = if strayed_cents.abs() < ASTRAY_CENTS {
-            seen
-        } else {
-            0.0
-        };
-        purity += (seen - purity) * framing.smoothing(PRESENCE_SECONDS);
-        Self {
-            purity,
-            strayed_cents,
-        }
-    }
-}
-
-#[derive(Default)]
-pub struct Agreement {
-    absent_share: f32,
-}
-
-impl Agreement {
-    pub fn is_poor(&self) -> bool {
-        self.absent_share > MISMATCH_SHARE
-    }
-
-    pub fn judge(&mut self, notes: &mut [Note], frame: &Frame) {
-        let (mut given, mut absent) = (0.0, 0.0);
-        for note in notes
-            .iter_mut()
-            .filter(|note| note.course.activity > JUDGED_ACTIVITY && note.count > 0)
-        {
-            note.support = Support::of(note, &frame.framing);
-            if note.cue.id.origin != Origin::Heard {
-                given += 1.0;
-                absent += 1.0 - note.support.presence();
-            }
-        }
-        if given > 0.0 && f32::is_finite(absent) {
-            self.absent_share +=
-                (absent / given - self.absent_share) * frame.framing.smoothing(MISMATCH_SECONDS);
-        }
+    /// Gives the new probability, unless too little of the note is in this frame to judge.
+    pub fn judge(
+        &mut self,
+        purity: Partials,
+        pitch: &Pitch,
+        trajectory: &Trajectory,
+        framing: &Framing,
+    ) -> Option<f32> {
+        (trajectory.activity > JUDGED_ACTIVITY && pitch.count() > 0).then(|| {
+            let cents =
+                1200.0 * pitch.error_octaves(trajectory) + 100.0 * trajectory.detune_semitones;
+            self.strayed_cents +=
+                (cents - self.strayed_cents) * framing.smoothing(STRAY_SECONDS) * framing.pace();
+            let weights = pitch.modelled() / harmonic_numbers().squared();
+            // In a short window more partials share each bin.
+            let seen = (purity * weights).sum() / weights.sum() / framing.pace().sqrt();
+            let seen = if self.strayed_cents.abs() < ASTRAY_CENTS {
+                seen
+            } else {
+                0.0
+            };
+            self.purity += (seen - self.purity) * framing.smoothing(PRESENCE_SECONDS);
+            self.probability()
+        })
     }
 }

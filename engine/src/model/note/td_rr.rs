@@ -10,96 +10,153 @@
 //!
 //! The first sums run over partials, and the second over a sliding window of two frames.
 
-use super::note::{MAX_HARMONICS, Note, Partials};
-use crate::Stage;
-use crate::dsp::simd::vectorised;
-use crate::dsp::strip::{CELL_BINS, Cell, Strip};
-use crate::frame::Frame;
+use super::excitation::Excitation;
+use super::trajectory::Trajectory;
+use crate::Framing;
+use crate::model::partials::Partials;
 
 /// Even a note that has just begun leans on its expected gain as on a partial 24 dB down.
 const LEAST_GAIN_RIDGE: f32 = 0.25;
 /// The gain of a note that is not really there would otherwise run away.
 const LOWEST_GAIN: f32 = 0.003;
 const HIGHEST_GAIN: f32 = 30.0;
-/// No partial is taken to be fainter than this beside a strong one, so that logarithms stay finite.
-const FAINTEST_AMPLITUDE: f32 = 1e-5;
+/// While a hammer sounds, the notes that ring on lean this much more on their expected gain.
+const ONSET_RIDGE: f32 = 3.0;
 
-vectorised! {
-    /// Shares the frame's power out among the partials, each by its part of the model.
-    pub fn observe(note: &mut Note, power: &[f32], modelled: &[f32], level: f32) {
-        let powers = note.powers();
-        // Summed afterwards, as sums in this loop would keep it from using SIMD.
-        let [mut claimed, mut covered] = [[Cell::ZERO; MAX_HARMONICS]; 2];
-        for partial in 0..note.count.min(MAX_HARMONICS) {
-            let (line, first_bin) = (note.lines.strips[partial], note.lines.first_bins[partial]);
-            let own = line * powers.0[partial];
-            let share = own / Strip::load(modelled, first_bin).max(own + f32::MIN_POSITIVE);
-            claimed[partial] = halved(share * Strip::load(power, first_bin));
-            covered[partial] = halved(share * line);
+/// A note's partials' amplitudes are `gain` times `template`.
+pub struct TdRr {
+    gain: f32,
+    previous_gain: f32,
+    expected_gain: f32,
+    /// The weight of `expected_gain` in the fit.
+    gain_ridge: f32,
+    /// The gain that it would have if it filled the window, smoothed.
+    loudness: f32,
+    /// How much that is expected to have risen since the last frame.
+    rise_nepers: f32,
+    template: Partials,
+    /// The last frame's terms of the template's two sums.
+    previous_evidence: Partials,
+    previous_trust: f32,
+}
+
+impl TdRr {
+    /// It has no template yet.
+    pub fn new(trajectory: &Trajectory) -> Self {
+        Self {
+            gain: trajectory.activity.sqrt(),
+            previous_gain: 1.0,
+            expected_gain: 1.0,
+            gain_ridge: 0.0,
+            loudness: 1.0,
+            rise_nepers: 0.0,
+            template: Partials::ZERO,
+            previous_evidence: Partials::ZERO,
+            previous_trust: 0.0,
         }
-        let (claimed, covered) = (sums(&claimed), sums(&covered));
-        note.observed = (claimed / note.lines.areas).sqrt() + FAINTEST_AMPLITUDE * level.sqrt();
-        note.purity = covered / note.lines.areas;
     }
-}
 
-#[inline(always)]
-fn halved(strip: Strip) -> Cell {
-    Cell::load(&strip.0, 0) + Cell::load(&strip.0, CELL_BINS)
-}
+    #[inline(always)]
+    pub fn amplitudes(&self) -> Partials {
+        self.template * self.gain
+    }
 
-#[inline(never)]
-fn sums(cells: &[Cell; MAX_HARMONICS]) -> Partials {
-    Partials::from_fn(|partial| cells[partial].sum())
-}
+    #[inline(always)]
+    pub fn gain(&self) -> f32 {
+        self.gain
+    }
 
-vectorised! {
-    /// Fits on a compressed scale, as a linear fit would hear only the strongest partial.
-    pub fn fit_gain(note: &mut Note, level: f32, noisiness: f32) {
-        let weights = (note.powers() / level).sqrt().sqrt();
-        let ridge = LEAST_GAIN_RIDGE + inertia(note, noisiness);
-        let sum = (weights * (note.observed / note.template).log()).sum()
-            + ridge * note.expected_gain.ln();
-        note.gain = (sum / (weights.sum() + ridge))
+    /// The gain over the last frame's.
+    #[inline(always)]
+    pub fn jump(&self) -> f32 {
+        self.gain / self.previous_gain
+    }
+
+    #[inline(always)]
+    pub fn expected_rise_nepers(&self) -> f32 {
+        self.rise_nepers
+    }
+
+    #[inline(always)]
+    pub fn seed(&mut self, template: Partials) {
+        (self.template, self.loudness) = (template, 1.0);
+        (self.previous_evidence, self.previous_trust) = (Partials::ZERO, 0.0);
+    }
+
+    /// Begins a frame from the expected gain. `hammer` is how much of it the loudest attack fills.
+    pub fn expect(
+        &mut self,
+        rise_nepers: f32,
+        hammer: f32,
+        excitation: &Excitation,
+        trajectory: &Trajectory,
+    ) {
+        self.rise_nepers = rise_nepers;
+        self.loudness *= rise_nepers.exp();
+        let masked = if excitation.struck {
+            ONSET_RIDGE * (hammer - trajectory.attack_activity).max(0.0)
+        } else {
+            0.0
+        };
+        self.gain_ridge = (excitation.gain_ridge + masked) * (1.0 - trajectory.youth);
+        let exponent = if trajectory.is_released() {
+            excitation.release_exponent
+        } else {
+            0.5
+        };
+        self.expected_gain =
+            self.loudness.powf(excitation.loudness_trust) * trajectory.activity.powf(exponent);
+        self.previous_gain = std::mem::replace(&mut self.gain, self.expected_gain);
+    }
+
+    /// Fits on a compressed scale, as a linear fit would hear only the strongest partial. `shares`
+    /// are the partials' powers beside a strong one's, and `inertia` adds to the ridge.
+    #[inline(always)]
+    pub fn fit_gain(&mut self, observed: Partials, shares: Partials, inertia: f32) {
+        let (weights, ridge) = (
+            shares.sqrt().sqrt(),
+            LEAST_GAIN_RIDGE + (self.gain_ridge + inertia),
+        );
+        let sum =
+            (weights * (observed / self.template).log()).sum() + ridge * self.expected_gain.ln();
+        self.gain = (sum / (weights.sum() + ridge))
             .exp()
             .clamp(LOWEST_GAIN, HIGHEST_GAIN);
     }
-}
 
-vectorised! {
-    pub fn fit_template(note: &mut Note, frame: &Frame, noisiness: f32) {
-        let (framing, manner, activity) = (&frame.framing, &note.manner, note.course.activity);
-        if frame.stages.runs(Stage::TdRr) {
-            let pull = if frame.stages.runs(Stage::Timbre) {
-                framing.smoothing(manner.pull_seconds)
-            } else {
-                0.0
-            };
-            let anchor =
-                note.template * ((note.timbre_nepers - note.template.log()) * pull).exponential();
-            let mean_square_gain = 0.5 * (note.gain.powi(2) + note.previous_gain.powi(2));
-            let ridge = manner.template_seconds / framing.hop_seconds()
-                * (1.0 + inertia(note, noisiness))
-                * mean_square_gain;
-            let evidence = note.observed * (activity.powi(2) * note.gain);
-            let trust = (activity * note.gain).powi(2);
-            note.template = (evidence + note.previous_evidence + anchor * ridge)
-                / (trust + note.previous_trust + ridge);
-            (note.previous_evidence, note.previous_trust) = (evidence, trust);
-        }
-        let step = activity * framing.smoothing(manner.loudness_seconds);
-        note.loudness *= (note.gain / activity.sqrt() / note.loudness).powf(step);
+    /// The last template, taken `pull` of the way to a timbre.
+    #[inline(always)]
+    pub fn anchor(&self, timbre_nepers: Partials, pull: f32) -> Partials {
+        self.template * ((timbre_nepers - self.template.log()) * pull).exponential()
     }
-}
 
-/// How firmly the note keeps to what was expected. Under a drum hit it coasts, unless the noise may
-/// be its own hammer's.
-fn inertia(note: &Note, noisiness: f32) -> f32 {
-    note.gain_ridge + if note.manner.struck { 0.0 } else { noisiness }
-}
+    /// The anchor is worth `anchor_frames` frames of evidence, and more by `inertia`.
+    #[inline(always)]
+    pub fn fit_template(
+        &mut self,
+        observed: Partials,
+        activity: f32,
+        anchor: Partials,
+        anchor_frames: f32,
+        inertia: f32,
+    ) {
+        let mean_square_gain = 0.5 * (self.gain.powi(2) + self.previous_gain.powi(2));
+        let ridge = anchor_frames * (1.0 + (self.gain_ridge + inertia)) * mean_square_gain;
+        let evidence = observed * (activity.powi(2) * self.gain);
+        let trust = (activity * self.gain).powi(2);
+        self.template = (evidence + self.previous_evidence + anchor * ridge)
+            / (trust + self.previous_trust + ridge);
+        (self.previous_evidence, self.previous_trust) = (evidence, trust);
+    }
 
-/// Stands in for the fit in a frame of digital silence.
-pub fn fall_silent(note: &mut Note) {
-    note.gain = LOWEST_GAIN;
-    note.tracks.fill(None);
+    #[inline(always)]
+    pub fn follow_loudness(&mut self, activity: f32, excitation: &Excitation, framing: &Framing) {
+        let step = activity * framing.smoothing(excitation.loudness_seconds);
+        self.loudness *= (self.gain / activity.sqrt() / self.loudness).powf(step);
+    }
+
+    /// Stands in for the fit in a frame of digital silence.
+    pub fn fall_silent(&mut self) {
+        self.gain = LOWEST_GAIN;
+    }
 }

@@ -1,6 +1,6 @@
-//! A note's course through one window, as the guide foretells it: its envelope and its pitch.
+//! A note's trajectory through one window, as the guide foretells it: its envelope and its pitch.
 
-use super::manner::Manner;
+use super::excitation::Excitation;
 use crate::dsp::simd::{Lanes, vectorised};
 use crate::dsp::strip::{STRIP_BINS, Strip, window_times, window_weights};
 use crate::dsp::units::{A4_HZ, A4_KEY};
@@ -12,8 +12,9 @@ const ATTACK_NOISE_SECONDS: f32 = 0.045;
 /// A note takes about this long to settle into its pitch and waveform.
 const SETTLING_SECONDS: f32 = 0.056;
 
+/// Worked out anew for each frame, and never changed.
 #[derive(Clone, Copy)]
-pub struct Course {
+pub struct Trajectory {
     /// From the onset, and from the offset, to the frame's centre. Negative before them.
     pub age_seconds: f32,
     pub released_seconds: f32,
@@ -36,15 +37,19 @@ pub struct Course {
     pub sweep_bins: f32,
 }
 
-impl Course {
+impl Trajectory {
     pub fn new(
         cue: &Cue,
-        manner: &Manner,
+        excitation: &Excitation,
         ring_seconds: f32,
         detune_semitones: f32,
         frame: &Frame,
     ) -> Self {
-        follow(cue, manner, ring_seconds, detune_semitones, frame)
+        follow(cue, excitation, ring_seconds, detune_semitones, frame)
+    }
+
+    pub fn sweep_semitones(&self) -> f32 {
+        12.0 * (1.0 + self.sweep_bins / self.nominal_bins).log2()
     }
 
     pub fn is_released(&self) -> bool {
@@ -55,19 +60,20 @@ impl Course {
 vectorised! {
     fn follow(
         cue: &Cue,
-        manner: &Manner,
+        excitation: &Excitation,
         ring_seconds: f32,
         detune_semitones: f32,
         frame: &Frame,
-    ) -> Course {
+    ) -> Trajectory {
         let framing = &frame.framing;
         let since = |sample: i64| framing.seconds(frame.centre_sample - sample);
-        let age_seconds = since(cue.onset_sample) - manner.lag_seconds;
+        let age_seconds = since(cue.onset_sample) - excitation.lag_seconds;
         let released_seconds = cue.offset_sample.map_or(f32::NEG_INFINITY, since);
         let times = window_times() * framing.window_seconds();
         let decay =
             |seconds: Strip, constant: f32| (seconds.max(Strip::ZERO) / -constant).exponential();
-        let rise = (((times + age_seconds) / -manner.attack_seconds).exponential() + 1.0).recip();
+        let rise =
+            (((times + age_seconds) / -excitation.attack_seconds).exponential() + 1.0).recip();
         let envelope = rise * decay(times + released_seconds, ring_seconds);
 
         let weights = window_weights();
@@ -77,7 +83,7 @@ vectorised! {
         let nominal_bins = (bins * energies).sum();
         let glide = bins - nominal_bins;
         let phase_turns = integrated(glide);
-        Course {
+        Trajectory {
             age_seconds,
             released_seconds,
             envelope,

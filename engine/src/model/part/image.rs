@@ -13,15 +13,11 @@ use std::f32::consts::{FRAC_PI_2, PI, TAU};
 use realfft::num_complex::Complex32;
 
 use crate::dsp::covariance::Covariance;
-use crate::dsp::simd::{ComplexLanes, vectorised};
-use crate::dsp::strip::{CELL_BINS, Cell, MARGIN_BINS};
 use crate::frame::Frame;
-use crate::{MAX_CHANNELS, Place, Spectrum};
+use crate::{MAX_CHANNELS, Place};
 
 /// No image is taken as sharper than this share of diffuse power.
 const LEAST_DIFFUSE: f32 = 0.0003;
-/// The same for the mix as a whole, whose faint sounds may be anywhere.
-const MIX_DIFFUSE: f32 = 0.02;
 /// How many clean partials' worth of evidence the guess at an unknown image counts for.
 const GUESS_WEIGHT: f32 = 0.004;
 /// The delay starts at 0, as firmly as one clean partial at this frequency would say so.
@@ -56,7 +52,7 @@ impl Image {
     }
 
     pub fn learn(&mut self, amplitude: [Complex32; MAX_CHANNELS], frequency_hz: f32, weight: f32) {
-        let Some(mut seen) = direction(amplitude, weight) else {
+        let Some(mut seen) = normalised(amplitude, weight) else {
             return;
         };
         let delay_seconds = self.delay_seconds();
@@ -98,33 +94,8 @@ impl Image {
     }
 }
 
-vectorised! {
-    /// The image of a whole frame. It is diffuse only as far as the channels differ, so that two
-    /// copies of one signal do not count as two witnesses.
-    pub fn of_mix(spectrum: &Spectrum) -> Covariance {
-        if spectrum.channels == 1 {
-            return Covariance::DIFFUSE;
-        }
-        let (mut left, mut right, mut cross) = (Cell::ZERO, Cell::ZERO, ComplexLanes::ZERO);
-        for first_bin in (MARGIN_BINS..MARGIN_BINS + spectrum.bins()).step_by(CELL_BINS) {
-            let (in_left, in_right) = (spectrum.load(0, first_bin), spectrum.load(1, first_bin));
-            left += in_left.power();
-            right += in_right.power();
-            cross += in_right * in_left.conjugate();
-        }
-        let cross = Complex32::new(cross.real.sum(), cross.imaginary.sum());
-        let sum = Covariance {
-            left: left.sum(),
-            right: right.sum(),
-            cross,
-        };
-        let sum = sum + Covariance::DIFFUSE * (MIX_DIFFUSE * sum.power() + f32::MIN_POSITIVE);
-        sum * sum.power().recip()
-    }
-}
-
 /// The covariance of `amplitude` at a power of 1, unless it or its weight is nothing or not a number.
-pub fn direction(amplitude: [Complex32; MAX_CHANNELS], weight: f32) -> Option<Covariance> {
+pub fn normalised(amplitude: [Complex32; MAX_CHANNELS], weight: f32) -> Option<Covariance> {
     let seen = Covariance::of(amplitude);
     (seen.power().is_normal() && weight.is_normal()).then(|| seen * seen.power().recip())
 }

@@ -1,6 +1,6 @@
 //! Which kind of instrument a part is, by how its notes have behaved.
 
-use super::note::{Note, Partials};
+use crate::model::partials::Partials;
 use crate::{Framing, Kind};
 
 /// At these ages a blown or bowed note is still growing, and a plucked or struck one is fading.
@@ -35,47 +35,50 @@ impl Mean {
 }
 
 #[derive(Clone, Copy, Default)]
-pub struct Behaviour {
+pub struct KindDetector {
     fade_nepers_per_second: Mean,
     /// The logarithm of the pitch's speed, beside the most that a string has.
     wobble: Mean,
     glide_semitones_per_second: f32,
 }
 
-impl Behaviour {
-    /// Takes any frame of a held note.
-    pub fn learn_glide(&mut self, note: &Note, framing: &Framing) {
-        let semitones = 12.0 * (1.0 + note.course.sweep_bins / note.course.nominal_bins).log2();
-        let step = note.course.activity * framing.smoothing(GLIDE_SECONDS);
+impl KindDetector {
+    /// Takes how far a held note glides in one window, and the share of it that the note fills.
+    pub fn learn_glide(&mut self, semitones: f32, activity: f32, framing: &Framing) {
+        let step = activity * framing.smoothing(GLIDE_SECONDS);
         self.glide_semitones_per_second +=
             (semitones / framing.window_seconds() - self.glide_semitones_per_second) * step;
     }
 
-    /// Takes a steady frame of a held note, with its partials' powers in the last frame and in this.
-    pub fn learn_steady(
+    /// Takes the powers of a held note's partials in two steady frames.
+    pub fn learn_fade(
         &mut self,
-        note: &Note,
-        before: Partials,
-        now: Partials,
+        [before, now]: [Partials; 2],
+        purity: Partials,
+        age_seconds: f32,
         framing: &Framing,
     ) {
-        let hop_seconds = framing.hop_seconds();
-        if TELLING_AGES_SECONDS.contains(&note.course.age_seconds) {
-            let fastest = Partials::splat(FASTEST_NEPERS_PER_SECOND);
+        if TELLING_AGES_SECONDS.contains(&age_seconds) {
+            let (hop_seconds, fastest) = (
+                framing.hop_seconds(),
+                Partials::splat(FASTEST_NEPERS_PER_SECOND),
+            );
             let rates = ((before / now).log() * (0.5 / hop_seconds))
                 .smaller(fastest)
                 .max(fastest * -1.0);
-            let weights = (before.sqrt() * now.sqrt()).sqrt() * note.purity;
+            let weights = (before.sqrt() * now.sqrt()).sqrt() * purity;
             self.fade_nepers_per_second
                 .learn((rates * weights).sum() / weights.sum(), hop_seconds);
         }
-        // The pitch of a note that is taken for struck is not followed.
-        if !note.manner.struck {
-            let cents = 1200.0 * (note.fundamental_bins / note.previous_bins).log2();
-            let speed = cents.abs() / hop_seconds + STILL_CENTS_PER_SECOND;
-            self.wobble
-                .learn((speed / PLUCKED_CENTS_PER_SECOND).ln(), hop_seconds);
-        }
+    }
+
+    /// Takes how far a held note's pitch moved between two steady frames.
+    pub fn learn_wobble(&mut self, cents: f32, framing: &Framing) {
+        let speed = cents.abs() / framing.hop_seconds() + STILL_CENTS_PER_SECOND;
+        self.wobble.learn(
+            (speed / PLUCKED_CENTS_PER_SECOND).ln(),
+            framing.hop_seconds(),
+        );
     }
 
     /// From 0, for an instrument that holds its pitch, to 1 for a voice.

@@ -1,23 +1,29 @@
-//! What one part has taught the model so far. The rest has one such record too.
+//! What is remembered of an instrument from note to note. Nothing here knows the notes that sound.
 
-use super::envelope::NoteModels;
-use super::image::Image;
-use super::kind::Behaviour;
-use super::partial_image::KeyImages;
-use super::room::Room;
-use super::steadiness::Steadiness;
-use super::stiffness::Strings;
-use super::timbre::Timbre;
-use super::waveform_memory::Waveforms;
+pub mod image;
+pub mod kind;
+pub mod note_models;
+pub mod partial_image;
+pub mod room;
+pub mod steadiness;
+pub mod strings;
+pub mod timbre;
+pub mod tuning;
+pub mod waveforms;
+
 use crate::Part;
+use image::Image;
+use kind::KindDetector;
+use note_models::NoteModels;
+use partial_image::KeyImages;
+use room::Room;
+use steadiness::Steadiness;
+use strings::Strings;
+use timbre::Timbre;
+use tuning::Tuning;
+use waveforms::Waveforms;
 
-/// The given tuning is worth this much playing, and the learned one remembers this much.
-const TUNING_GUESS_SECONDS: f32 = 0.25;
-const TUNING_MEMORY_SECONDS: f32 = 30.0;
-/// Any further out is another key, which Transpose is for.
-const FURTHEST_DETUNE_SEMITONES: f32 = 0.4;
-
-pub struct Player {
+pub struct PartModel {
     pub timbre: Timbre,
     pub waveforms: Waveforms,
     pub note_models: NoteModels,
@@ -26,14 +32,12 @@ pub struct Player {
     pub key_images: KeyImages,
     pub strings: Strings,
     pub room: Room,
-    pub behaviour: Behaviour,
-    /// How far it plays from the given pitch.
-    pub detune_semitones: f32,
-    tuning_seconds: f32,
+    pub kind: KindDetector,
+    pub tuning: Tuning,
     has_played: bool,
 }
 
-impl Player {
+impl PartModel {
     fn new() -> Self {
         Self {
             timbre: Timbre::new(),
@@ -44,9 +48,8 @@ impl Player {
             key_images: KeyImages::new(),
             strings: Strings::new(),
             room: Room::default(),
-            behaviour: Behaviour::default(),
-            detune_semitones: 0.0,
-            tuning_seconds: 0.0,
+            kind: KindDetector::default(),
+            tuning: Tuning::default(),
             has_played: false,
         }
     }
@@ -60,39 +63,31 @@ impl Player {
         self.key_images.reset();
         self.strings.reset();
         self.room = Room::default();
-        self.behaviour = Behaviour::default();
-        (self.detune_semitones, self.tuning_seconds, self.has_played) = (0.0, 0.0, false);
-    }
-
-    pub fn learn_tuning(&mut self, error_semitones: f32, seconds: f32) {
-        if (error_semitones * seconds).is_finite() {
-            self.tuning_seconds = (self.tuning_seconds + seconds).min(TUNING_MEMORY_SECONDS);
-            let step = error_semitones * seconds / (self.tuning_seconds + TUNING_GUESS_SECONDS);
-            self.detune_semitones = (self.detune_semitones + step)
-                .clamp(-FURTHEST_DETUNE_SEMITONES, FURTHEST_DETUNE_SEMITONES);
-        }
+        self.kind = KindDetector::default();
+        self.tuning = Tuning::default();
+        self.has_played = false;
     }
 }
 
 /// The sixteen parts, then the rest.
-pub struct Players(Vec<Player>);
+pub struct PartModels(Vec<PartModel>);
 
-impl Players {
+impl PartModels {
     pub fn new() -> Self {
-        Self((0..=Part::COUNT).map(|_| Player::new()).collect())
+        Self((0..=Part::COUNT).map(|_| PartModel::new()).collect())
     }
 
     /// Skips those that never played, as their tables are large and this runs on the audio thread.
     pub fn reset(&mut self) {
         self.0
             .iter_mut()
-            .filter(|player| player.has_played)
-            .for_each(Player::reset);
+            .filter(|model| model.has_played)
+            .for_each(PartModel::reset);
     }
 
-    pub fn of(&mut self, part: Option<Part>) -> &mut Player {
-        let player = &mut self.0[part.map_or(Part::COUNT, Part::index)];
-        player.has_played = true;
-        player
+    pub fn of(&mut self, part: Option<Part>) -> &mut PartModel {
+        let model = &mut self.0[part.map_or(Part::COUNT, Part::index)];
+        model.has_played = true;
+        model
     }
 }

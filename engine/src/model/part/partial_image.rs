@@ -2,11 +2,11 @@
 
 use realfft::num_complex::Complex32;
 
-use super::image::direction;
-use super::note::MAX_HARMONICS;
+use super::image::normalised;
 use crate::MAX_CHANNELS;
 use crate::dsp::covariance::Covariance;
 use crate::dsp::units::KEYS;
+use crate::model::partials::MAX_HARMONICS;
 
 /// A partial's own image remembers this much of it.
 const PARTIAL_SECONDS: f32 = 0.2;
@@ -31,7 +31,7 @@ impl PartialImage {
         seconds: f32,
         memory_seconds: f32,
     ) {
-        if let Some(seen) = direction(amplitude, seconds) {
+        if let Some(seen) = normalised(amplitude, seconds) {
             self.seconds = (self.seconds + seconds).min(memory_seconds);
             let share = seconds / self.seconds;
             self.mean = self.mean * (1.0 - share) + seen * share;

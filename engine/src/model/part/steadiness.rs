@@ -1,9 +1,9 @@
-//! How steady a player is, which sets how far the filter trusts its predictions.
+//! How steady a part is, which sets how far the filter trusts its predictions.
 //!
 //! From one frame to the next a clarinet keeps its waveform a hundred times better than a violin
 //! with vibrato does. No one constant suits both, so each part's is measured on its clean partials.
 
-/// What a player is taken for until measured: between a reed and a string.
+/// What a part is taken for until measured: between a reed and a string.
 const TYPICAL_ROUGHNESS: f32 = 0.004;
 const TYPICAL_SURPRISE: f32 = 0.0013;
 const TYPICAL_PHASE_VARIANCE: f32 = 0.002;
@@ -57,12 +57,12 @@ impl Steadiness {
         }
     }
 
-    /// Beside a typical player's.
+    /// Beside a typical part's.
     pub fn relative_roughness(&self) -> f32 {
         self.logarithms[0].exp() / TYPICAL_ROUGHNESS
     }
 
-    /// Beside a typical player's.
+    /// Beside a typical part's.
     pub fn relative_surprise(&self) -> f32 {
         self.logarithms[1].exp() / TYPICAL_SURPRISE
     }

@@ -9,8 +9,8 @@
 
 use nalgebra::{Matrix2, Vector2};
 
-use super::note::{Partials, harmonic_numbers};
 use crate::dsp::units::{KEYS, MIDDLE_C_KEY};
+use crate::model::partials::{Partials, harmonic_numbers};
 
 /// Typical of pianos at middle C. It doubles every eight keys upwards, and levels out in the bass,
 /// whose strings are wound.

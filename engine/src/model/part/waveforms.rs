@@ -3,9 +3,8 @@
 //! How far a note departs from its key's waveform is learned too. For a bowed string that is so far
 //! that the memory counts for little.
 
-use super::note::Partials;
-use super::waveform::{Harmonics, Waveform, phasors};
 use crate::dsp::units::KEYS;
+use crate::model::waveform::{Harmonics, Waveform};
 
 /// The share of its power by which a partial is first expected to differ from note to note, and
 /// how far each note moves that expectation.
@@ -25,41 +24,6 @@ const DRIFT: f32 = 0.13;
 const FULL_NOTES: f32 = 8.0;
 /// What a note says of its waveform partly echoes what was recalled, so it is trusted this much less.
 const ECHO_MARGIN: f32 = 2.0;
-/// A note's waveform is its mean over this long, and needs this long to be worth remembering.
-const MEAN_SECONDS: f32 = 0.2;
-const LEAST_SECONDS: f32 = 0.08;
-
-/// One note's mean waveform, which turns along with the note.
-pub struct WaveformMean {
-    mean: Waveform,
-    cleanness: Harmonics,
-    seconds: f32,
-}
-
-impl WaveformMean {
-    pub const EMPTY: Self = Self {
-        mean: Waveform::ZERO,
-        cleanness: Harmonics::ZERO,
-        seconds: 0.0,
-    };
-
-    pub fn turn(&mut self, turns: f32) {
-        if self.seconds > 0.0 {
-            let phasors = phasors(turns.fract());
-            self.mean.channels = self.mean.channels.map(|channel| channel * phasors);
-        }
-    }
-
-    pub fn learn(&mut self, seen: &Waveform, cleanness: &Partials, seconds: f32) {
-        if seconds.is_normal() {
-            self.seconds = (self.seconds + seconds).min(MEAN_SECONDS);
-            let share = seconds / self.seconds;
-            self.mean.approach(seen, Harmonics::splat(share));
-            self.cleanness += (Harmonics::load(&cleanness.0, 0) - self.cleanness) * share;
-            self.mean.variance += (seen.variance - self.mean.variance) * share;
-        }
-    }
-}
 
 /// One part's waveform for each key.
 pub struct Waveforms {
@@ -97,10 +61,10 @@ impl Waveforms {
         Some(waveform)
     }
 
-    pub fn learn(&mut self, key: u8, note: &WaveformMean) {
-        let mut seen = note.mean;
+    /// Takes a note's mean waveform, and how clear of other notes each harmonic was.
+    pub fn learn(&mut self, key: u8, mut seen: Waveform, cleanness: Harmonics) {
         let power = (seen.power() + seen.variance).sum();
-        if note.seconds < LEAST_SECONDS || !power.is_normal() {
+        if !power.is_normal() {
             return;
         }
         seen.variance = seen.variance * ECHO_MARGIN;
@@ -123,7 +87,7 @@ impl Waveforms {
             }
             let known_variance = known.variance + own_deviation * DRIFT;
             let room = (1.0 - f32::from(self.notes_learned[key]) / FULL_NOTES).max(0.0);
-            let openness = note.cleanness.max(Harmonics::splat(room));
+            let openness = cleanness.max(Harmonics::splat(room));
             let share = Harmonics::splat(1.0)
                 - openness * known_variance / (merged.variance + known_variance);
             merged.approach(&known, share);

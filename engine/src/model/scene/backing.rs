@@ -4,7 +4,6 @@
 //! be timid. Under a band it must be bold, and remember bin by bin the chords that are too dense or
 //! too distorted for the listener to name.
 
-use super::note::Note;
 use crate::Framing;
 use crate::dsp::simd::vectorised;
 use crate::dsp::spectrum::padded_row;
@@ -43,12 +42,9 @@ impl Backing {
         ((self.unexplained_share - TIMID_SHARE) / (1.0 - TIMID_SHARE)).max(0.0)
     }
 
-    pub fn weigh(&mut self, notes: &[Note], total_power: f32, framing: &Framing) {
-        let given = notes.iter().filter(|note| note.cue.part.is_some());
-        let explained: f32 = given
-            .map(|note| (note.observed.squared() * note.lines.areas * note.modelled()).sum())
-            .sum();
-        let share = (1.0 - explained / total_power).clamp(0.0, 1.0);
+    /// Takes the sum of the bins, and how much of it the given notes explain.
+    pub fn weigh(&mut self, explained_power: f32, total_power: f32, framing: &Framing) {
+        let share = (1.0 - explained_power / total_power).clamp(0.0, 1.0);
         if share.is_finite() {
             self.unexplained_share +=
                 (share - self.unexplained_share) * framing.smoothing(SHARE_SECONDS);

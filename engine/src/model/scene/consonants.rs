@@ -4,9 +4,8 @@
 //! level is handed to the singer, unless the middle of the spectrum bursts too: that is a drum.
 
 use super::guard::Guard;
-use super::note::Note;
+use crate::Framing;
 use crate::dsp::strip::{CELL_BINS, Cell, MARGIN_BINS};
-use crate::{Framing, Kind};
 
 /// Sibilants lie above this, and a snare's body between this and that.
 const HISS_FROM_HZ: f32 = 2500.0;
@@ -16,13 +15,6 @@ const USUAL_SECONDS: f32 = 1.0;
 const BURST_RATIO: f32 = 2.0;
 /// A burst whose body is this share of its hiss is as likely a drum as a consonant.
 const DRUM_BODY_SHARE: f32 = 0.3;
-/// A consonant lasts no longer than this after a note.
-const LINGER_SECONDS: f32 = 0.3;
-
-/// Whether a released note stays on, to take the consonant that may follow it.
-pub fn lingers(note: &Note) -> bool {
-    note.manner.kind == Kind::Sung && note.course.released_seconds < LINGER_SECONDS
-}
 
 pub struct Consonants {
     usual_levels: Vec<f32>,
@@ -60,7 +52,7 @@ impl Consonants {
         // In magnitudes, so that the bursts themselves raise it little.
         let step = framing.smoothing(USUAL_SECONDS);
         for (usual, level) in self.usual_levels.iter_mut().zip(guard.levels()) {
-            *usual = (usual.sqrt() * (1.0 - step) + (level + guard.floor).sqrt() * step).powi(2);
+            *usual = (usual.sqrt() * (1.0 - step) + (level + guard.floor()).sqrt() * step).powi(2);
         }
     }
 }

@@ -37,12 +37,11 @@ pub struct Guard {
     /// For each cell, the weighted magnitude that was seen and that was modelled.
     seen: Vec<f32>,
     expected: Vec<f32>,
-    pub floor: f32,
+    floor: f32,
     /// The level under which the floor never falls, and the frame's total power.
     least_floor: f32,
     total_power: f32,
-    /// From 0 to 1: how much this frame is like a drum hit.
-    pub noisiness: f32,
+    noisiness: f32,
 }
 
 impl Guard {
@@ -65,6 +64,16 @@ impl Guard {
     pub fn reset(&mut self) {
         self.noisiness = 0.0;
         self.levels.fill(0.0);
+    }
+
+    /// The power that every bin has at the least.
+    pub fn floor(&self) -> f32 {
+        self.floor
+    }
+
+    /// From 0 to 1: how much this frame is like a drum hit.
+    pub fn noisiness(&self) -> f32 {
+        self.noisiness
     }
 
     /// Above the floor, for each cell.

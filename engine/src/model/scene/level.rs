@@ -50,10 +50,8 @@ pub enum Guidance {
 
 #[derive(Default)]
 pub struct Level {
-    /// The sum of the frame's bins.
-    pub total_power: f32,
-    /// The power of a strong partial.
-    pub strong_power: f32,
+    total_power: f32,
+    strong_power: f32,
     familiar_power: f32,
     familiar_seconds: f32,
     burst_seconds: f32,
@@ -62,6 +60,16 @@ pub struct Level {
 }
 
 impl Level {
+    /// The sum of the frame's bins.
+    pub fn total_power(&self) -> f32 {
+        self.total_power
+    }
+
+    /// The power of a strong partial.
+    pub fn strong_power(&self) -> f32 {
+        self.strong_power
+    }
+
     /// Whether the frame is too far above or below the familiar level to learn from.
     pub fn is_strange(&self) -> bool {
         self.is_bursting() || self.total_power < REST_SHARE * self.strong_power
