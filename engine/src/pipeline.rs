@@ -1,4 +1,4 @@
-//! One frame's way through the stages: `guide`, `model`, `resolve`, `weighting`, `mixer`.
+//! One frame's way through the stages: `guide`, `model`, `resolve`, `weighting`, `output`.
 //!
 //! A frame's output is not due until half a hop after its window is complete. Its work is cut into
 //! steps that are spread over that time, so that no single callback carries all of it. The steps
@@ -15,38 +15,38 @@ use crate::{FrameReport, Framing, MAX_NOTES, NoteReport, Observer};
 #[derive(Clone, Copy)]
 pub enum Step {
     Analyse,
-    Phrase,
+    Bend,
     Listen,
-    Model,
+    Fit,
     Predict,
     Refine,
     Settle,
     Learn,
     Render,
     Weight(usize),
-    Play(usize),
+    Synthesise(usize),
     Report,
 }
 
 impl Step {
     pub const ALL: [Self; 10 + 2 * TURNS] = [
         Self::Analyse,
-        Self::Phrase,
+        Self::Bend,
         Self::Listen,
-        Self::Model,
+        Self::Fit,
         Self::Predict,
         Self::Refine,
         Self::Settle,
         Self::Learn,
         Self::Render,
         Self::Weight(0),
-        Self::Play(0),
+        Self::Synthesise(0),
         Self::Weight(1),
-        Self::Play(1),
+        Self::Synthesise(1),
         Self::Weight(2),
-        Self::Play(2),
+        Self::Synthesise(2),
         Self::Weight(3),
-        Self::Play(3),
+        Self::Synthesise(3),
         Self::Report,
     ];
 
@@ -111,9 +111,9 @@ impl Pipeline {
                 frame.analyse(analysis);
                 guide.cue_given(frame, reports);
             }
-            Step::Phrase if !*must_forget => guide.phrase(frame, observer),
+            Step::Bend if !*must_forget => guide.bend(frame, observer),
             Step::Listen if !*must_forget => guide.listen(frame, reports),
-            Step::Model => {
+            Step::Fit => {
                 model.follow(frame, guide.cues());
                 model.predict(frame);
                 if model.level_is_unsettled() {
@@ -155,9 +155,9 @@ impl Pipeline {
                 };
                 stems.weight(turn, resolved, observer);
             }
-            Step::Play(turn) => stems.play(turn, frame, model.priors(), mixer),
+            Step::Synthesise(turn) => stems.synthesise(turn, frame, model.priors(), mixer),
             Step::Report => self.report(observer),
-            Step::Phrase
+            Step::Bend
             | Step::Listen
             | Step::Predict
             | Step::Refine

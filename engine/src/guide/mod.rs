@@ -14,7 +14,7 @@ pub use midi::Held;
 
 use crate::frame::Frame;
 use crate::{Event, Framing, GuideSource, NoteReport, Observer, Settings, Stage};
-use auto::Voices;
+use auto::AutoGuide;
 use listener::Listener;
 use midi::MidiGuide;
 use sidechain::SidechainGuide;
@@ -27,7 +27,7 @@ pub struct Guide {
     singers: Singers,
     slurs: Slurs,
     listener: Listener,
-    voices: Voices,
+    auto: AutoGuide,
     cues: Cues,
 }
 
@@ -37,7 +37,7 @@ impl Guide {
         Self {
             midi: MidiGuide::new(framing),
             sidechain: SidechainGuide::new(framing),
-            voices: Voices::new(listener.framing()),
+            auto: AutoGuide::new(listener.framing()),
             singers: Singers::new(framing),
             slurs: Slurs::default(),
             listener,
@@ -51,7 +51,7 @@ impl Guide {
         self.singers.reset();
         self.slurs.reset();
         self.listener.reset();
-        self.voices.reset();
+        self.auto.reset();
         self.cues.clear();
     }
 
@@ -88,7 +88,7 @@ impl Guide {
     }
 
     /// Gives the given notes the slides and slurs of their performance.
-    pub fn phrase(&mut self, frame: &Frame, observer: &mut dyn Observer) {
+    pub fn bend(&mut self, frame: &Frame, observer: &mut dyn Observer) {
         self.slurs.join(frame, &mut self.cues);
         self.singers.bend(frame, &mut self.cues, observer);
     }
@@ -98,7 +98,7 @@ impl Guide {
         if frame.stages.runs(Stage::Listener) {
             self.listener.cue(frame, modelled, &mut self.cues);
             if frame.settings.guide == GuideSource::Auto {
-                self.voices.assign(frame, &self.listener, &mut self.cues);
+                self.auto.assign(frame, &self.listener, &mut self.cues);
             }
         }
     }

@@ -112,7 +112,7 @@ impl Stems {
     }
 
     /// Turns weighted parts into samples, and adds them to the mixer.
-    pub fn play(&mut self, turn: usize, frame: &Frame, priors: &Priors, mixer: &mut Mixer) {
+    pub fn synthesise(&mut self, turn: usize, frame: &Frame, priors: &Priors, mixer: &mut Mixer) {
         for part in self.parts_in(turn) {
             for channel in 0..frame.framing.channels {
                 let grain = self.synthesis.grain(&self.parts[part.index()], channel);

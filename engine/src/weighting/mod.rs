@@ -9,10 +9,10 @@ mod bands;
 mod combs;
 mod focus;
 mod history;
-mod scene;
+mod mix;
 mod split;
 
-pub use scene::Findings;
+pub use mix::Findings;
 
 use crate::dsp::network::{self, Features, Network, State, sigmoid};
 use crate::dsp::simd::{Lanes, vectorised};
@@ -24,7 +24,7 @@ use axis::Axis;
 use bands::Bands;
 use combs::Combs;
 use history::History;
-use scene::{FLOOR_SHARE, STEPS_PER_LOGARITHM, Scene, compressed};
+use mix::{FLOOR_SHARE, MixFeatures, STEPS_PER_LOGARITHM, compressed};
 use split::{Gains, Powers, Split, UNWEIGHTED};
 
 const WEIGHTS: &[u8] = include_bytes!("../../weights/weighting.bf16");
@@ -39,7 +39,7 @@ struct Memory {
 
 pub struct Weighting {
     bands: Bands,
-    scene: Scene,
+    mix_features: MixFeatures,
     level: f32,
     network: Network,
     memories: Vec<Memory>,
@@ -55,7 +55,7 @@ impl Weighting {
         let bands = Bands::new(framing);
         let count = bands.count();
         Self {
-            scene: Scene::new(framing, &bands),
+            mix_features: MixFeatures::new(framing, &bands),
             level: 1.0,
             network: Network::new(WEIGHTS, count, framing.pace()),
             memories: Part::all()
@@ -75,7 +75,7 @@ impl Weighting {
     }
 
     pub fn reset(&mut self) {
-        self.scene.reset();
+        self.mix_features.reset();
         for memory in self.memories.iter_mut().filter(|memory| memory.is_used) {
             memory.histories.fill(History::EMPTY);
             memory.state.reset();
@@ -86,7 +86,7 @@ impl Weighting {
     /// Looks at the frame as a whole, before its parts are weighted.
     pub fn survey(&mut self, findings: &Findings<'_>) {
         self.level = findings.level;
-        scene::describe(&mut self.scene, &self.bands, findings);
+        mix::describe(&mut self.mix_features, &self.bands, findings);
     }
 
     /// Decides the gains for one part, which [`Self::apply`] then uses.
@@ -119,7 +119,7 @@ impl Weighting {
                 kind = note.kind;
             }
             let evidence = Evidence {
-                scene: &self.scene,
+                mix_features: &self.mix_features,
                 combs: &self.combs,
                 sums: &self.sums,
                 level: self.level,
@@ -172,7 +172,7 @@ impl Weighting {
 }
 
 struct Evidence<'a> {
-    scene: &'a Scene,
+    mix_features: &'a MixFeatures,
     combs: &'a Combs,
     sums: &'a [Lanes<8>],
     level: f32,
@@ -188,7 +188,7 @@ vectorised! {
         features: &mut [Features],
     ) {
         let Evidence {
-            scene,
+            mix_features,
             combs,
             sums,
             level,
@@ -207,7 +207,7 @@ vectorised! {
             framing.pace().ln(),
             polyphony.ln_1p(),
         );
-        let bands = scene.bands().iter().zip(sums).zip(combs.bands());
+        let bands = mix_features.bands().iter().zip(sums).zip(combs.bands());
         for (((band, sums), (teeth, traits)), (history, features)) in
             bands.zip(histories.iter_mut().zip(features))
         {

@@ -1,7 +1,7 @@
 //! The DUET histogram (Yilmaz and Rickard): every spectral peak votes for the place it comes from.
 //!
 //! A peak that is one instrument's alone votes for that instrument's place, and the others scatter,
-//! so the histogram's summits are the instruments.
+//! so the histogram's maxima are the instruments.
 
 use arrayvec::ArrayVec;
 
@@ -22,13 +22,13 @@ const FINE_DELAY_SECONDS: f32 = 15e-6;
 const MEMORY_SECONDS: f32 = 10.0;
 /// A peak whose bins disagree by this much about their place has half a vote.
 const HALF_VOTE_BLEND: f32 = 1e-3;
-/// A summit under this share of the highest is made of stray votes.
-const LEAST_SUMMIT_SHARE: f32 = 0.08;
+/// A maximum under this share of the highest is made of stray votes.
+const LEAST_MAXIMUM_SHARE: f32 = 0.08;
 /// Noise peaks reach this many times the background's mass.
 const NOISE_BACKGROUNDS: f32 = 4.0;
 
 #[derive(Clone, Copy)]
-pub struct Summit {
+pub struct Maximum {
     pub place: Place,
     pub votes: f32,
 }
@@ -67,37 +67,37 @@ impl Histogram {
     /// begins must count for nothing once it does.
     pub fn count(&mut self, peaks: &Peaks, weight: f32) {
         for peak in 0..peaks.count {
-            let bearing = peaks.bearing[peak];
+            let direction = peaks.direction[peak];
             let above_noise = peaks.mass[peak] - NOISE_BACKGROUNDS * peaks.background[peak];
             if above_noise > 0.0 {
                 let vote = weight * peaks.absolute(above_noise)
-                    / (1.0 + bearing.blend() / HALF_VOTE_BLEND);
-                self.add(bearing.place(peaks.hz[peak]), vote);
+                    / (1.0 + direction.blend() / HALF_VOTE_BLEND);
+                self.add(direction.place(peaks.hz[peak]), vote);
             }
         }
     }
 
-    /// Up to `count` summits, the highest first.
-    pub fn summits(&self, count: usize) -> ArrayVec<Summit, MOST_PARTS> {
+    /// Up to `count` maxima, the highest first.
+    pub fn maxima(&self, count: usize) -> ArrayVec<Maximum, MOST_PARTS> {
         let row_maxima = self.votes.map(|row| {
             row.0
                 .into_iter()
                 .fold(0.0, |best, votes| if votes > best { votes } else { best })
         });
-        let least = row_maxima.into_iter().fold(f32::MIN_POSITIVE, f32::max) * LEAST_SUMMIT_SHARE;
-        let mut summits = ArrayVec::<Summit, MOST_PARTS>::new();
+        let least = row_maxima.into_iter().fold(f32::MIN_POSITIVE, f32::max) * LEAST_MAXIMUM_SHARE;
+        let mut maxima = ArrayVec::<Maximum, MOST_PARTS>::new();
         for pan in (1..CELLS - 1).filter(|&pan| row_maxima[pan] > least) {
             for delay in 1..CELLS - 1 {
                 let votes = self.votes[pan].0[delay];
-                let rank = || summits.partition_point(|summit| summit.votes >= votes);
-                if votes > least && self.is_summit(pan, delay) && rank() < count {
+                let rank = || maxima.partition_point(|maximum| maximum.votes >= votes);
+                if votes > least && self.is_maximum(pan, delay) && rank() < count {
                     let rank = rank();
-                    summits.truncate(count - 1);
-                    summits.insert(rank, self.summit(pan, delay));
+                    maxima.truncate(count - 1);
+                    maxima.insert(rank, self.maximum(pan, delay));
                 }
             }
         }
-        summits
+        maxima
     }
 
     pub fn votes_at(&self, place: Place) -> f32 {
@@ -121,14 +121,14 @@ impl Histogram {
         }
     }
 
-    fn is_summit(&self, pan: usize, delay: usize) -> bool {
+    fn is_maximum(&self, pan: usize, delay: usize) -> bool {
         let own = (self.votes[pan].0[delay], pan, delay);
         (pan - 1..=pan + 1).all(|pan| {
             (delay - 1..=delay + 1).all(|delay| (self.votes[pan].0[delay], pan, delay) <= own)
         })
     }
 
-    fn summit(&self, pan: usize, delay: usize) -> Summit {
+    fn maximum(&self, pan: usize, delay: usize) -> Maximum {
         let at = |pan: usize, delay: usize| self.votes[pan].0[delay];
         let votes = at(pan, delay);
         let centroid = |cell: usize, before: f32, after: f32| {
@@ -139,7 +139,7 @@ impl Histogram {
             pan: centroid(pan, at(pan - 1, delay), at(pan + 1, delay)).clamp(-1.0, 1.0),
             delay_seconds: (along_delay * warp(LONGEST_DELAY_SECONDS)).sinh() * FINE_DELAY_SECONDS,
         };
-        Summit { place, votes }
+        Maximum { place, votes }
     }
 }
 

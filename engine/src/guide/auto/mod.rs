@@ -1,15 +1,15 @@
 //! The Auto guide: groups the heard notes into parts by place, timbre and pitch continuity.
 
-mod deal;
+mod assignment;
+mod clusters;
+mod field;
 mod histogram;
-mod panorama;
-mod player;
-mod seats;
+mod note;
+mod partials;
+mod profile;
 #[cfg(test)]
 mod tests;
 mod unison;
-mod voiced;
-mod witnesses;
 
 use arrayvec::ArrayVec;
 
@@ -17,40 +17,40 @@ use super::Cues;
 use super::listener::{HeardNote, Listener, MOST_HEARD};
 use crate::frame::Frame;
 use crate::{Framing, Part, Settings, Stage};
-use deal::{Hand, deal};
-use panorama::Panorama;
-use player::Player;
-use seats::Seating;
-use unison::{Dealt, Unisons};
-use voiced::Voiced;
-use witnesses::Witnesses;
+use assignment::{Choice, assign};
+use clusters::PartClusters;
+use field::StereoField;
+use note::GroupedNote;
+use partials::WeightedPartials;
+use profile::Profile;
+use unison::{Assignment, Unisons};
 
 const MOST_PARTS: usize = *Settings::AUTO_PARTS.end() as usize;
 
-/// What a note gains in a part whose seat explains all its partials. It outweighs all else.
+/// What a note gains in a part whose cluster explains all its partials. It outweighs all else.
 const PLACE_GAIN: f32 = 10.0;
 /// What a unison gains by staying in its part, so that its two parts do not keep changing places.
 const UNISON_STAYING_GAIN: f32 = 5.0;
 
 type PerNote<T> = ArrayVec<T, MOST_HEARD>;
 
-pub struct Voices {
+pub struct AutoGuide {
     parts: usize,
-    panorama: Panorama,
-    players: [Player; MOST_PARTS],
+    field: StereoField,
+    profiles: [Profile; MOST_PARTS],
     unisons: Unisons,
-    notes: PerNote<Voiced>,
+    notes: PerNote<GroupedNote>,
     /// The notes of the frame before, some of which have just ended.
-    earlier: PerNote<Voiced>,
+    earlier: PerNote<GroupedNote>,
 }
 
-impl Voices {
+impl AutoGuide {
     /// `framing` is the listener's own.
     pub fn new(framing: &Framing) -> Self {
         Self {
             parts: 0,
-            panorama: Panorama::new(framing),
-            players: [Player::NEW; MOST_PARTS],
+            field: StereoField::new(framing),
+            profiles: [Profile::NEW; MOST_PARTS],
             unisons: Unisons::default(),
             notes: ArrayVec::new(),
             earlier: ArrayVec::new(),
@@ -58,7 +58,7 @@ impl Voices {
     }
 
     pub fn reset(&mut self) {
-        self.panorama.reset();
+        self.field.reset();
         self.unisons = Unisons::default();
         self.regroup(0);
     }
@@ -86,8 +86,8 @@ impl Voices {
 
     fn regroup(&mut self, parts: usize) {
         self.parts = parts;
-        self.panorama.seats.clear();
-        self.players = [Player::NEW; MOST_PARTS];
+        self.field.clusters.clear();
+        self.profiles = [Profile::NEW; MOST_PARTS];
         self.notes.clear();
         self.earlier.clear();
     }
@@ -95,68 +95,73 @@ impl Voices {
     fn group(&mut self, frame: &Frame, listener: &Listener) {
         let iterates = frame.stages.runs(Stage::CueIteration);
         let heard: PerNote<HeardNote> = listener.notes().collect();
-        let call = if iterates {
-            Witnesses::collision_free
+        let weigh = if iterates {
+            WeightedPartials::collision_free
         } else {
-            Witnesses::all
+            WeightedPartials::all
         };
-        let witnesses: PerNote<Witnesses> = heard.iter().map(call).collect();
-        let seating = self
-            .panorama
-            .survey(listener.peaks(), &witnesses, self.parts, iterates);
-        self.observe(&heard, &witnesses);
-        let mut hands: PerNote<Hand> = self
+        let partials: PerNote<WeightedPartials> = heard.iter().map(weigh).collect();
+        let part_clusters = self
+            .field
+            .survey(listener.peaks(), &partials, self.parts, iterates);
+        self.observe(&heard, &partials);
+        let mut choices: PerNote<Choice> = self
             .notes
             .iter()
-            .map(|note| self.hand(note, &seating))
+            .map(|note| self.choice(note, &part_clusters))
             .collect();
-        deal(&mut hands, &seating);
-        self.learn(&hands, &witnesses, &seating);
+        assign(&mut choices, &part_clusters);
+        self.learn(&choices, &partials, &part_clusters);
         if iterates {
-            let dealt = Dealt {
-                hands: &hands,
-                seating: &seating,
-                dryness: self.panorama.dryness(),
+            let assignment = Assignment {
+                choices: &choices,
+                part_clusters: &part_clusters,
+                dryness: self.field.dryness(),
                 onset_sample: frame.centre_sample - frame.framing.hop_samples as i64,
             };
-            self.unisons.find(&mut self.notes, &dealt);
+            self.unisons.find(&mut self.notes, &assignment);
         }
     }
 
-    fn observe(&mut self, heard: &[HeardNote], witnesses: &[Witnesses]) {
+    fn observe(&mut self, heard: &[HeardNote], partials: &[WeightedPartials]) {
         self.earlier = self.notes.take();
-        for (note, witnesses) in heard.iter().zip(witnesses) {
+        for (note, partials) in heard.iter().zip(partials) {
             let known = self.earlier.iter().find(|known| known.id == note.id);
-            let mut voiced = known.copied().unwrap_or(Voiced::new(note.id));
-            voiced.observe(note, witnesses, &self.panorama.seats);
-            self.notes.push(voiced);
+            let mut grouped = known.copied().unwrap_or(GroupedNote::new(note.id));
+            grouped.observe(note, partials, &self.field.clusters);
+            self.notes.push(grouped);
         }
     }
 
-    fn hand(&self, note: &Voiced, seating: &Seating) -> Hand {
+    fn choice(&self, note: &GroupedNote, part_clusters: &PartClusters) -> Choice {
         let mut costs = [0.0; MOST_PARTS];
-        for ((cost, player), seat) in costs.iter_mut().zip(&self.players).zip(seating) {
-            let share = seat.map_or(0.0, |seat| note.seat_shares.0[seat]);
-            *cost = player.cost(&note.traits) - PLACE_GAIN * share;
+        for ((cost, profile), cluster) in costs.iter_mut().zip(&self.profiles).zip(part_clusters) {
+            let share = cluster.map_or(0.0, |cluster| note.cluster_shares.0[cluster]);
+            *cost = profile.cost(&note.traits) - PLACE_GAIN * share;
         }
         if note.double.is_some() {
             costs[note.part] -= UNISON_STAYING_GAIN;
         }
-        Hand {
+        Choice {
             semitones: note.traits.semitones,
             costs,
             part: note.part,
         }
     }
 
-    fn learn(&mut self, hands: &[Hand], witnesses: &[Witnesses], seating: &Seating) {
-        for ((note, hand), witnesses) in self.notes.iter_mut().zip(hands).zip(witnesses) {
-            note.part = hand.part;
-            self.players[note.part].learn(&note.traits);
-            if let Some(seat) = seating[note.part] {
-                self.panorama.seats.take(seat, witnesses);
+    fn learn(
+        &mut self,
+        choices: &[Choice],
+        partials: &[WeightedPartials],
+        part_clusters: &PartClusters,
+    ) {
+        for ((note, choice), partials) in self.notes.iter_mut().zip(choices).zip(partials) {
+            note.part = choice.part;
+            self.profiles[note.part].learn(&note.traits);
+            if let Some(cluster) = part_clusters[note.part] {
+                self.field.clusters.take(cluster, partials);
             }
         }
-        self.panorama.seats.refine();
+        self.field.clusters.refine();
     }
 }

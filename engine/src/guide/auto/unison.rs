@@ -1,10 +1,10 @@
 //! Two instruments on one pitch, which the listener hears as one note.
 //!
-//! Its partials then come from between their seats, each from somewhere else. If a part is idle at
+//! Its partials then come from between their clusters, each from somewhere else. If a part is idle at
 //! the time, the note is cued once more for that part, and the model splits the two by their images.
 
-use super::deal::Hand;
-use super::voiced::Voiced;
+use super::assignment::Choice;
+use super::note::GroupedNote;
 use crate::guide::Cue;
 use crate::{NoteId, Part};
 
@@ -47,39 +47,42 @@ pub struct Unisons {
     count: u64,
 }
 
-/// One frame's deal.
-pub struct Dealt<'a> {
-    pub hands: &'a [Hand],
-    pub seating: &'a [Option<usize>],
+/// One frame's assignment.
+pub struct Assignment<'a> {
+    pub choices: &'a [Choice],
+    pub part_clusters: &'a [Option<usize>],
     pub dryness: f32,
     /// When a note that is first heard in this frame begins.
     pub onset_sample: i64,
 }
 
 impl Unisons {
-    pub fn find(&mut self, notes: &mut [Voiced], dealt: &Dealt) {
+    pub fn find(&mut self, notes: &mut [GroupedNote], assignment: &Assignment) {
         let mut busy_parts = notes.iter().fold(0u32, |busy, note| busy | 1 << note.part);
-        for (note, hand) in notes.iter_mut().zip(dealt.hands) {
+        for (note, choice) in notes.iter_mut().zip(assignment.choices) {
             let earlier = note.double.take();
             let share = if earlier.is_some() {
                 ENDING_AGREEMENT_SHARE
             } else {
                 BEGINNING_AGREEMENT_SHARE
             };
-            if note.frames < LEAST_FRAMES || note.agreement >= share * dealt.dryness {
+            if note.frames < LEAST_FRAMES || note.agreement >= share * assignment.dryness {
                 continue;
             }
             let is_free = |&part: &usize| {
-                let seat = dealt.seating[part];
-                busy_parts & 1 << part == 0 && seat.is_some() && seat != dealt.seating[note.part]
+                let cluster = assignment.part_clusters[part];
+                busy_parts & 1 << part == 0
+                    && cluster.is_some()
+                    && cluster != assignment.part_clusters[note.part]
             };
-            let free = (0..dealt.seating.len()).filter(is_free);
+            let free = (0..assignment.part_clusters.len()).filter(is_free);
             if let Some(part) =
-                free.min_by(|&one, &other| hand.costs[one].total_cmp(&hand.costs[other]))
+                free.min_by(|&one, &other| choice.costs[one].total_cmp(&choice.costs[other]))
             {
                 busy_parts |= 1 << part;
                 let same = earlier.filter(|double| double.part == part);
-                note.double = Some(same.unwrap_or_else(|| self.begin(part, dealt.onset_sample)));
+                note.double =
+                    Some(same.unwrap_or_else(|| self.begin(part, assignment.onset_sample)));
             }
         }
     }

@@ -5,7 +5,7 @@
 //! with their distance. The weights are tied as well, to a smooth envelope. That is what exposes a
 //! note an octave above another: one smooth comb cannot explain every second peak being louder.
 
-use super::bearing::Bearings;
+use super::direction::Directions;
 use super::peaks::{Peaks, PerPeak};
 use crate::Place;
 use crate::dsp::simd::Lanes;
@@ -68,7 +68,7 @@ impl Comb {
     pub fn new(hz: f32, peaks: &Peaks) -> Self {
         let mut comb = Self {
             hz,
-            place: peaks.bearing[usize::from(peaks.nearest(hz))].place(hz),
+            place: peaks.direction[usize::from(peaks.nearest(hz))].place(hz),
             harmonics: 0,
             peak: [0; HARMONICS],
             offset_hz: Lanes::ZERO,
@@ -103,7 +103,7 @@ impl Comb {
                 self.fit * (bell(distance * CORE_SHARPNESS) * CORE_SHARE + (1.0 - CORE_SHARE));
         }
         if peaks.stereo {
-            let misfit = self.bearings(peaks).seen_from(self.place).misfit;
+            let misfit = self.directions(peaks).seen_from(self.place).misfit;
             let nearness = Lanes::splat(PLACE_MISFIT) / (misfit + PLACE_MISFIT);
             self.fit = self.fit * (nearness * (1.0 - ELSEWHERE_FIT) + ELSEWHERE_FIT);
         }
@@ -155,7 +155,7 @@ impl Comb {
     #[inline(always)]
     pub fn update_place(&mut self, peaks: &Peaks, surplus: &PerPeak) {
         if peaks.stereo {
-            let deviations = self.bearings(peaks).seen_from(self.place);
+            let deviations = self.directions(peaks).seen_from(self.place);
             let claim = self.weight * self.fit * self.gather(surplus);
             let own = claim / (self.gather(&peaks.mass) + 1e-3);
             deviations
@@ -165,12 +165,12 @@ impl Comb {
     }
 
     #[inline(always)]
-    pub fn bearings(&self, peaks: &Peaks) -> Bearings<HARMONICS> {
-        let mut bearings = Bearings::EMPTY;
+    pub fn directions(&self, peaks: &Peaks) -> Directions<HARMONICS> {
+        let mut directions = Directions::EMPTY;
         for (harmonic, peak) in self.peak.map(usize::from).into_iter().enumerate() {
-            bearings.set(harmonic, peaks.bearing[peak], peaks.hz[peak]);
+            directions.set(harmonic, peaks.direction[peak], peaks.hz[peak]);
         }
-        bearings
+        directions
     }
 
     /// The mass that this note expects each harmonic to add to its peak.

@@ -1,7 +1,7 @@
 //! A heard note's partials in one frame, for grouping notes into parts.
 
-use super::bearing::Bearings;
 use super::comb::{Comb, HARMONICS, PerHarmonic};
+use super::direction::Directions;
 use super::mixture::Mixture;
 use super::peaks::Peaks;
 use super::track::Track;
@@ -18,7 +18,7 @@ pub struct HeardNote {
     pub purity: PerHarmonic,
     /// The background's power over the peak's.
     pub noise: PerHarmonic,
-    pub bearings: Bearings<HARMONICS>,
+    pub directions: Directions<HARMONICS>,
 }
 
 impl HeardNote {
@@ -35,7 +35,7 @@ impl HeardNote {
             mass: comb.mass() * mass / expected,
             purity: comb.mass() / (expected - background),
             noise: (background / mass).squared().squared(),
-            bearings: comb.bearings(peaks),
+            directions: comb.directions(peaks),
         }
     }
 }

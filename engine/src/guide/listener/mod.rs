@@ -1,18 +1,18 @@
 //! Hears the notes that nobody gave, by Kameoka, Nishimoto and Sagayama's tied Gaussian mixture.
 
-mod bearing;
 mod comb;
 mod criterion;
+mod direction;
+mod gate;
 mod given;
 mod heard;
+mod input;
 mod keys;
+mod masking;
 mod mixture;
-mod need;
 mod peaks;
 mod salience;
-mod scene;
 mod search;
-mod singer;
 #[cfg(test)]
 pub mod synthetic;
 #[cfg(test)]
@@ -20,8 +20,8 @@ mod tests;
 mod track;
 mod window;
 
-pub use bearing::{LONGEST_DELAY_SECONDS, Pull};
 pub use comb::PerHarmonic;
+pub use direction::{LONGEST_DELAY_SECONDS, Pull};
 pub use heard::HeardNote;
 pub use peaks::Peaks;
 pub use search::MOST_HEARD;
@@ -29,10 +29,10 @@ pub use search::MOST_HEARD;
 use super::Cues;
 use crate::frame::Frame;
 use crate::{Framing, NoteReport};
+use gate::Gate;
 use given::GivenNotes;
+use input::Input;
 use keys::Keys;
-use need::Need;
-use scene::Scene;
 use search::Search;
 use window::LongWindow;
 
@@ -44,7 +44,7 @@ pub struct Listener {
     peaks: Peaks,
     given: GivenNotes,
     search: Search,
-    need: Need,
+    gate: Gate,
     keys: Keys,
 }
 
@@ -59,7 +59,7 @@ impl Listener {
             peaks: Peaks::new(&framing),
             given: GivenNotes::new(&framing),
             search: Search::new(&framing),
-            need: Need::new(&framing),
+            gate: Gate::new(&framing),
             keys: Keys::default(),
         }
     }
@@ -69,7 +69,7 @@ impl Listener {
         self.peaks.reset();
         self.given = GivenNotes::new(&self.framing);
         self.search.reset();
-        self.need.reset();
+        self.gate.reset();
         self.keys = Keys::default();
     }
 
@@ -128,9 +128,9 @@ impl Listener {
             return false;
         }
         self.peaks.find(frame);
-        let is_needed = self.need.is_felt() || self.given.have_stopped();
+        let is_needed = self.gate.is_open() || self.given.have_stopped();
         let half_hop = self.framing.hop_samples as i64 / 2;
-        self.search.run(&Scene {
+        self.search.run(&Input {
             peaks: &self.peaks,
             given: &self.given,
             start_sample: frame.centre_sample - half_hop,
@@ -138,13 +138,13 @@ impl Listener {
             is_needed,
         });
         if !self.given.notes.is_empty() {
-            let strangers = self
+            let unaccounted = self
                 .search
                 .heard()
-                .filter(|track| track.is_stranger())
+                .filter(|track| track.is_unaccounted())
                 .count();
-            self.need
-                .count(strangers, self.search.unexplained_share(&self.peaks));
+            self.gate
+                .count(unaccounted, self.search.unexplained_share(&self.peaks));
         }
         self.keys.set_tuning(frame.settings.tuning_hz);
         for track in self.search.heard() {

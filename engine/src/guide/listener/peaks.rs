@@ -4,7 +4,7 @@
 //! the data. A peak's mass is the square root of its amplitude relative to the recent level, so
 //! that the faint upper partials, where notes rarely collide, have a say.
 
-use super::bearing::Bearing;
+use super::direction::Direction;
 use crate::Framing;
 use crate::frame::Frame;
 
@@ -38,7 +38,7 @@ pub struct Peaks {
     /// The mass that noise alone accounts for.
     pub background: PerPeak,
     /// Measured only if `stereo`.
-    pub bearing: [Bearing; MOST_PEAKS],
+    pub direction: [Direction; MOST_PEAKS],
     pub stereo: bool,
     /// Negative when the channels have lately been of opposite polarity.
     correlation: f32,
@@ -65,7 +65,7 @@ impl Peaks {
             hz: [0.0; MOST_PEAKS],
             mass: [0.0; MOST_PEAKS],
             background: [1.0; MOST_PEAKS],
-            bearing: [Bearing::default(); MOST_PEAKS],
+            direction: [Direction::default(); MOST_PEAKS],
             stereo: framing.channels > 1,
             correlation: 0.0,
             mean_floor: 0.0,
@@ -165,21 +165,21 @@ impl Peaks {
             self.mass[index] = (at * (1.0 + 0.7 * offset * offset)).sqrt() * self.scale;
             self.background[index] = LEAST_BACKGROUND + FLOOR_SHARE * self.floor_at(bin);
             if self.stereo {
-                self.bearing[index] = Bearing::measure(&frame.spectrum, bin);
+                self.direction[index] = Direction::measure(&frame.spectrum, bin);
             }
         }
     }
 
     /// No delay turns every frequency by half a turn, so no place would fit.
     fn undo_opposite_polarity(&mut self) {
-        let bearings = &mut self.bearing[..self.count];
-        let weighted = bearings.iter().zip(&self.mass);
+        let directions = &mut self.direction[..self.count];
+        let weighted = directions.iter().zip(&self.mass);
         let correlation: f32 = weighted
-            .map(|(bearing, mass)| bearing.correlation() * mass * mass)
+            .map(|(direction, mass)| direction.correlation() * mass * mass)
             .sum();
         self.correlation = self.correlation * self.loudest_decay + correlation;
         if self.correlation < 0.0 {
-            bearings.iter_mut().for_each(Bearing::invert_polarity);
+            directions.iter_mut().for_each(Direction::invert_polarity);
         }
     }
 

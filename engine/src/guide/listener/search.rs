@@ -8,11 +8,11 @@ use super::comb::Comb;
 use super::criterion::penalty;
 use super::given::Given;
 use super::heard::HeardNote;
+use super::input::Input;
+use super::masking::Masking;
 use super::mixture::{self, MOST_COMBS, Mixture};
 use super::peaks::Peaks;
 use super::salience::{HIGHEST_KEY, LOWEST_KEY, Salience};
-use super::scene::Scene;
-use super::singer::Singer;
 use super::track::Track;
 use crate::dsp::units::{hz_to_semitones, semitones_to_hz};
 use crate::{Framing, NoteId};
@@ -48,7 +48,7 @@ pub struct Search {
     mixture: Box<Mixture>,
     trial: Box<Mixture>,
     salience: Salience,
-    singer: Singer,
+    masking: Masking,
     candidates: ArrayVec<Candidate, CANDIDATES>,
     /// The notes that have ended and were not yet cued as such.
     pub ended: ArrayVec<Track, MOST_COMBS>,
@@ -58,7 +58,7 @@ pub struct Search {
 impl Search {
     pub fn new(framing: &Framing) -> Self {
         Self {
-            singer: Singer::new(framing),
+            masking: Masking::new(framing),
             members: ArrayVec::new(),
             mixture: Box::new(Mixture::new()),
             trial: Box::new(Mixture::new()),
@@ -72,7 +72,7 @@ impl Search {
     pub fn reset(&mut self) {
         self.end_all();
         self.ended.clear();
-        self.singer.reset();
+        self.masking.reset();
         self.next_serial = 0;
     }
 
@@ -103,25 +103,25 @@ impl Search {
         1.0 - self.mixture.share_of(self.given_combs(), peaks)
     }
 
-    pub fn run(&mut self, scene: &Scene) {
+    pub fn run(&mut self, input: &Input) {
         let last_hz: ArrayVec<_, MOST_COMBS> = self.sounding_given().collect();
-        self.hold_given(scene);
+        self.hold_given(input);
         self.merge_twins();
         let ranges_hz: ArrayVec<_, MOST_COMBS> = self.members.iter().map(range_hz).collect();
-        mixture::follow(&mut self.mixture, scene.peaks, &ranges_hz);
+        mixture::follow(&mut self.mixture, input.peaks, &ranges_hz);
         self.measure_movement(&last_hz);
-        self.try_candidates(scene);
-        self.try_removals(scene);
-        self.follow_pitches(scene);
+        self.try_candidates(input);
+        self.try_removals(input);
+        self.follow_pitches(input);
     }
 
-    /// Makes the mixture's given notes those of the scene. They stay whatever their evidence.
-    fn hold_given(&mut self, scene: &Scene) {
+    /// Makes the mixture's given notes those of the input. They stay whatever their evidence.
+    fn hold_given(&mut self, input: &Input) {
         self.retain(|search, index| match search.members[index] {
-            Member::Given(held) => scene.given.notes.iter().any(|given| given.id == held.id),
+            Member::Given(held) => input.given.notes.iter().any(|given| given.id == held.id),
             Member::Heard(_) => true,
         });
-        for &given in &scene.given.notes {
+        for &given in &input.given.notes {
             let is_it =
                 |member: &Member| matches!(member, Member::Given(held) if held.id == given.id);
             if let Some(index) = self.members.iter().position(is_it) {
@@ -131,7 +131,7 @@ impl Search {
                     *held = given;
                 }
             } else if self.members.try_push(Member::Given(given)).is_ok() {
-                let comb = Comb::new(semitones_to_hz(given.semitones), scene.peaks);
+                let comb = Comb::new(semitones_to_hz(given.semitones), input.peaks);
                 self.mixture.combs.push(comb);
             }
         }
@@ -148,7 +148,7 @@ impl Search {
             })
     }
 
-    /// Tells the singer how far the strongest given note has moved.
+    /// Tells the masking how far the strongest given note has moved.
     fn measure_movement(&mut self, before: &[(NoteId, f32, f32)]) {
         let strongest = before.iter().max_by(|one, other| one.2.total_cmp(&other.2));
         let moved = strongest.and_then(|&(id, last_hz, _)| {
@@ -156,7 +156,7 @@ impl Search {
             Some(hz_to_semitones(hz) - hz_to_semitones(last_hz))
         });
         if let Some(semitones) = moved {
-            self.singer.follow(semitones);
+            self.masking.follow(semitones);
         }
     }
 
@@ -174,10 +174,10 @@ impl Search {
         });
     }
 
-    fn try_candidates(&mut self, scene: &Scene) {
+    fn try_candidates(&mut self, input: &Input) {
         let earlier = self.candidates.take();
-        self.salience.measure(scene.peaks, &self.mixture);
-        let count = if scene.is_needed {
+        self.salience.measure(input.peaks, &self.mixture);
+        let count = if input.is_needed {
             CANDIDATES
         } else {
             IDLE_CANDIDATES
@@ -189,27 +189,27 @@ impl Search {
             let Some(hz) = self.salience.propose() else {
                 break;
             };
-            self.try_candidate(scene, hz, &earlier);
+            self.try_candidate(input, hz, &earlier);
         }
     }
 
-    fn try_candidate(&mut self, scene: &Scene, hz: f32, earlier: &[Candidate]) {
-        mixture::try_with(&mut self.trial, &self.mixture, scene.peaks, hz);
+    fn try_candidate(&mut self, input: &Input, hz: f32, earlier: &[Candidate]) {
+        mixture::try_with(&mut self.trial, &self.mixture, input.peaks, hz);
         let comb = &self.trial.combs[self.members.len()];
         let gain = self.trial.log_likelihood - self.mixture.log_likelihood;
-        let evidence = gain - self.penalty(scene, comb);
+        let evidence = gain - self.penalty(input, comb);
         let semitones = hz_to_semitones(comb.hz);
-        if self.near(comb.hz).next().is_some() || scene.given.crowded_out(semitones) {
+        if self.near(comb.hz).next().is_some() || input.given.crowded_out(semitones) {
             return;
         }
         let is_it = |other: &&Candidate| (other.semitones - semitones).abs() < SAME_NOTE_SEMITONES;
         let (onset_sample, saved) = (earlier.iter().find(is_it))
-            .map_or((scene.start_sample, 0.0), |earlier| {
+            .map_or((input.start_sample, 0.0), |earlier| {
                 (earlier.onset_sample, earlier.evidence)
             });
         if saved + evidence > BIRTH_EVIDENCE {
             let mut track = Track::new(self.take_serial(), onset_sample, semitones, saved);
-            track.is_tail = scene.given.has_tail_at(semitones);
+            track.is_tail = input.given.has_tail_at(semitones);
             self.members.push(Member::Heard(track));
             std::mem::swap(&mut self.mixture, &mut self.trial);
         } else if saved + evidence > 0.0 {
@@ -222,7 +222,7 @@ impl Search {
     }
 
     /// Weighs every heard note, the weakest first: of two that explain the same peaks, it goes.
-    fn try_removals(&mut self, scene: &Scene) {
+    fn try_removals(&mut self, input: &Input) {
         let mut order: ArrayVec<Track, MOST_COMBS> = self.heard().copied().collect();
         order.sort_unstable_by(|one, other| one.standing().total_cmp(&other.standing()));
         for mut track in order {
@@ -231,11 +231,11 @@ impl Search {
             let Some(index) = self.members.iter().position(is_it) else {
                 continue;
             };
-            mixture::try_without(&mut self.trial, &self.mixture, scene.peaks, index);
+            mixture::try_without(&mut self.trial, &self.mixture, input.peaks, index);
             let gain = self.mixture.log_likelihood - self.trial.log_likelihood;
             let comb = &self.mixture.combs[index];
-            let height = scene.peaks.absolute(comb.fundamental_mass(scene.peaks));
-            if track.weigh(gain - self.penalty(scene, comb), height, scene.end_sample) {
+            let height = input.peaks.absolute(comb.fundamental_mass(input.peaks));
+            if track.weigh(gain - self.penalty(input, comb), height, input.end_sample) {
                 self.members[index] = Member::Heard(track);
             } else {
                 self.remove_member(index);
@@ -244,9 +244,9 @@ impl Search {
         }
     }
 
-    fn penalty(&self, scene: &Scene, comb: &Comb) -> f32 {
-        let is_guided = !scene.given.notes.is_empty();
-        penalty(comb, scene.peaks, is_guided) + self.singer.penalty(comb, self.given_combs())
+    fn penalty(&self, input: &Input, comb: &Comb) -> f32 {
+        let is_guided = !input.given.notes.is_empty();
+        penalty(comb, input.peaks, is_guided) + self.masking.penalty(comb, self.given_combs())
     }
 
     fn given_combs(&self) -> impl Iterator<Item = &Comb> {
@@ -254,18 +254,18 @@ impl Search {
         combs.filter_map(|(member, comb)| matches!(member, Member::Given(_)).then_some(comb))
     }
 
-    fn follow_pitches(&mut self, scene: &Scene) {
+    fn follow_pitches(&mut self, input: &Input) {
         for index in 0..self.members.len() {
             let Member::Heard(mut track) = self.members[index] else {
                 continue;
             };
             let semitones = hz_to_semitones(self.mixture.combs[index].hz);
             if track.slurs_to(semitones) {
-                let next = track.hand_over(self.take_serial(), scene.start_sample, semitones);
+                let next = track.hand_over(self.take_serial(), input.start_sample, semitones);
                 self.end(std::mem::replace(&mut track, next));
             }
             track.follow(semitones);
-            track.is_cued |= scene.is_needed;
+            track.is_cued |= input.is_needed;
             self.members[index] = Member::Heard(track);
         }
     }

@@ -6,7 +6,7 @@ use std::f64::consts::TAU;
 use super::Listener;
 use crate::dsp::stft::Analysis;
 use crate::frame::Frame;
-use crate::guide::auto::Voices;
+use crate::guide::auto::AutoGuide;
 use crate::guide::{CONTOUR_POINTS, Cue, Cues};
 use crate::{
     Config, Framing, GuideSource, Mode, NoteId, Origin, Part, Place, Stage, semitones_to_hz,
@@ -127,7 +127,7 @@ impl Performance {
     pub fn play(mut self) -> Heard {
         let (framing, frame) = (self.frame.framing, &mut self.frame);
         let (mut analysis, mut listener) = (Analysis::new(&framing), Listener::new(&framing));
-        let mut voices = Voices::new(listener.framing());
+        let mut auto = AutoGuide::new(listener.framing());
         let mut frames = Vec::new();
         for end in (framing.hop_samples..self.audio[0].len()).step_by(framing.hop_samples) {
             for (channel, samples) in self.audio.iter().enumerate() {
@@ -145,7 +145,7 @@ impl Performance {
             );
             listener.cue(frame, &[], &mut cues);
             if frame.settings.guide == GuideSource::Auto {
-                voices.assign(frame, &listener, &mut cues);
+                auto.assign(frame, &listener, &mut cues);
             }
             frames.push((framing.seconds(frame.centre_sample), cues.notes.to_vec()));
         }

@@ -72,7 +72,7 @@ impl Track {
     }
 
     /// A lasting note that no given one accounts for.
-    pub fn is_stranger(&self) -> bool {
+    pub fn is_unaccounted(&self) -> bool {
         !self.is_tail && self.frames >= LASTING_FRAMES && self.evidence > CLEAR_EVIDENCE
     }
 

@@ -5,7 +5,7 @@ use super::channels::{CHANNELS, Channels, REST_CHANNEL};
 use super::curve::{Curve, Timing};
 use super::held::{Held, HeldKey};
 use super::note::{Holder, Note, Standing};
-use super::voices::Seat;
+use super::voices::Assignment;
 use crate::guide::given::HIGHEST_KEY;
 use crate::*;
 
@@ -259,10 +259,10 @@ impl Keyboard {
             holder: Holder::Unknown,
             curve: Curve::new(sample, detune_semitones, self.timing),
             voice: Part::FIRST,
-            seat: if channel == REST_CHANNEL {
-                Seat::Left
+            assignment: if channel == REST_CHANNEL {
+                Assignment::Left
             } else {
-                Seat::New
+                Assignment::New
             },
             standing: Standing::Waiting,
         });

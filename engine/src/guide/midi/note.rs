@@ -2,7 +2,7 @@
 
 use super::channels::REST_CHANNEL;
 use super::curve::{Curve, Timing};
-use super::voices::Seat;
+use super::voices::Assignment;
 use crate::frame::Frame;
 use crate::guide::Cue;
 use crate::guide::given::{HIGHEST_KEY, contour_samples, on_keyboard, tuning_semitones};
@@ -57,7 +57,7 @@ pub struct Note {
     pub curve: Curve,
     /// Its part in [`PartsBy::Voice`].
     pub voice: Part,
-    pub seat: Seat,
+    pub assignment: Assignment,
     pub standing: Standing,
 }
 

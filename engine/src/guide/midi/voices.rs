@@ -29,7 +29,7 @@ const MOST_DOUBLINGS: f32 = 4.0;
 
 /// How far a note has come with its voice.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Seat {
+pub enum Assignment {
     New,
     Loose { seconds: f32 },
     Settled,
@@ -73,16 +73,16 @@ impl Voices {
             if recounted && needs_voice(note) {
                 self.remember(note);
             }
-            note.seat = match note.seat {
-                Seat::New => Seat::Loose { seconds: 0.0 },
-                Seat::Loose { seconds } if seconds >= SETTLING_SECONDS && held <= count => {
+            note.assignment = match note.assignment {
+                Assignment::New => Assignment::Loose { seconds: 0.0 },
+                Assignment::Loose { seconds } if seconds >= SETTLING_SECONDS && held <= count => {
                     self.remember(note);
-                    Seat::Settled
+                    Assignment::Settled
                 }
-                Seat::Loose { seconds } => Seat::Loose {
+                Assignment::Loose { seconds } => Assignment::Loose {
                     seconds: seconds + hop_seconds,
                 },
-                seat => seat,
+                assignment => assignment,
             };
         }
     }
@@ -90,13 +90,13 @@ impl Voices {
     fn release(&mut self, notes: &mut [Note]) {
         for index in 0..notes.len() {
             let note = &mut notes[index];
-            if note.is_down() || matches!(note.seat, Seat::New | Seat::Left) {
+            if note.is_down() || matches!(note.assignment, Assignment::New | Assignment::Left) {
                 continue;
             }
-            if note.seat != Seat::Settled {
+            if note.assignment != Assignment::Settled {
                 self.remember(note);
             }
-            note.seat = Seat::Left;
+            note.assignment = Assignment::Left;
             // A note-off does not say which voice of a unison it ends.
             let key = note.key;
             loosen(notes, |other| other.key == key);
@@ -147,10 +147,10 @@ impl Voices {
         let mut held_keys = [None; Part::COUNT];
         let mut loose = ArrayVec::<&mut Note, CAPACITY>::new();
         for note in notes {
-            match note.seat {
-                Seat::New | Seat::Loose { .. } => loose.push(note),
-                Seat::Settled => held_keys[note.voice.index()] = Some(note.key),
-                Seat::Left => {}
+            match note.assignment {
+                Assignment::New | Assignment::Loose { .. } => loose.push(note),
+                Assignment::Settled => held_keys[note.voice.index()] = Some(note.key),
+                Assignment::Left => {}
             }
         }
         if loose.is_empty() {
@@ -175,9 +175,9 @@ impl Voices {
         let below = held_keys[voice + 1..].iter().flatten();
         let crossings = above.filter(|&&held| held < note.key).count()
             + below.filter(|&&held| held > note.key).count();
-        let overlap = match (held_keys[voice], note.seat) {
+        let overlap = match (held_keys[voice], note.assignment) {
             (None, _) => 0.0,
-            (_, Seat::Loose { seconds }) => (seconds / OVERLAP_DOUBLING_SECONDS)
+            (_, Assignment::Loose { seconds }) => (seconds / OVERLAP_DOUBLING_SECONDS)
                 .min(MOST_DOUBLINGS)
                 .exp2(),
             _ => 1.0,
@@ -192,8 +192,8 @@ fn needs_voice(note: &Note) -> bool {
 
 fn loosen(notes: &mut [Note], wanted: impl Fn(&Note) -> bool) {
     for note in notes {
-        if note.seat == Seat::Settled && note.is_down() && wanted(note) {
-            note.seat = Seat::Loose { seconds: 0.0 };
+        if note.assignment == Assignment::Settled && note.is_down() && wanted(note) {
+            note.assignment = Assignment::Loose { seconds: 0.0 };
         }
     }
 }

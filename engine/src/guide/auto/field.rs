@@ -1,14 +1,14 @@
 //! The stereo image as a whole: whether instruments have places in it, and where.
 
+use super::clusters::{Clusters, PartClusters};
 use super::histogram::Histogram;
-use super::seats::{Seating, Seats};
-use super::witnesses::Witnesses;
+use super::partials::WeightedPartials;
 use crate::Framing;
 use crate::guide::listener::Peaks;
 
 /// The dryness is a mean over a few notes.
 const DRYNESS_SECONDS: f32 = 3.0;
-/// A room gives each partial a place of its own, and then seats would be chance. They are given up
+/// A room gives each partial a place of its own, and then clusters would be chance. They are given up
 /// below the first dryness and taken up again above the second.
 const WET_DRYNESS: f32 = 0.3;
 const DRY_DRYNESS: f32 = 0.4;
@@ -18,8 +18,8 @@ const PEAK_VOTE: f32 = 0.3;
 /// Stops the fading sums short of the denormals.
 const TRACE: f32 = 1e-12;
 
-pub struct Panorama {
-    pub seats: Seats,
+pub struct StereoField {
+    pub clusters: Clusters,
     histogram: Histogram,
     /// Fading sums over the notes: of their levels, and of their levels times their agreement.
     level: f32,
@@ -28,10 +28,10 @@ pub struct Panorama {
     is_dry: bool,
 }
 
-impl Panorama {
+impl StereoField {
     pub fn new(framing: &Framing) -> Self {
         Self {
-            seats: Seats::new(framing),
+            clusters: Clusters::new(framing),
             histogram: Histogram::new(framing),
             level: TRACE,
             agreeing_level: TRACE,
@@ -41,7 +41,7 @@ impl Panorama {
     }
 
     pub fn reset(&mut self) {
-        self.seats.clear();
+        self.clusters.clear();
         self.histogram.reset();
         (self.level, self.agreeing_level, self.is_dry) = (TRACE, TRACE, true);
     }
@@ -51,16 +51,16 @@ impl Panorama {
         self.agreeing_level / self.level
     }
 
-    /// Seats the parts. Unless it `iterates`, the seats are the summits of the peaks' votes alone.
+    /// Gives each part a cluster. Unless it `iterates`, the clusters are the maxima of the peaks' votes alone.
     pub fn survey(
         &mut self,
         peaks: &Peaks,
-        notes: &[Witnesses],
+        notes: &[WeightedPartials],
         parts: usize,
         iterates: bool,
-    ) -> Seating {
+    ) -> PartClusters {
         if !peaks.stereo {
-            return self.seats.gather(parts);
+            return self.clusters.gather(parts);
         }
         self.histogram.fade();
         self.histogram.count(peaks, PEAK_VOTE);
@@ -82,12 +82,12 @@ impl Panorama {
                 DRY_DRYNESS
             };
         if !iterates {
-            self.seats.clear();
+            self.clusters.clear();
         }
         if self.is_dry {
-            self.seats.arrange(&self.histogram, parts)
+            self.clusters.arrange(&self.histogram, parts)
         } else {
-            self.seats.gather(parts)
+            self.clusters.gather(parts)
         }
     }
 }

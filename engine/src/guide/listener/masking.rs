@@ -22,13 +22,13 @@ const SHADOW_PENALTY: f32 = 4.0;
 const SMEAR_SHARE: f32 = 0.04;
 const WIDEST_SMEAR: f32 = 0.2;
 
-pub struct Singer {
+pub struct Masking {
     semitones_per_second: f32,
     hop_seconds: f32,
     step: f32,
 }
 
-impl Singer {
+impl Masking {
     pub fn new(framing: &Framing) -> Self {
         Self {
             semitones_per_second: CALM_SEMITONES_PER_SECOND,

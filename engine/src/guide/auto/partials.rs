@@ -1,7 +1,7 @@
 //! Where one note comes from, judged by its collision-free partials (Han and Pardo).
 
 use super::MOST_PARTS;
-use super::seats::Seat;
+use super::clusters::Cluster;
 use crate::Place;
 use crate::dsp::simd::Lanes;
 use crate::guide::listener::{HeardNote, PerHarmonic, Pull};
@@ -12,17 +12,17 @@ const LEAST_MISFIT: f32 = 1e-5;
 const AGREEING_MISFIT: f32 = 3e-3;
 /// The search for a note's place starts tolerant, and then leaves out the partials that disagree.
 const SEARCH_MISFITS: [f32; 3] = [1e-2, 1e-3, 1e-4];
-/// The partials that pull on a seat count less from this misfit on. It is wide, or the seat would
+/// The partials that pull on a cluster count less from this misfit on. It is wide, or the cluster would
 /// lose a source that moves.
 const PULL_MISFIT: f32 = 1e-2;
 
-/// A note's partials, each with the weight of its word on the note's place.
-pub struct Witnesses<'a> {
+/// A note's partials, each weighted by how much it says of the note's place.
+pub struct WeightedPartials<'a> {
     note: &'a HeardNote,
     weight: PerHarmonic,
 }
 
-impl<'a> Witnesses<'a> {
+impl<'a> WeightedPartials<'a> {
     /// The less a partial collides, the more it counts.
     pub fn collision_free(note: &'a HeardNote) -> Self {
         Self::new(note, note.mass * note.purity.squared())
@@ -57,7 +57,7 @@ impl<'a> Witnesses<'a> {
 
     /// The share of them that comes from `place` and nowhere else.
     pub fn agreement(&self, place: Place) -> f32 {
-        let misfit = self.note.bearings.seen_from(place).misfit;
+        let misfit = self.note.directions.seen_from(place).misfit;
         (self.weight / (misfit / AGREEING_MISFIT + 1.0)).sum()
     }
 
@@ -65,19 +65,19 @@ impl<'a> Witnesses<'a> {
     pub fn mean_pan(&self) -> f32 {
         let mut place = Place::default();
         self.note
-            .bearings
+            .directions
             .seen_from(place)
             .pull(self.weight)
             .apply(&mut place, 0.0);
         place.pan
     }
 
-    /// The share of them that each seat explains best.
-    pub fn shares(&self, seats: &[Seat]) -> Lanes<MOST_PARTS> {
+    /// The share of them that each cluster explains best.
+    pub fn shares(&self, clusters: &[Cluster]) -> Lanes<MOST_PARTS> {
         let mut likeness = [PerHarmonic::ZERO; MOST_PARTS];
         let mut total = Lanes::ZERO;
-        for (likeness, seat) in likeness.iter_mut().zip(seats) {
-            let misfit = self.note.bearings.seen_from(seat.place).misfit;
+        for (likeness, cluster) in likeness.iter_mut().zip(clusters) {
+            let misfit = self.note.directions.seen_from(cluster.place).misfit;
             *likeness = Lanes::splat(1.0) / (misfit + self.note.noise + LEAST_MISFIT);
             total += *likeness;
         }
@@ -86,7 +86,7 @@ impl<'a> Witnesses<'a> {
     }
 
     fn pull_within(&self, place: Place, tolerance: f32) -> Pull {
-        let deviations = self.note.bearings.seen_from(place);
+        let deviations = self.note.directions.seen_from(place);
         deviations.pull(self.weight / (deviations.misfit + self.note.noise + tolerance))
     }
 }

@@ -40,7 +40,7 @@ pub struct Findings<'a> {
     pub level: f32,
 }
 
-pub struct Scene {
+pub struct MixFeatures {
     bands: Vec<Band>,
     sums: Vec<Lanes<8>>,
     previous: Spectrum,
@@ -48,7 +48,7 @@ pub struct Scene {
     turns: [Vec<f32>; 2],
 }
 
-impl Scene {
+impl MixFeatures {
     pub fn new(framing: &Framing, bands: &Bands) -> Self {
         let band = |span: &std::ops::Range<usize>| Band {
             scale: 0.0,
@@ -81,13 +81,13 @@ impl Scene {
 }
 
 vectorised! {
-    pub fn describe(scene: &mut Scene, bands: &Bands, findings: &Findings<'_>) {
-        let Scene {
+    pub fn describe(mix_features: &mut MixFeatures, bands: &Bands, findings: &Findings<'_>) {
+        let MixFeatures {
             sums,
             previous,
             turns,
             ..
-        } = scene;
+        } = mix_features;
         let (channels, inverse_level) = (findings.mix.channels, findings.level.recip());
         bands.sum(
             sums,
@@ -127,7 +127,12 @@ vectorised! {
                 values
             },
         );
-        for ((band, sums), span) in scene.bands.iter_mut().zip(sums.iter()).zip(bands.spans()) {
+        for ((band, sums), span) in mix_features
+            .bands
+            .iter_mut()
+            .zip(sums.iter())
+            .zip(bands.spans())
+        {
             band.scale = inverse_level / (channels * span.len().max(1)) as f32;
             let means = *sums * band.scale;
             band.power = means.0[0];

@@ -1,9 +1,9 @@
 //! What is known of a sounding note's place and timbre, smoothed over its last few frames.
 
 use super::MOST_PARTS;
-use super::seats::Seats;
+use super::clusters::Clusters;
+use super::partials::WeightedPartials;
 use super::unison::Double;
-use super::witnesses::Witnesses;
 use crate::NoteId;
 use crate::dsp::simd::Lanes;
 use crate::guide::listener::HeardNote;
@@ -13,7 +13,7 @@ const TIMBRE_HARMONICS: usize = 8;
 /// The share of the way to a frame's measurement that a note goes, for about 50 ms of memory.
 const FOLLOWING: f32 = 0.4;
 
-/// What tells one instrument from another, apart from its seat.
+/// What tells one instrument from another, apart from its cluster.
 #[derive(Clone, Copy)]
 pub struct Traits {
     pub semitones: f32,
@@ -37,48 +37,49 @@ impl Traits {
 }
 
 #[derive(Clone, Copy)]
-pub struct Voiced {
+pub struct GroupedNote {
     pub id: NoteId,
     pub part: usize,
     /// A second part that plays it in unison.
     pub double: Option<Double>,
     pub traits: Traits,
-    /// The share of its partials that each seat explains best.
-    pub seat_shares: Lanes<MOST_PARTS>,
-    /// The share of them that come from one seat alone.
+    /// The share of its partials that each cluster explains best.
+    pub cluster_shares: Lanes<MOST_PARTS>,
+    /// The share of them that come from one cluster alone.
     pub agreement: f32,
     pub frames: f32,
 }
 
-impl Voiced {
+impl GroupedNote {
     pub fn new(id: NoteId) -> Self {
         Self {
             id,
             part: 0,
             double: None,
             traits: Traits::NONE,
-            seat_shares: Lanes::ZERO,
+            cluster_shares: Lanes::ZERO,
             agreement: 0.0,
             frames: 0.0,
         }
     }
 
-    pub fn observe(&mut self, note: &HeardNote, witnesses: &Witnesses, seats: &Seats) {
+    pub fn observe(&mut self, note: &HeardNote, partials: &WeightedPartials, clusters: &Clusters) {
         self.frames += 1.0;
         let step = self.frames.recip().max(FOLLOWING);
         let mass = Lanes::load(&note.mass.0, 0);
         let traits = Traits {
             semitones: note.semitones,
             timbre: mass * (mass.sum() + f32::MIN_POSITIVE).recip(),
-            pan: witnesses.mean_pan(),
+            pan: partials.mean_pan(),
         };
         self.traits.approach(&traits, step);
-        let seat_step = if seats.have_changed { 1.0 } else { step };
-        self.seat_shares += (witnesses.shares(seats.all()) - self.seat_shares) * seat_step;
-        let agreements = seats
+        let cluster_step = if clusters.have_changed { 1.0 } else { step };
+        self.cluster_shares +=
+            (partials.shares(clusters.all()) - self.cluster_shares) * cluster_step;
+        let agreements = clusters
             .all()
             .iter()
-            .map(|seat| witnesses.agreement(seat.place));
+            .map(|cluster| partials.agreement(cluster.place));
         self.agreement += (agreements.fold(0.0, f32::max) - self.agreement) * step;
     }
 }

@@ -3,7 +3,7 @@
 use super::given::GivenNotes;
 use super::peaks::Peaks;
 
-pub struct Scene<'a> {
+pub struct Input<'a> {
     pub peaks: &'a Peaks,
     pub given: &'a GivenNotes,
     /// The hop around the frame's centre, which the frame speaks for.

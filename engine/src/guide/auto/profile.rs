@@ -1,6 +1,6 @@
 //! What a part has played so far, and so how unlike it a note is.
 
-use super::voiced::Traits;
+use super::note::Traits;
 
 /// The cost of each octave from the middle of the part's register, and from its last note. Beyond
 /// an octave it grows no more: any leap that wide is as unusual.
@@ -18,13 +18,13 @@ const FOLLOWING: f32 = 0.1;
 const YOUTH_FRAMES: f32 = 20.0;
 
 #[derive(Clone, Copy)]
-pub struct Player {
+pub struct Profile {
     frames: f32,
     mean: Traits,
     last_semitones: f32,
 }
 
-impl Player {
+impl Profile {
     pub const NEW: Self = Self {
         frames: 0.0,
         mean: Traits::NONE,

@@ -1,8 +1,8 @@
 //! Where in the stereo image a peak comes from, and how well a [`Place`] explains that.
 //!
-//! A bearing is the channels' covariance divided by its trace, as three real numbers. One source
+//! A direction is the channels' covariance divided by its trace, as three real numbers. One source
 //! gives a vector of length 1, a blend of sources a shorter one. The *misfit* of a place,
-//! `(1 - bearing · direction) / 2`, is the share of the peak's power that cannot come from there.
+//! `(1 - direction · the place's direction) / 2`, is the share of the peak's power that cannot come from there.
 
 use std::f32::consts::{FRAC_PI_2, TAU};
 
@@ -15,15 +15,15 @@ use crate::{Place, Spectrum};
 pub const LONGEST_DELAY_SECONDS: f32 = 1e-3;
 
 #[derive(Clone, Copy, Default)]
-pub struct Bearing {
+pub struct Direction {
     /// The right channel's power less the left's.
     balance: f32,
     /// Twice the left channel times the right's conjugate, whose angle is the right's lag.
     cross: Complex32,
 }
 
-impl Bearing {
-    /// The bearing of the three bins around a peak.
+impl Direction {
+    /// The direction of the three bins around a peak.
     pub fn measure(spectrum: &Spectrum, bin: usize) -> Self {
         let (mut total, mut balance, mut cross) = (f32::MIN_POSITIVE, 0.0, Complex32::ZERO);
         for bin in bin - 1..=bin + 1 {
@@ -64,15 +64,15 @@ impl Bearing {
     }
 }
 
-/// The bearings and frequencies of a row of peaks.
+/// The directions and frequencies of a row of peaks.
 #[derive(Clone, Copy)]
-pub struct Bearings<const N: usize> {
+pub struct Directions<const N: usize> {
     hz: Lanes<N>,
     balance: Lanes<N>,
     cross: ComplexLanes<N>,
 }
 
-impl<const N: usize> Bearings<N> {
+impl<const N: usize> Directions<N> {
     pub const EMPTY: Self = Self {
         hz: Lanes::ZERO,
         balance: Lanes::ZERO,
@@ -80,9 +80,9 @@ impl<const N: usize> Bearings<N> {
     };
 
     #[inline(always)]
-    pub fn set(&mut self, index: usize, bearing: Bearing, hz: f32) {
-        (self.hz.0[index], self.balance.0[index]) = (hz, bearing.balance);
-        self.cross.set(index, bearing.cross);
+    pub fn set(&mut self, index: usize, direction: Direction, hz: f32) {
+        (self.hz.0[index], self.balance.0[index]) = (hz, direction.balance);
+        self.cross.set(index, direction.cross);
     }
 
     /// How these peaks lie relative to `place`.

@@ -1,4 +1,4 @@
-//! Whether the guide leaves any instrument out.
+//! Lets heard notes through to the model only if the guide leaves an instrument out.
 //!
 //! With every part given, all that is heard beside them is their own early attacks and late tails,
 //! and modelling those as other notes would send them to the rest. So heard notes are cued only
@@ -10,20 +10,20 @@ use crate::Framing;
 /// How long the share of frames with such a note is averaged over.
 const MEMORY_SECONDS: f32 = 2.0;
 /// One missing part is heard in most frames, and a complete guide leaves something in a few.
-const NEEDED_SHARE: f32 = 0.25;
+const OPEN_SHARE: f32 = 0.25;
 /// Most guides are incomplete, so at the start a few such frames are enough.
 const STARTING_SHARE: f32 = 0.2;
 /// Several such notes count for more, up to this many, so that a band's entry is noticed sooner.
-const MOST_STRANGERS: f32 = 3.0;
+const MOST_UNACCOUNTED: f32 = 3.0;
 /// A dense backing may hold no lasting note, but leaves this share of the sound unexplained.
 const DENSE_SHARE: f32 = 0.65;
 
-pub struct Need {
+pub struct Gate {
     share: f32,
     step: f32,
 }
 
-impl Need {
+impl Gate {
     pub fn new(framing: &Framing) -> Self {
         Self {
             share: STARTING_SHARE,
@@ -36,14 +36,14 @@ impl Need {
     }
 
     /// Counts one frame in which given notes sound.
-    pub fn count(&mut self, strangers: usize, unexplained_share: f32) {
-        let strangers = strangers + usize::from(unexplained_share > DENSE_SHARE);
+    pub fn count(&mut self, unaccounted: usize, unexplained_share: f32) {
+        let unaccounted = unaccounted + usize::from(unexplained_share > DENSE_SHARE);
         // Stopping short of 0 keeps the share clear of the denormals.
-        let target = (strangers as f32).clamp(f32::EPSILON, MOST_STRANGERS);
+        let target = (unaccounted as f32).clamp(f32::EPSILON, MOST_UNACCOUNTED);
         self.share += (target - self.share) * self.step;
     }
 
-    pub fn is_felt(&self) -> bool {
-        self.share > NEEDED_SHARE
+    pub fn is_open(&self) -> bool {
+        self.share > OPEN_SHARE
     }
 }
