@@ -6,6 +6,8 @@ use crate::{MAX_NOTES, NoteId, Part};
 
 /// A cue's pitch is sampled at every eighth of the window, both ends included: enough for vibrato.
 pub const CONTOUR_POINTS: usize = 9;
+/// Mezzo forte, for notes that have no velocity. The model measures their level itself.
+pub const PLAIN_VELOCITY: f32 = 0.63;
 
 /// One note in one frame.
 ///

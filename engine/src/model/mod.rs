@@ -9,7 +9,7 @@ mod priors;
 mod scene;
 mod waveform;
 
-pub use note::features::{NoteFeatures, PARTIAL_TRAITS};
+pub use note::features::{FLOOR_SHARE, NoteFeatures, PARTIAL_TRAITS};
 pub use priors::{
     MAX_PARTIALS, Measurements, NoteMeasurement, NotePrior, PartialMeasurement, PartialPrior,
     Priors,
@@ -25,7 +25,7 @@ use note::{Note, excitation, features, learn, predict};
 use notes::Notes;
 use part::PartModels;
 use scene::consonants::Consonants;
-use scene::level::{Change, Guidance, Level};
+use scene::level::{Guidance, Leap, Level};
 use scene::mismatch::Mismatch;
 
 pub struct Model {
@@ -56,26 +56,20 @@ impl Model {
         self.level = Level::default();
         self.mismatch = Mismatch::default();
         self.parts.reset();
-        self.drop_notes();
-    }
 
-    fn drop_notes(&mut self) {
-        self.notes.clear();
         self.fit.reset();
         self.consonants.reset();
     }
 
     /// Brings the notes up to date with the guide.
     pub fn follow(&mut self, frame: &Frame, cues: &Cues) {
-        let change = self.level.follow(frame, self.guidance(cues));
-        if change != Change::None {
-            self.drop_notes();
-        }
-        if matches!(change, Change::Rose | Change::Fell) {
-            self.parts.reset();
-        }
-        if change == Change::Rose {
-            self.notes.hear_entry(frame);
+        if let Some(leap) = self.level.follow(frame, self.guidance(cues)) {
+            self.notes.restart(frame);
+            self.fit.reset();
+            self.consonants.reset();
+            if leap == Leap::Away {
+                self.parts.reset();
+            }
         }
         self.notes
             .follow(frame, cues, &mut self.parts, self.level.strong_power());

@@ -6,7 +6,7 @@ use super::partials::MAX_HARMONICS;
 use super::priors::MAX_PARTIALS;
 use crate::frame::Frame;
 use crate::guide::{CONTOUR_POINTS, Cue, Cues};
-use crate::{Kind, MAX_NOTES, Origin, Stage};
+use crate::{Kind, MAX_NOTES, Origin};
 
 /// A released note is gone when it has rung down to this share of a strong partial's power.
 const FADED_POWER: f32 = 1e-4;
@@ -18,24 +18,23 @@ const TAIL_SECONDS: f32 = 1.5;
 
 pub struct Notes {
     notes: Vec<Note>,
-    entry: Option<Entry>,
+    restart: Option<Restart>,
 }
 
-/// The moment when the music came in after a quiet start. Notes that were held well before it had
-/// nothing to sound until then.
+/// The last leap in level. Notes that were held well before it are taken to start there.
 #[derive(Clone, Copy)]
-struct Entry {
+struct Restart {
     held_before_sample: i64,
     onset_sample: i64,
 }
 
-impl Entry {
-    fn applied(entry: Option<Self>, cue: &Cue) -> Cue {
-        let early = entry.filter(|entry| {
-            cue.id.origin == Origin::Midi && cue.onset_sample < entry.held_before_sample
+impl Restart {
+    fn applied(restart: Option<Self>, cue: &Cue) -> Cue {
+        let early = restart.filter(|restart| {
+            cue.id.origin == Origin::Midi && cue.onset_sample < restart.held_before_sample
         });
-        let onset_sample = early.map_or(cue.onset_sample, |entry| {
-            entry
+        let onset_sample = early.map_or(cue.onset_sample, |restart| {
+            restart
                 .onset_sample
                 .min(cue.offset_sample.unwrap_or(i64::MAX))
         });
@@ -50,7 +49,7 @@ impl Notes {
     pub fn new() -> Self {
         Self {
             notes: Vec::with_capacity(MAX_NOTES),
-            entry: None,
+            restart: None,
         }
     }
 
@@ -63,11 +62,7 @@ impl Notes {
     }
 
     pub fn reset(&mut self) {
-        self.entry = None;
-        self.clear();
-    }
-
-    pub fn clear(&mut self) {
+        self.restart = None;
         self.notes.clear();
     }
 
@@ -75,9 +70,10 @@ impl Notes {
         self.notes.retain(Note::is_finite);
     }
 
-    /// A leap in level shows about a hop after it has entered the window.
-    pub fn hear_entry(&mut self, frame: &Frame) {
-        self.entry = Some(Entry {
+    /// Starts every note afresh at a leap in level, which shows about a hop after it came.
+    pub fn restart(&mut self, frame: &Frame) {
+        self.notes.clear();
+        self.restart = Some(Restart {
             held_before_sample: frame.end_sample() - frame.framing.window_samples as i64,
             onset_sample: frame.end_sample() - frame.framing.hop_samples as i64,
         });
@@ -88,21 +84,8 @@ impl Notes {
         self.carry_on(frame, cues, parts, level);
         self.admit(frame, cues, parts);
         let most_partials = (MAX_PARTIALS / self.notes.len().max(1)).min(MAX_HARMONICS);
-        let struck = self
-            .notes
-            .iter()
-            .filter(|note| note.excitation().struck && frame.stages.runs(Stage::Transients));
-        let hammer = struck.fold(0.0, |loudest, note| {
-            note.trajectory().attack_activity.max(loudest)
-        });
         for note in &mut self.notes {
-            note.expect(
-                parts.of(note.cue().part),
-                most_partials,
-                hammer,
-                level,
-                frame,
-            );
+            note.expect(parts.of(note.cue().part), most_partials, level, frame);
         }
     }
 
@@ -118,7 +101,7 @@ impl Notes {
             let given = cues.notes.iter().find(|cue| cue.id == last_cue.id);
             let cue = given.map_or_else(
                 || let_go(last_cue, frame),
-                |cue| Entry::applied(self.entry, cue),
+                |cue| Restart::applied(self.restart, cue),
             );
             let (note, part) = (&mut self.notes[index], parts.of(cue.part));
             note.advance(cue, part, frame);
@@ -140,8 +123,11 @@ impl Notes {
     fn admit(&mut self, frame: &Frame, cues: &Cues, parts: &mut PartModels) {
         for cue in &cues.notes {
             if self.notes.iter().all(|note| note.cue().id != cue.id)
-                && let Some(note) =
-                    Note::new(Entry::applied(self.entry, cue), parts.of(cue.part), frame)
+                && let Some(note) = Note::new(
+                    Restart::applied(self.restart, cue),
+                    parts.of(cue.part),
+                    frame,
+                )
                 && self.make_room(cues)
             {
                 self.notes.push(note);

@@ -12,9 +12,8 @@ use crate::dsp::strip::{Around, CELL_BINS, Cell, MARGIN_BINS, STRIP_BINS, Strip,
 use crate::model::{MAX_PARTIALS, PartialMeasurement, Priors};
 use crate::{Framing, Spectrum};
 
-/// The weights of the expected and the unexplained power in the revised noise.
+/// The revised noise is the unexplained power, and this share of the expected.
 const EXPECTED_WEIGHT: f32 = 0.35;
-const UNEXPLAINED_WEIGHT: f32 = 1.0;
 /// Images are never quite right, so this share of a skirt is taken to come from anywhere in the mix.
 const DIFFUSE_SHARE: f32 = 0.15;
 
@@ -112,7 +111,7 @@ vectorised! {
                 ) * weight;
             }
             let precision = Cell::load(&noise.precision, first_bin);
-            (precision / (precision * missed * UNEXPLAINED_WEIGHT + EXPECTED_WEIGHT))
+            (precision / (precision * missed + EXPECTED_WEIGHT))
                 .store(&mut noise.precision, first_bin);
         }
     }

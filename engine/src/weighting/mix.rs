@@ -5,10 +5,9 @@ use super::bands::Bands;
 use crate::dsp::simd::{ComplexLanes, Lanes, vectorised};
 use crate::dsp::spectrum::padded_row;
 use crate::dsp::strip::Cell;
+use crate::model::FLOOR_SHARE;
 use crate::{Framing, Spectrum};
 
-/// Nothing 70 dB under a strong partial is heard or matters to the error.
-pub const FLOOR_SHARE: f32 = 1e-7;
 /// A feature of 0 is 35 dB under a strong partial, and a step of 1 is 17 dB.
 const MIDDLE_LOGARITHM: f32 = -8.0;
 pub const STEPS_PER_LOGARITHM: f32 = 0.25;

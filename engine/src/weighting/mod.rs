@@ -17,14 +17,14 @@ pub use mix::Findings;
 use crate::dsp::network::{self, Features, Network, State, sigmoid};
 use crate::dsp::simd::{Lanes, vectorised};
 use crate::frame::Frame;
-use crate::model::NoteFeatures;
+use crate::model::{FLOOR_SHARE, NoteFeatures};
 use crate::training::Example;
 use crate::{Framing, GuideSource, Kind, Observer, Part, Spectrum, Stage};
 use axis::Axis;
 use bands::Bands;
 use combs::Combs;
 use history::History;
-use mix::{FLOOR_SHARE, MixFeatures, STEPS_PER_LOGARITHM, compressed};
+use mix::{MixFeatures, STEPS_PER_LOGARITHM, compressed};
 use split::{Gains, Powers, Split, UNWEIGHTED};
 
 const WEIGHTS: &[u8] = include_bytes!("../../weights/weighting.bf16");

@@ -16,8 +16,6 @@ const LEAST_ACTIVITY: f32 = 0.02;
 const REACH_SEMITONES: f32 = 0.5;
 const ABSENT_REACH_SEMITONES: f32 = 0.2;
 const LEAST_PRESENCE: f32 = 0.5;
-/// A note that is heard this soon after the guide left its key is likely the given note's tail.
-const TAIL_SECONDS: f32 = 0.25;
 /// In a rest shorter than this, what is heard is still the given notes' tails.
 const BREATH_SECONDS: f32 = 2.0;
 
@@ -37,7 +35,6 @@ pub struct GivenNotes {
     key_samples: [i64; KEYS],
     /// The earliest time at which a note still counts as sounding.
     now_sample: i64,
-    tail_samples: i64,
     breath_samples: i64,
 }
 
@@ -47,7 +44,7 @@ impl GivenNotes {
             notes: ArrayVec::new(),
             key_samples: [i64::MIN; KEYS],
             now_sample: 0,
-            tail_samples: framing.samples(TAIL_SECONDS),
+
             breath_samples: framing.samples(BREATH_SECONDS),
         }
     }
@@ -96,10 +93,6 @@ impl GivenNotes {
     pub fn have_stopped(&self) -> bool {
         let since_sample = self.now_sample - self.breath_samples;
         self.key_samples.iter().all(|&sample| sample < since_sample)
-    }
-
-    pub fn has_tail_at(&self, semitones: f32) -> bool {
-        self.key_samples[key_of(semitones)] >= self.now_sample - self.tail_samples
     }
 
     fn hold(&mut self, given: Given) {

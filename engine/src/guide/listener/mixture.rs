@@ -92,8 +92,7 @@ impl Mixture {
         self.expect(peaks);
         let mut explained = Lanes::<ROW>::ZERO;
         for start in (0..peaks.count).step_by(ROW) {
-            explained +=
-                Lanes::load(&peaks.mass, start) * Lanes::load(&self.expected, start).map(ln);
+            explained += Lanes::load(&peaks.mass, start) * Lanes::load(&self.expected, start).log();
         }
         self.log_likelihood = explained.sum();
         for comb in &self.combs {
@@ -150,15 +149,4 @@ vectorised! {
         trial.combs.swap_pop(index);
         trial.settle(peaks);
     }
-}
-
-/// The natural logarithm of a positive number to within 1e-4, in a form that vectorises.
-#[inline(always)]
-pub fn ln(value: f32) -> f32 {
-    const FRACTION_BITS: u32 = f32::MANTISSA_DIGITS - 1;
-    let bits = value.to_bits() as i32;
-    let exponent = (bits - std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> FRACTION_BITS;
-    let near_one = f32::from_bits((bits - (exponent << FRACTION_BITS)) as u32);
-    let ratio = (near_one - 1.0) / (near_one + 1.0);
-    exponent as f32 * std::f32::consts::LN_2 + ratio * (2.0 + ratio * ratio * (2.0 / 3.0))
 }

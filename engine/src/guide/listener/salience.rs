@@ -3,7 +3,7 @@
 //! On a scale of semitones a pitch's harmonics are always the same distances above it, so the sum
 //! for all pitches at once is a few shifted copies of one row.
 
-use super::mixture::{Mixture, ln};
+use super::mixture::Mixture;
 use super::peaks::Peaks;
 use crate::dsp::simd::{Lanes, vectorised};
 use crate::dsp::units::semitones_to_hz;
@@ -93,6 +93,6 @@ vectorised! {
 
 #[inline(always)]
 fn step_of(hz: f32) -> usize {
-    let octaves = ln(hz / semitones_to_hz(LOWEST_KEY)) * std::f32::consts::LOG2_E;
+    let octaves = Lanes([hz / semitones_to_hz(LOWEST_KEY)]).log().0[0] * std::f32::consts::LOG2_E;
     (octaves * (12 * STEPS_PER_SEMITONE) as f32 + 0.5) as usize
 }

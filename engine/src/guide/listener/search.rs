@@ -208,8 +208,8 @@ impl Search {
                 (earlier.onset_sample, earlier.evidence)
             });
         if saved + evidence > BIRTH_EVIDENCE {
-            let mut track = Track::new(self.take_serial(), onset_sample, semitones, saved);
-            track.is_tail = input.given.has_tail_at(semitones);
+            let track = Track::new(self.take_serial(), onset_sample, semitones, saved);
+
             self.members.push(Member::Heard(track));
             std::mem::swap(&mut self.mixture, &mut self.trial);
         } else if saved + evidence > 0.0 {

@@ -1,7 +1,7 @@
 //! A heard note's life from frame to frame: its evidence, its times and its pitch.
 
 use super::keys::Keys;
-use crate::guide::{CONTOUR_POINTS, Cue};
+use crate::guide::cue::{CONTOUR_POINTS, Cue, PLAIN_VELOCITY};
 use crate::{NoteId, Origin};
 
 /// The most evidence that a note can save up against frames that speak against it. It is little,
@@ -19,14 +19,10 @@ const LASTING_FRAMES: f32 = 7.0;
 const CLEAR_EVIDENCE: f32 = 0.3;
 /// A pitch this far from the note's mean is the next note of a slur.
 const SLUR_SEMITONES: f32 = 0.7;
-/// The model measures a note's level itself.
-const HEARD_VELOCITY: f32 = 0.6;
 
 #[derive(Clone, Copy)]
 pub struct Track {
     pub serial: u64,
-    /// It began where a given note had just ended.
-    pub is_tail: bool,
     /// The model knows of it, so it must be cued until it ends.
     pub is_cued: bool,
     /// The pitch in the last frame.
@@ -46,7 +42,7 @@ impl Track {
     pub fn new(serial: u64, onset_sample: i64, semitones: f32, credit: f32) -> Self {
         Self {
             serial,
-            is_tail: false,
+
             is_cued: false,
             semitones,
             mean_semitones: semitones,
@@ -73,7 +69,7 @@ impl Track {
 
     /// A lasting note that no given one accounts for.
     pub fn is_unaccounted(&self) -> bool {
-        !self.is_tail && self.frames >= LASTING_FRAMES && self.evidence > CLEAR_EVIDENCE
+        self.frames >= LASTING_FRAMES && self.evidence > CLEAR_EVIDENCE
     }
 
     /// Takes the evidence of the frame that ends at `end_sample`, and says whether the note lives.
@@ -119,7 +115,7 @@ impl Track {
             contour_semitones: [self.semitones; CONTOUR_POINTS],
             onset_sample: self.onset_sample,
             offset_sample: None,
-            velocity: HEARD_VELOCITY,
+            velocity: PLAIN_VELOCITY,
         }
     }
 

@@ -12,8 +12,8 @@ mod signal;
 #[cfg(test)]
 mod tests;
 
+use super::cue::{Cue, Cues, PLAIN_VELOCITY};
 use super::given::{self, contour_samples, on_keyboard, tuning_semitones};
-use super::{Cue, Cues};
 use crate::frame::Frame;
 use crate::*;
 use contour::Contour;
@@ -21,9 +21,6 @@ use notes::{Note, Notes};
 use path::Path;
 use periods::{Periods, STEP_TICKS, semitones_of};
 use signal::Signal;
-
-/// Only the sidechain's pitch is used, so all its notes are played mezzo forte.
-const VELOCITY: f32 = 0.63;
 
 pub struct SidechainGuide {
     signal: Signal,
@@ -103,7 +100,7 @@ impl SidechainGuide {
                 .map(sounding_semitones),
             onset_sample: delayed(note.onset_tick),
             offset_sample: note.offset_tick.map(delayed),
-            velocity: VELOCITY,
+            velocity: PLAIN_VELOCITY,
         }
     }
 }

@@ -11,8 +11,8 @@ use crate::model::priors::PartialMeasurement;
 use crate::{Kind, Origin, Stage};
 
 pub const PARTIAL_TRAITS: usize = 10;
-/// Partials 70 dB under a strong one are all alike.
-const FLOOR_SHARE: f32 = 1e-7;
+/// Nothing 70 dB under a strong partial is heard or matters to the error.
+pub const FLOOR_SHARE: f32 = 1e-7;
 /// Shares of a partial's power count from here up.
 const LEAST_SHARE: f32 = 1e-4;
 /// Times of this length count a half.

@@ -51,12 +51,11 @@ pub fn learn(note: &mut Note, part: &mut PartModel, posterior: &Posterior<'_>) {
             part,
         );
     }
-    if is_struck && note.previous_trajectory.activity >= CORE_ACTIVITY {
-        note.beating
-            .learn(posterior.continued(), note.mask.cleanness(), framing);
-        if stages.runs(Stage::Stiffness) {
-            learn_stiffness(note, part, posterior);
-        }
+    if is_struck
+        && note.previous_trajectory.activity >= CORE_ACTIVITY
+        && stages.runs(Stage::Stiffness)
+    {
+        learn_stiffness(note, part, posterior);
     }
     if !trajectory.is_released() {
         note.release.hold(note.mask.amplitudes(), framing);
@@ -93,9 +92,7 @@ pub fn learn(note: &mut Note, part: &mut PartModel, posterior: &Posterior<'_>) {
     if stages.runs(Stage::Steadiness) {
         learn_steadiness(note, part, posterior);
     }
-    if is_struck {
-        note.decay.learn(posterior.step.gain_step_nepers, framing);
-    } else {
+    if !is_struck {
         let seen = Waveform::measured(posterior.partials, posterior.priors, framing.channels);
         note.waveform.learn(&seen, &note.mask.cleanness(), seconds);
     }

@@ -2,7 +2,6 @@
 //!
 //! In every frame it is advanced here, then goes through `fit`, `predict` and `learn`.
 
-mod beating;
 mod decay;
 mod envelope;
 pub mod excitation;
@@ -31,8 +30,6 @@ use crate::dsp::simd::vectorised;
 use crate::frame::Frame;
 use crate::guide::Cue;
 use crate::{Framing, NoteReport, Origin, Stage, hz_to_semitones};
-use beating::Beating;
-use decay::Decay;
 use envelope::Envelope;
 use excitation::Excitation;
 use image::NoteImage;
@@ -62,12 +59,10 @@ pub struct Note {
     td_rr: TdRr,
     timbre: TimbreConstraint,
     envelope: Envelope,
-    decay: Decay,
     release: Release,
     presence: Presence,
     tracks: Tracks,
     steadiness: Steadiness,
-    beating: Beating,
     waveform: NoteWaveform,
     image: NoteImage,
 }
@@ -86,12 +81,12 @@ impl Note {
             td_rr: TdRr::new(&trajectory),
             timbre: TimbreConstraint::UNSEEDED,
             envelope: Envelope::new(&part.note_models, cue.key, cue.velocity),
-            decay: Decay::default(),
+
             release: Release::NONE,
             presence: Presence::presumed(),
             tracks: Tracks::default(),
             steadiness: part.steadiness.for_note(),
-            beating: Beating::NONE,
+
             waveform: NoteWaveform::new(cue.part.and_then(|_| part.waveforms.recall(cue.key))),
             image: NoteImage::new(if excitation.struck {
                 part.key_images.recall(cue.key)
@@ -153,12 +148,12 @@ impl Note {
             .advance(&self.previous_trajectory, &self.trajectory);
     }
 
-    /// Sets the partials and the gain that the fit starts from. See [`TdRr::expect`] for `hammer`.
+    /// Sets the partials and the gain that the fit starts from.
     pub fn expect(
         &mut self,
         part: &mut PartModel,
         most_partials: usize,
-        hammer: f32,
+
         level: f32,
         frame: &Frame,
     ) {
@@ -178,19 +173,16 @@ impl Note {
                 level,
             );
         }
-        self.td_rr.expect(
-            self.rise_nepers(frame),
-            hammer,
-            &self.excitation,
-            &self.trajectory,
-        );
+        self.td_rr
+            .expect(self.rise_nepers(frame), &self.excitation, &self.trajectory);
     }
 
     /// How much louder than in the last frame it should be.
     fn rise_nepers(&self, frame: &Frame) -> f32 {
         let (age_seconds, hop_seconds) = (self.trajectory.age_seconds, frame.framing.hop_seconds());
         if self.excitation.struck {
-            -self.decay.per_second(self.cue.key, age_seconds) * age_seconds.clamp(0.0, hop_seconds)
+            -decay::nepers_per_second(self.cue.key, age_seconds)
+                * age_seconds.clamp(0.0, hop_seconds)
         } else if frame.stages.runs(Stage::NoteModels) && !self.trajectory.is_released() {
             NOTE_MODEL_TRUST
                 * self

@@ -11,15 +11,12 @@ use crate::model::partials::Partials;
 use crate::model::priors::{NotePrior, PartialPrior, Priors};
 use crate::{Kind, Stage};
 
-/// The exponent of the fitted gain's jump in the prediction. The common step finds the remainder.
-const JUMP_TRUST: f32 = 0.25;
 /// A struck note's partials grow with the share of the window that they fill, but are not trusted
 /// to do so in full, nor by more than this in one hop.
 const ONSET_TRUST: f32 = 0.75;
 const LARGEST_SWELL: f32 = 3.0;
-/// The variance of the phase step: over the one that was measured, and in the attack.
+/// The variance of the phase step, over the one that was measured.
 const PHASE_VARIANCE_MARGIN: f32 = 5.0;
-const ATTACK_PHASE_VARIANCE: f32 = 0.03;
 /// Higher harmonics forget sooner, and spread wider skirts.
 const FORGETTING_PER_HARMONIC: f32 = 0.06;
 const SKIRT_BINS: f32 = 1.4;
@@ -35,7 +32,6 @@ pub fn add_priors(note: &Note, part: &PartModel, frame: &Frame, priors: &mut Pri
         0.0
     } else {
         PHASE_VARIANCE_MARGIN * note.steadiness.phase_variance()
-            + ATTACK_PHASE_VARIANCE * trajectory.youth * framing.pace().sqrt()
     };
     let recalls = !excitation.struck && frame.stages.runs(Stage::Waveforms);
     let attack_noise = if frame.stages.runs(Stage::Transients) {
@@ -69,7 +65,7 @@ fn swell(note: &Note) -> f32 {
     let swell = if note.excitation.struck {
         (note.trajectory.mean_envelope / note.previous_trajectory.mean_envelope).powf(ONSET_TRUST)
     } else {
-        note.td_rr.jump().powf(JUMP_TRUST)
+        1.0
     };
     (swell * note.td_rr.expected_rise_nepers().exp()).min(LARGEST_SWELL)
 }
@@ -89,8 +85,7 @@ vectorised! {
         .exponential();
         let advances =
             (*note.pitch.ratios() * note.pitch.hop_turns()).phasors() * (memory * swell(note));
-        let innovations =
-            powers * (Partials::splat(1.0) - memory.squared() + note.beating.innovation_shares());
+        let innovations = powers * (Partials::splat(1.0) - memory.squared());
         let jump = note.td_rr.jump().ln().powi(2).min(1.0);
         let skirt = (excitation.skirt * note.steadiness.relative_roughness().sqrt()
             + ATTACK_SKIRT * trajectory.youth)

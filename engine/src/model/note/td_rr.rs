@@ -20,8 +20,6 @@ const LEAST_GAIN_RIDGE: f32 = 0.25;
 /// The gain of a note that is not really there would otherwise run away.
 const LOWEST_GAIN: f32 = 0.003;
 const HIGHEST_GAIN: f32 = 30.0;
-/// While a hammer sounds, the notes that ring on lean this much more on their expected gain.
-const ONSET_RIDGE: f32 = 3.0;
 
 /// A note's partials' amplitudes are `gain` times `template`.
 pub struct TdRr {
@@ -83,22 +81,11 @@ impl TdRr {
         (self.previous_evidence, self.previous_trust) = (Partials::ZERO, 0.0);
     }
 
-    /// Begins a frame from the expected gain. `hammer` is how much of it the loudest attack fills.
-    pub fn expect(
-        &mut self,
-        rise_nepers: f32,
-        hammer: f32,
-        excitation: &Excitation,
-        trajectory: &Trajectory,
-    ) {
+    /// Begins a frame from the expected gain.
+    pub fn expect(&mut self, rise_nepers: f32, excitation: &Excitation, trajectory: &Trajectory) {
         self.rise_nepers = rise_nepers;
         self.loudness *= rise_nepers.exp();
-        let masked = if excitation.struck {
-            ONSET_RIDGE * (hammer - trajectory.attack_activity).max(0.0)
-        } else {
-            0.0
-        };
-        self.gain_ridge = (excitation.gain_ridge + masked) * (1.0 - trajectory.youth);
+        self.gain_ridge = excitation.gain_ridge * (1.0 - trajectory.youth);
         let exponent = if trajectory.is_released() {
             excitation.release_exponent
         } else {

@@ -3,8 +3,6 @@
 //! They start from the part's timbre function. Where that has no history, the paper's polynomial
 //! regression over frequency carries what the note's clean partials show over to its overlapped ones.
 
-use nalgebra::{Matrix3, Vector3};
-
 use super::excitation::Excitation;
 use super::pitch::Pitch;
 use crate::Framing;
@@ -85,26 +83,53 @@ impl TimbreConstraint {
     ) {
         let clean = purity.squared().squared();
         let octaves = harmonic_numbers().log() * std::f32::consts::LOG2_E - 2.0;
-        let terms = [Partials::splat(1.0), octaves, octaves.squared()];
-        let weighted = [clean, clean * terms[1], clean * terms[2]];
-        let mut products = Matrix3::from_diagonal_element(REGRESSION_RIDGE);
-        let mut moments = Vector3::zeros();
-        for row in 0..3 {
-            moments[row] = (weighted[row] * self.nepers).sum();
-            for column in 0..3 {
-                products[(row, column)] += (weighted[row] * terms[column]).sum();
-            }
-        }
-        // The ridge pulls towards the present timbre's own level and the usual slope.
         let slope = -excitation.spectral_slope * std::f32::consts::LN_2;
         let height =
             ((self.nepers - octaves * slope) * pitch.modelled()).sum() / pitch.count() as f32;
-        moments += Vector3::new(height, slope, 0.0) * REGRESSION_RIDGE;
-        if let Some(inverse) = products.try_inverse() {
-            let curve = inverse * moments;
-            let smooth = terms[2] * curve[2] + terms[1] * curve[1] + curve[0];
-            let step = self.novelty * framing.smoothing(REGRESSION_SECONDS);
-            self.nepers += (smooth - self.nepers) * (pitch.modelled() - clean) * step;
-        }
+        let (linear, square) = (clean * octaves, clean * octaves.squared());
+        let [first, second, third] = [linear, square, square * octaves].map(Partials::sum);
+        let products = [
+            [clean.sum() + REGRESSION_RIDGE, first, second],
+            [first, second + REGRESSION_RIDGE, third],
+            [
+                second,
+                third,
+                (square * octaves.squared()).sum() + REGRESSION_RIDGE,
+            ],
+        ];
+        // The ridge pulls towards the present timbre's own level and the usual slope.
+        let curve = solve(
+            products,
+            [
+                (clean * self.nepers).sum() + height * REGRESSION_RIDGE,
+                (linear * self.nepers).sum() + slope * REGRESSION_RIDGE,
+                (square * self.nepers).sum(),
+            ],
+        );
+        let smooth = (octaves * curve[2] + curve[1]) * octaves + curve[0];
+        let step = self.novelty * framing.smoothing(REGRESSION_SECONDS);
+        self.nepers += (smooth - self.nepers) * (pitch.modelled() - clean) * step;
+    }
+}
+
+/// Cramer's rule. The ridge keeps the determinant above 0.
+fn solve(columns: [[f32; 3]; 3], values: [f32; 3]) -> [f32; 3] {
+    let determinant = |[a, b, c]: [[f32; 3]; 3]| {
+        a[0] * (b[1] * c[2] - b[2] * c[1]) - a[1] * (b[0] * c[2] - b[2] * c[0])
+            + a[2] * (b[0] * c[1] - b[1] * c[0])
+    };
+    std::array::from_fn(|index| {
+        let mut replaced = columns;
+        replaced[index] = values;
+        determinant(replaced) / determinant(columns)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn three_equations_are_solved() {
+        let columns = [[4.0, 1.0, 2.0], [1.0, 5.0, 3.0], [2.0, 3.0, 6.0]];
+        assert_eq!(super::solve(columns, [8.0, 0.0, 14.0]), [1.0, -2.0, 3.0]);
     }
 }

@@ -7,8 +7,7 @@
 //! These are the paper's F and G, over the nominal frequency squared. They are fitted by recursive
 //! least squares to core atoms, the partials that stand alone, and remembered for each key.
 
-use nalgebra::{Matrix2, Vector2};
-
+use crate::dsp::simd::Lanes;
 use crate::dsp::units::{KEYS, MIDDLE_C_KEY};
 use crate::model::partials::{Partials, harmonic_numbers};
 
@@ -25,56 +24,52 @@ const NEIGHBOUR_KEYS: f32 = 3.0;
 const NEIGHBOUR_PRIOR: f32 = 0.1;
 /// The bridge moves each partial off the law by about two cents, by chance and for good.
 const LAW_SPREAD: f32 = 0.002;
-const SHIFT_PRIOR: f32 = 0.002;
 /// An error that is far off counts as one of two standard deviations.
 const OUTLIER: f32 = 4.0;
 /// A fit that has gone astray stays within a semitone below its key.
 const LEAST_STRETCH: f32 = 0.89;
 
+/// Tension, then stiffness.
+type Terms = Lanes<2>;
+
 #[derive(Clone, Copy)]
 pub struct StringFit {
-    /// Tension, then stiffness.
-    law: Vector2<f32>,
-    covariance: Matrix2<f32>,
+    law: Terms,
+    /// The variances of the two terms' errors, and their covariance.
+    variances: Terms,
+    covariance: f32,
     /// Each partial's own departure from the law, and the precision with which that is known.
     shifts: Partials,
     shift_precisions: Partials,
 }
 
 impl StringFit {
-    fn terms(harmonic: usize) -> Vector2<f32> {
-        Vector2::new(1.0, (harmonic * (harmonic + 2)) as f32)
-    }
-
     /// The frequency of each partial over the key's nominal frequency.
     pub fn ratios(&self) -> Partials {
-        let numbers = harmonic_numbers();
-        let stretch = (numbers.squared() - 1.0) * self.law.y + self.law.x + self.shifts;
+        let (numbers, [tension, stiffness]) = (harmonic_numbers(), self.law.0);
+        let stretch = (numbers.squared() - 1.0) * stiffness + tension + self.shifts;
         numbers * stretch.max(Partials::splat(LEAST_STRETCH)).sqrt()
     }
 
     /// `spread` is the standard deviation of the measured ratio.
     pub fn learn(&mut self, harmonic: usize, ratio: f32, spread: f32) {
-        let (terms, number) = (Self::terms(harmonic), harmonic as f32 + 1.0);
-        let error = (ratio / number).powi(2) - self.law.dot(&terms);
+        let number = harmonic as f32 + 1.0;
+        let terms = Lanes([1.0, number * number - 1.0]);
+        let error = (ratio / number).powi(2) - (self.law * terms).sum();
         let noise = (2.0 * spread / number).powi(2);
-        let gain = self.covariance * terms;
-        let variance = gain.dot(&terms).max(0.0) + noise + LAW_SPREAD * LAW_SPREAD;
-        let variance = variance + error * error / OUTLIER;
-        if !variance.is_normal() {
-            return;
+        let gain = self.variances * terms + Lanes([terms.0[1], 1.0]) * self.covariance;
+        let law_variance = (gain * terms).sum().max(0.0);
+        let variance = law_variance + noise + LAW_SPREAD * LAW_SPREAD + error * error / OUTLIER;
+        if variance.is_normal() {
+            self.law = (self.law + gain * (error / variance)).max(Terms::ZERO);
+            self.variances = self.variances - gain.squared() / variance;
+            self.covariance -= gain.0[0] * gain.0[1] / variance;
+            let left = error * (1.0 - law_variance / variance) - self.shifts.0[harmonic];
+            let weight = 1.0 / (noise + left * left / OUTLIER);
+            self.shift_precisions.0[harmonic] += weight;
+            self.shifts.0[harmonic] +=
+                left * weight / (self.shift_precisions.0[harmonic] + LAW_SPREAD.powi(-2));
         }
-        self.law += gain * (error / variance);
-        self.law.y = self.law.y.max(0.0);
-        self.covariance -= gain * gain.transpose() / variance;
-        let (shift, precision) = (
-            &mut self.shifts.0[harmonic],
-            &mut self.shift_precisions.0[harmonic],
-        );
-        let left = error * (1.0 - gain.dot(&terms) / variance) - *shift;
-        let weight = 1.0 / (noise + left * left / OUTLIER);
-        *precision += weight;
-        *shift += left * weight / (*precision + SHIFT_PRIOR.powi(-2));
     }
 }
 
@@ -101,40 +96,32 @@ impl Strings {
     }
 
     fn guess(&self, key: usize) -> StringFit {
-        let (mut sum, mut total) = (
-            Vector2::repeat(NEIGHBOUR_PRIOR),
-            Vector2::repeat(NEIGHBOUR_PRIOR),
-        );
+        let [mut sum, mut total] = [Terms::splat(NEIGHBOUR_PRIOR); 2];
         for (other, fit) in self.by_key.iter().enumerate() {
             let Some(fit) = fit else { continue };
-            let typical = typical(other);
-            let unknown = fit
-                .covariance
-                .diagonal()
-                .component_div(&prior_variance(other));
-            let weight = unknown.map(|share| (1.0 - share).max(0.0))
+            let known = Terms::splat(1.0) - fit.variances / prior_variances(other);
+            let weight = known.max(Terms::ZERO)
                 / (1.0 + (key.abs_diff(other) as f32 / NEIGHBOUR_KEYS).powi(2));
-            sum += weight.component_mul(&fit.law.component_div(&typical));
+            sum += weight * fit.law / typical(other);
             total += weight;
         }
         StringFit {
-            law: typical(key).component_mul(&sum.component_div(&total)),
-            covariance: Matrix2::from_diagonal(&prior_variance(key)),
+            law: typical(key) * sum / total,
+            variances: prior_variances(key),
+            covariance: 0.0,
             shifts: Partials::ZERO,
             shift_precisions: Partials::ZERO,
         }
     }
 }
 
-fn typical(key: usize) -> Vector2<f32> {
-    Vector2::new(
-        1.0,
-        BASS_STIFFNESS + MIDDLE_C_STIFFNESS * ((key as f32 - MIDDLE_C_KEY) / DOUBLING_KEYS).exp2(),
-    )
+fn typical(key: usize) -> Terms {
+    let treble = MIDDLE_C_STIFFNESS * ((key as f32 - MIDDLE_C_KEY) / DOUBLING_KEYS).exp2();
+    Lanes([1.0, BASS_STIFFNESS + treble])
 }
 
-fn prior_variance(key: usize) -> Vector2<f32> {
-    Vector2::new(TENSION_SPREAD, STIFFNESS_SPREAD * typical(key).y).map(|spread| spread * spread)
+fn prior_variances(key: usize) -> Terms {
+    (typical(key) * Lanes([TENSION_SPREAD, STIFFNESS_SPREAD])).squared()
 }
 
 #[cfg(test)]

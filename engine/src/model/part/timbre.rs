@@ -12,8 +12,6 @@ const BODY_SEMITONES: usize = KEYS + 60;
 /// How far away a key still says something about another, and how much more a key says of itself.
 const KEY_KERNEL_SEMITONES: f32 = 6.0;
 const SAME_KEY_WEIGHT: f32 = 3.5;
-/// What the body says beside a neighbouring key.
-const BODY_WEIGHT: f32 = 1.0;
 /// A mean of this much sound is half trusted, and none remembers more than this much.
 const HALF_TRUST_SECONDS: f32 = 0.25;
 const MEMORY_SECONDS: f32 = 6.0;
@@ -83,7 +81,7 @@ impl Timbre {
                 kernel + if other == key { SAME_KEY_WEIGHT } else { 0.0 },
             );
         }
-        add(&self.body_under(key), BODY_WEIGHT);
+        add(&self.body_under(key), 1.0);
     }
 
     /// Takes one steady frame of a note with `count` partials, and for how long each counts.

@@ -1,7 +1,8 @@
 //! The level of the mix, which stands in for absolute thresholds, and a watch for leaps in it.
 //!
-//! What the parts have taught holds at the level where it was learned. A burst far above that
-//! teaches nothing and is forgotten when it ends. A change that lasts starts the learning afresh.
+//! What the parts have taught holds at the level where it was learned. While the mix is far from
+//! that level it teaches nothing. When it leaps back, the notes start afresh; if it stays away, the
+//! parts do too. A burst, a moved fader and a note-on that came before the music are all such leaps.
 
 use crate::frame::Frame;
 
@@ -29,13 +30,20 @@ const FAMILIAR_SECONDS: f32 = 0.2;
 const UNSETTLED_SECONDS: f32 = 0.1;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Change {
-    None,
-    /// The notes that sound were fitted to a burst that is now over.
-    BurstEnded,
-    /// The mix has become far louder or quieter, and nothing that was learned holds any more.
-    Rose,
-    Fell,
+pub enum Leap {
+    /// From a burst to the familiar level.
+    Back,
+    /// To a level at which nothing that was learned holds.
+    Away,
+}
+
+/// Where the mix is, beside the familiar level.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Side {
+    #[default]
+    Near,
+    Above,
+    Below,
 }
 
 /// What the guide says of the frame.
@@ -54,8 +62,8 @@ pub struct Level {
     strong_power: f32,
     familiar_power: f32,
     familiar_seconds: f32,
-    burst_seconds: f32,
-    hush_seconds: f32,
+    side: Side,
+    away_seconds: f32,
     unsettled_seconds: f32,
 }
 
@@ -76,7 +84,7 @@ impl Level {
     }
 
     fn is_bursting(&self) -> bool {
-        self.burst_seconds > 0.0
+        self.side == Side::Above
     }
 
     /// Whether the level changed so lately that a long window may still hold the old one.
@@ -84,16 +92,16 @@ impl Level {
         self.unsettled_seconds > 0.0
     }
 
-    pub fn follow(&mut self, frame: &Frame, guidance: Guidance) -> Change {
-        let change = self.measure(frame, guidance);
-        self.unsettled_seconds = match change {
-            Change::None => (self.unsettled_seconds - frame.framing.hop_seconds()).max(0.0),
+    pub fn follow(&mut self, frame: &Frame, guidance: Guidance) -> Option<Leap> {
+        let leap = self.measure(frame, guidance);
+        self.unsettled_seconds = match leap {
+            None => (self.unsettled_seconds - frame.framing.hop_seconds()).max(0.0),
             _ => UNSETTLED_SECONDS,
         };
-        change
+        leap
     }
 
-    fn measure(&mut self, frame: &Frame, guidance: Guidance) -> Change {
+    fn measure(&mut self, frame: &Frame, guidance: Guidance) -> Option<Leap> {
         let (framing, hop_seconds) = (&frame.framing, frame.framing.hop_seconds());
         self.total_power = frame.total_power(OFFSET_BINS);
         let power = (self.total_power / BINS_OF_STRONG_PARTIALS).max(LOWEST_LEVEL);
@@ -111,41 +119,34 @@ impl Level {
             self.familiar_power = self.strong_power;
         }
 
-        let ratio = power / self.familiar_power;
-        let burst_ended = self.is_bursting() && ratio <= LEAP_UP_RATIO;
-        self.burst_seconds = if ratio > LEAP_UP_RATIO {
-            self.burst_seconds + hop_seconds
-        } else {
-            0.0
+        // With nothing familiar there is nothing to wait for.
+        let (side, seconds, patience_seconds) = match power / self.familiar_power {
+            ratio if ratio > LEAP_UP_RATIO => (
+                Side::Above,
+                hop_seconds,
+                LEAP_UP_SECONDS * f32::from(is_familiar),
+            ),
+            ratio if ratio < LEAP_DOWN_RATIO => (Side::Below, held_seconds, LEAP_DOWN_SECONDS),
+            _ => (Side::Near, 0.0, 0.0),
         };
-        self.hush_seconds = if ratio < LEAP_DOWN_RATIO {
-            self.hush_seconds + held_seconds
-        } else {
-            0.0
-        };
-        // A note-on that came early has only met the noise before the music, which is nothing to keep.
-        let patience_seconds = if is_familiar { LEAP_UP_SECONDS } else { 0.0 };
-        if self.burst_seconds > patience_seconds || self.hush_seconds > LEAP_DOWN_SECONDS {
-            let change = if self.is_bursting() {
-                Change::Rose
-            } else {
-                Change::Fell
-            };
+        let last_side = std::mem::replace(&mut self.side, side);
+        self.away_seconds = self.away_seconds * f32::from(side == last_side) + seconds;
+        if self.away_seconds > patience_seconds {
             *self = Self {
                 total_power: self.total_power,
                 strong_power: power,
                 ..Self::default()
             };
-            return change;
+            return Some(Leap::Away);
         }
-        if burst_ended {
+        if last_side == Side::Above && side != Side::Above {
             self.strong_power = self.familiar_power;
-            return Change::BurstEnded;
+            return Some(Leap::Back);
         }
         if held_seconds > 0.0 && !self.is_bursting() {
             self.familiar_power *=
                 (self.strong_power / self.familiar_power).powf(framing.smoothing(FAMILIAR_SECONDS));
         }
-        Change::None
+        None
     }
 }
