@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Mul};
 
-use realfft::num_complex::Complex32;
+use untutti_fft::Complex32;
 
 use super::MAX_CHANNELS;
 

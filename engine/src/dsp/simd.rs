@@ -7,7 +7,7 @@
 use std::f32::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E, PI};
 use std::ops::{Add, AddAssign, Div, Mul, Sub, SubAssign};
 
-use realfft::num_complex::Complex32;
+use untutti_fft::Complex32;
 
 const FRACTION_BITS: u32 = f32::MANTISSA_DIGITS - 1;
 /// Adding this leaves no bits for a fraction, which rounds without a slow instruction.

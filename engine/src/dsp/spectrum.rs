@@ -1,6 +1,6 @@
 //! One frame's complex spectrum, laid out for SIMD.
 
-use realfft::num_complex::Complex32;
+use untutti_fft::Complex32;
 
 use super::MAX_CHANNELS;
 use super::framing::Framing;

@@ -5,10 +5,8 @@
 //! the sound worst, and that leaves time to spread a frame's work before its output is due.
 
 use std::f32::consts::PI;
-use std::sync::Arc;
 
-use realfft::num_complex::Complex32;
-use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+use untutti_fft::Complex32;
 
 use super::framing::{Framing, HOPS_PER_WINDOW};
 use super::spectrum::Spectrum;
@@ -19,7 +17,7 @@ const SILENCE_AMPLITUDE: f32 = 1e-9;
 
 /// The input's last window of samples, and its transform.
 pub struct Analysis {
-    fft: Arc<dyn RealToComplex<f32>>,
+    fft: untutti_fft::Forward,
     /// Scaled so that a sinusoid's peak is its amplitude.
     window: Vec<f32>,
     history: Vec<Vec<f32>>,
@@ -34,7 +32,7 @@ pub struct Analysis {
 impl Analysis {
     pub fn new(framing: &Framing) -> Self {
         let size = framing.window_samples;
-        let fft = RealFftPlanner::new().plan_fft_forward(size);
+        let fft = untutti_fft::forward(size);
         Self {
             window: (0..size)
                 .map(|index| hann(index, size) * 4.0 / size as f32)
@@ -108,7 +106,7 @@ impl Analysis {
 
 /// Turns spectra back into grains, which add up to the input when the spectra are the input's.
 pub struct Synthesis {
-    fft: Arc<dyn ComplexToReal<f32>>,
+    fft: untutti_fft::Inverse,
     window: Vec<f32>,
     time: Vec<f32>,
     grain: Vec<f32>,
@@ -119,7 +117,7 @@ pub struct Synthesis {
 impl Synthesis {
     pub fn new(framing: &Framing) -> Self {
         let (size, hop) = (framing.window_samples, framing.hop_samples);
-        let fft = RealFftPlanner::new().plan_fft_inverse(size);
+        let fft = untutti_fft::inverse(size);
         let edge = Self::edge_samples(framing);
         let length = size - 2 * edge;
         let overlap = |index: usize| -> f32 {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use realfft::num_complex::Complex32;
+use untutti_fft::Complex32;
 
 use super::waveform::{WAVEFORM_HARMONICS, Waveform};
 use crate::dsp::covariance::Covariance;

@@ -7,7 +7,7 @@
 //! amplitude[harmonic] ≈ gain · exp(i · harmonic · phase) · remembered[harmonic]
 //! ```
 
-use realfft::num_complex::Complex32;
+use untutti_fft::Complex32;
 
 use crate::MAX_CHANNELS;
 use crate::dsp::simd::{ComplexLanes, Lanes, vectorised};

@@ -11,7 +11,7 @@
     reason = "the indices are the equations' subscripts"
 )]
 
-use realfft::num_complex::Complex32;
+use untutti_fft::Complex32;
 
 use super::modulation::Modulation;
 use super::regions::MAX_REGION_PARTIALS;

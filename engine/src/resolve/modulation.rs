@@ -4,7 +4,7 @@
 //! predicted. They multiply a partial's prediction by `exp(gain_step + i · ratio · phase_step)`, and
 //! are found for all notes at once by Gauss-Newton on the filter's surprise in every region.
 
-use realfft::num_complex::Complex32;
+use untutti_fft::Complex32;
 
 use super::sinusoid::Sinusoid;
 use crate::MAX_NOTES;

@@ -1,6 +1,6 @@
 //! A partial that is strong enough for the filter to track.
 
-use realfft::num_complex::Complex32;
+use untutti_fft::Complex32;
 
 use super::atom::ComplexStrip;
 use crate::dsp::simd::Lanes;

@@ -3,7 +3,7 @@
 use std::f32::consts::TAU;
 use std::ops::Range;
 
-use realfft::num_complex::Complex32;
+use untutti_fft::Complex32;
 
 use super::keys::{Keys, NO_KEYS, length, scaled, smoothed};
 use super::progress::{Cancelled, Progress};

@@ -2,8 +2,8 @@
 
 use std::f32::consts::TAU;
 
-use realfft::num_complex::Complex32;
 use untutti_engine::{Settings, hz_to_semitones, semitones_to_hz};
+use untutti_fft::Complex32;
 
 use super::evidence;
 use super::roll::Tone;

@@ -4,11 +4,9 @@
 //! window resolves, so a short window still tells semitones apart in the bass.
 
 use std::f32::consts::{PI, TAU};
-use std::sync::Arc;
 
-use realfft::num_complex::Complex32;
-use realfft::{RealFftPlanner, RealToComplex};
 use untutti_engine::{SAMPLE_RATES_HZ, hz_to_semitones, semitones_to_hz};
+use untutti_fft::Complex32;
 
 use super::{BINS, BINS_PER_SEMITONE, FRAME_SECONDS, Features, Frame, LOWEST_KEY};
 
@@ -23,7 +21,7 @@ const LOUDEST_AMPLITUDE: f32 = 1e4;
 pub struct Analyser {
     sample_rate_hz: f64,
     window: Vec<f32>,
-    fft: Arc<dyn RealToComplex<f32>>,
+    fft: untutti_fft::Forward,
     /// For each channel, the samples up to `now_sample` that a frame may still need.
     recent: Vec<Vec<f32>>,
     now_sample: u64,
@@ -45,7 +43,7 @@ impl Analyser {
         let hann = |index| {
             (PI * (index as f32 + 0.5) / samples as f32).sin().powi(2) * 4.0 / samples as f32
         };
-        let fft = RealFftPlanner::new().plan_fft_forward(samples.next_power_of_two());
+        let fft = untutti_fft::forward(samples.next_power_of_two());
         let highest_bin =
             f64::from(semitones_to_hz(Features::SEMITONES.end)) / sample_rate_hz * fft.len() as f64;
         Self {

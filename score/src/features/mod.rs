@@ -5,7 +5,7 @@ mod analyser;
 
 use std::ops::Range;
 
-use realfft::num_complex::Complex32;
+use untutti_fft::Complex32;
 
 pub use analyser::Analyser;
 

@@ -4,17 +4,12 @@ use std::f32::consts::PI;
 use std::hint::black_box;
 use std::time::Instant;
 
-use realfft::RealFftPlanner;
 use untutti_engine::Framing;
 
 /// The time to window, transform, transform back, window and overlap-add each frame of each channel.
 pub fn round_trip_seconds(channels: &[Vec<f32>], framing: &Framing) -> Vec<f64> {
     let (size, hop) = (framing.window_samples, framing.hop_samples);
-    let mut planner = RealFftPlanner::<f32>::new();
-    let (forward, inverse) = (
-        planner.plan_fft_forward(size),
-        planner.plan_fft_inverse(size),
-    );
+    let (forward, inverse) = (untutti_fft::forward(size), untutti_fft::inverse(size));
     let window: Vec<f32> = (0..size)
         .map(|index| (PI * index as f32 / size as f32).sin().powi(2))
         .collect();

@@ -6,7 +6,7 @@
 
 use std::f32::consts::{FRAC_PI_2, TAU};
 
-use realfft::num_complex::Complex32;
+use untutti_fft::Complex32;
 
 use crate::dsp::simd::{ComplexLanes, Lanes};
 use crate::{Place, Spectrum};

@@ -4,10 +4,8 @@
 //! mode and ends at the newest sample.
 
 use std::f32::consts::PI;
-use std::sync::Arc;
 
-use realfft::num_complex::Complex32;
-use realfft::{RealFftPlanner, RealToComplex};
+use untutti_fft::Complex32;
 
 use crate::dsp::downmix::Downmix;
 use crate::dsp::simd::{Lanes, vectorised};
@@ -42,7 +40,7 @@ pub struct Point {
 
 pub struct Salience {
     downmix: Downmix,
-    fft: Arc<dyn RealToComplex<f32>>,
+    fft: untutti_fft::Forward,
     window: Vec<f32>,
     history: Vec<f32>,
     time: Vec<f32>,
@@ -61,7 +59,7 @@ impl Salience {
     pub fn new(framing: &Framing, step_samples: usize) -> Self {
         // Padding to twice the length lets peaks be interpolated with straight lines.
         let (length, size) = (2 * step_samples, 4 * step_samples);
-        let fft = RealFftPlanner::new().plan_fft_forward(size);
+        let fft = untutti_fft::forward(size);
         let bin_hz = framing.sample_rate_hz / size as f32;
         let point_bins: Vec<_> = (0..POINTS)
             .map(|point| semitones_to_hz(point as f32 / POINTS_PER_SEMITONE) / bin_hz)

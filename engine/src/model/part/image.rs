@@ -10,7 +10,7 @@
 
 use std::f32::consts::{FRAC_PI_2, PI, TAU};
 
-use realfft::num_complex::Complex32;
+use untutti_fft::Complex32;
 
 use crate::dsp::covariance::Covariance;
 use crate::frame::Frame;

@@ -1,6 +1,6 @@
 //! The images of single partials. In a room, or across a soundboard, every frequency has another.
 
-use realfft::num_complex::Complex32;
+use untutti_fft::Complex32;
 
 use super::image::normalised;
 use crate::MAX_CHANNELS;

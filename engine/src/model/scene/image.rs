@@ -1,6 +1,6 @@
 //! The stereo image of the whole mix, which stands in for whatever has none of its own.
 
-use realfft::num_complex::Complex32;
+use untutti_fft::Complex32;
 
 use crate::Spectrum;
 use crate::dsp::covariance::Covariance;
