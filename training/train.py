@@ -21,7 +21,7 @@ from recorder import CONTOUR, WEIGHTING, play
 ROOT = Path(__file__).resolve().parent.parent
 SEED = 1
 SONGS = 700
-CONTOUR_STEPS, WEIGHTING_STEPS = 3_000, 32_000
+CONTOUR_STEPS, WEIGHTING_STEPS = 3_000, 24_000
 COOLING_SHARE = 0.6
 # A part with fewer frames than this teaches nothing.
 FEWEST_FRAMES = 20

@@ -139,12 +139,13 @@ impl Pipeline {
             }
             Step::Render => {
                 model.report(&frame.framing, reports);
-                stems.render(Resolved {
+                let resolved = Resolved {
                     frame,
                     model,
                     resolver,
                     reports,
-                });
+                };
+                stems.render(resolved, observer);
             }
             Step::Weight(turn) => {
                 let resolved = Resolved {

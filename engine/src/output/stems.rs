@@ -30,6 +30,7 @@ pub struct Stems {
     weighting: Weighting,
     parts: Vec<Spectrum>,
     sounding: [bool; Part::COUNT],
+    is_weighted: bool,
     /// The sum of the parts before they are weighted.
     all_parts: Spectrum,
     note: Spectrum,
@@ -42,6 +43,7 @@ impl Stems {
             weighting: Weighting::new(framing),
             parts: vec![Spectrum::new(framing); Part::COUNT],
             sounding: [false; Part::COUNT],
+            is_weighted: false,
             all_parts: Spectrum::new(framing),
             note: Spectrum::new(framing),
         }
@@ -60,19 +62,26 @@ impl Stems {
             resolver,
             ..
         }: Resolved<'_>,
+        observer: &dyn Observer,
     ) {
         let priors = model.priors();
         for part in Part::all() {
             self.sounding[part.index()] = priors.notes.iter().any(|note| note.part == Some(part));
         }
-        if !self.sounding.contains(&true) {
-            return;
+        let count = self.sounding.iter().filter(|&&sounds| sounds).count();
+        self.is_weighted = count > 0 && self.weighting.begin(frame, priors, count, observer);
+        if self.is_weighted {
+            self.all_parts.clear();
         }
-        self.all_parts.clear();
         for part in Part::all().filter(|part| self.sounding[part.index()]) {
             let notes = priors.notes.iter().filter(|note| note.part == Some(part));
             resolver.render(frame, priors, notes, &mut self.parts[part.index()]);
-            self.all_parts.add_spectrum(&self.parts[part.index()]);
+            if self.is_weighted {
+                self.all_parts.add_spectrum(&self.parts[part.index()]);
+            }
+        }
+        if !self.is_weighted {
+            return;
         }
         self.weighting.survey(&Findings {
             mix: &frame.spectrum,
@@ -100,11 +109,13 @@ impl Stems {
             ..
         } = resolved;
         for part in self.parts_in(turn) {
-            let spectrum = &mut self.parts[part.index()];
-            let notes = model.features(part, frame, resolver.measured());
-            self.weighting
-                .decide(part, spectrum, &self.all_parts, notes, frame, observer);
-            self.weighting.apply(part, frame, 1.0, spectrum);
+            if self.is_weighted {
+                let spectrum = &mut self.parts[part.index()];
+                let notes = model.features(part, frame, resolver.measured());
+                self.weighting
+                    .decide(part, spectrum, &self.all_parts, notes, frame, observer);
+                self.weighting.apply(part, frame, 1.0, spectrum);
+            }
             if observer.wants_grains() {
                 self.tell_grains(part, resolved, observer);
             }
@@ -144,8 +155,10 @@ impl Stems {
         let total: f32 = notes.clone().map(|(_, note)| weight(note)).sum();
         for (prior, note) in notes {
             resolver.render(frame, priors, std::iter::once(prior), &mut self.note);
-            self.weighting
-                .apply(part, frame, weight(note) / total, &mut self.note);
+            if self.is_weighted {
+                self.weighting
+                    .apply(part, frame, weight(note) / total, &mut self.note);
+            }
             for channel in 0..frame.framing.channels {
                 let samples = finish(
                     self.synthesis.grain(&self.note, channel),

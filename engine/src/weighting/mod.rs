@@ -7,6 +7,7 @@
 mod axis;
 mod bands;
 mod combs;
+mod doubt;
 mod focus;
 mod history;
 mod mix;
@@ -17,12 +18,13 @@ pub use mix::Findings;
 use crate::dsp::network::{self, Features, Network, State, sigmoid};
 use crate::dsp::simd::{Lanes, vectorised};
 use crate::frame::Frame;
-use crate::model::{FLOOR_SHARE, NoteFeatures};
+use crate::model::{FLOOR_SHARE, NoteFeatures, Priors};
 use crate::training::Example;
 use crate::{Framing, GuideSource, Kind, Observer, Part, Spectrum, Stage};
 use axis::Axis;
 use bands::Bands;
 use combs::Combs;
+use doubt::Doubt;
 use history::History;
 use mix::{MixFeatures, STEPS_PER_LOGARITHM, compressed};
 use split::{Gains, Powers, Split, UNWEIGHTED};
@@ -41,6 +43,9 @@ pub struct Weighting {
     bands: Bands,
     mix_features: MixFeatures,
     level: f32,
+    doubt: Doubt,
+    /// How far this frame's gains go from the filter's estimate to the network's.
+    strength: f32,
     network: Network,
     memories: Vec<Memory>,
     /// These are of the part at hand.
@@ -57,6 +62,8 @@ impl Weighting {
         Self {
             mix_features: MixFeatures::new(framing, &bands),
             level: 1.0,
+            doubt: Doubt::default(),
+            strength: 0.0,
             network: Network::new(WEIGHTS, count, framing.pace()),
             memories: Part::all()
                 .map(|_| Memory {
@@ -76,11 +83,30 @@ impl Weighting {
 
     pub fn reset(&mut self) {
         self.mix_features.reset();
+        self.doubt = Doubt::default();
         for memory in self.memories.iter_mut().filter(|memory| memory.is_used) {
             memory.histories.fill(History::EMPTY);
             memory.state.reset();
             (memory.axis, memory.is_used) = (Axis::LEFT, false);
         }
+    }
+
+    /// Begins a frame in which `count` parts sound, and says whether the rest of its weighting is needed at all.
+    pub fn begin(
+        &mut self,
+        frame: &Frame,
+        priors: &Priors,
+        count: usize,
+        observer: &dyn Observer,
+    ) -> bool {
+        // The network was trained on given notes. Heard ones already are what the audio shows.
+        let runs = frame.stages.runs(Stage::Weighting) && frame.settings.guide != GuideSource::Auto;
+        self.strength = if runs {
+            self.doubt.follow(frame, priors, count)
+        } else {
+            0.0
+        };
+        self.strength > 0.0 || frame.focus != 0.0 || observer.wants_examples()
     }
 
     /// Looks at the frame as a whole, before its parts are weighted.
@@ -109,9 +135,7 @@ impl Weighting {
             estimate,
         };
         split::measure(split, all_parts, &mut self.sums);
-        // The network was trained on given notes. Heard ones already are what the audio shows.
-        let runs = frame.stages.runs(Stage::Weighting) && frame.settings.guide != GuideSource::Auto;
-        if runs || observer.wants_examples() {
+        if self.strength > 0.0 || observer.wants_examples() {
             self.combs.clear();
             let mut kind = Kind::Sustained;
             for note in notes {
@@ -141,10 +165,10 @@ impl Weighting {
                 &products,
             ));
         }
-        if runs {
+        if self.strength > 0.0 {
             let (logits, _) = self.network.run(&self.features, &mut memory.state);
             for (gains, logits) in self.gains.iter_mut().zip(logits) {
-                *gains = sigmoid(*logits);
+                *gains = UNWEIGHTED + (sigmoid(*logits) - UNWEIGHTED) * self.strength;
             }
         } else {
             self.gains.fill(UNWEIGHTED);
