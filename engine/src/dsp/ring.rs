@@ -1,5 +1,7 @@
 //! A circular buffer of samples, addressed by their time.
 
+use super::simd::add_row;
+
 pub struct Ring {
     samples: Vec<f32>,
 }
@@ -20,10 +22,7 @@ impl Ring {
         let (first, second) = self.span(start_sample, samples.len());
         let (early, late) = samples.split_at(first.len());
         for (stored, samples) in [(first, early), (second, late)] {
-            stored
-                .iter_mut()
-                .zip(samples)
-                .for_each(|(stored, sample)| *stored += sample);
+            add_row(stored, samples);
         }
     }
 

@@ -4,7 +4,7 @@ use untutti_fft::Complex32;
 
 use super::MAX_CHANNELS;
 use super::framing::Framing;
-use super::simd::{ComplexLanes, Lanes};
+use super::simd::{ComplexLanes, Lanes, add_row};
 use super::strip::MARGIN_BINS;
 
 /// The bins of every channel. A steady sinusoid of amplitude 1 peaks at 1, and its phase is that at
@@ -112,9 +112,7 @@ impl Spectrum {
     pub(crate) fn add_spectrum(&mut self, other: &Self) {
         let rows = self.real.iter_mut().chain(&mut self.imaginary);
         for (sums, row) in rows.zip(other.real.iter().chain(&other.imaginary)) {
-            sums.iter_mut()
-                .zip(row)
-                .for_each(|(sum, value)| *sum += value);
+            add_row(sums, row);
         }
     }
 

@@ -6,9 +6,10 @@
 
 use std::f32::consts::PI;
 
-use untutti_fft::Complex32;
+use untutti_fft::SplitFft;
 
 use super::framing::{Framing, HOPS_PER_WINDOW};
+use super::simd::vectorised;
 use super::spectrum::Spectrum;
 use super::strip::MARGIN_BINS;
 
@@ -17,32 +18,25 @@ const SILENCE_AMPLITUDE: f32 = 1e-9;
 
 /// The input's last window of samples, and its transform.
 pub struct Analysis {
-    fft: untutti_fft::Forward,
+    fft: SplitFft,
     /// Scaled so that a sinusoid's peak is its amplitude.
     window: Vec<f32>,
     history: Vec<Vec<f32>>,
     /// How many of the latest hops were silent.
     silent_hops: usize,
-    time: Vec<f32>,
-    bins: Vec<Complex32>,
-    scratch: Vec<Complex32>,
     framing: Framing,
 }
 
 impl Analysis {
     pub fn new(framing: &Framing) -> Self {
         let size = framing.window_samples;
-        let fft = untutti_fft::forward(size);
         Self {
             window: (0..size)
                 .map(|index| hann(index, size) * 4.0 / size as f32)
                 .collect(),
             history: vec![vec![0.0; size]; framing.channels],
             silent_hops: usize::MAX,
-            time: fft.make_input_vec(),
-            bins: fft.make_output_vec(),
-            scratch: fft.make_scratch_vec(),
-            fft,
+            fft: SplitFft::new(size),
             framing: *framing,
         }
     }
@@ -90,34 +84,26 @@ impl Analysis {
     fn transform_channel(&mut self, channel: usize, spectrum: &mut Spectrum) {
         let half = self.framing.window_samples / 2;
         let (early, late) = self.history[channel].split_at(half);
-        multiply(&mut self.time[..half], late, &self.window[half..]);
-        multiply(&mut self.time[half..], early, &self.window[..half]);
-        // The only error is a buffer of the wrong length, and the plan made these.
-        let _ = self
-            .fft
-            .process_with_scratch(&mut self.time, &mut self.bins, &mut self.scratch);
-        let real = &mut spectrum.real[channel][MARGIN_BINS..];
-        let imaginary = &mut spectrum.imaginary[channel][MARGIN_BINS..];
-        for ((real, imaginary), bin) in real.iter_mut().zip(imaginary).zip(&self.bins) {
-            (*real, *imaginary) = (bin.re, bin.im);
-        }
+        let time = self.fft.samples();
+        multiply(&mut time[..half], late, &self.window[half..]);
+        multiply(&mut time[half..], early, &self.window[..half]);
+        self.fft.forward(
+            &mut spectrum.real[channel][MARGIN_BINS..],
+            &mut spectrum.imaginary[channel][MARGIN_BINS..],
+        );
     }
 }
 
 /// Turns spectra back into grains, which add up to the input when the spectra are the input's.
 pub struct Synthesis {
-    fft: untutti_fft::Inverse,
+    fft: SplitFft,
     window: Vec<f32>,
-    time: Vec<f32>,
     grain: Vec<f32>,
-    bins: Vec<Complex32>,
-    scratch: Vec<Complex32>,
 }
 
 impl Synthesis {
     pub fn new(framing: &Framing) -> Self {
         let (size, hop) = (framing.window_samples, framing.hop_samples);
-        let fft = untutti_fft::inverse(size);
         let edge = Self::edge_samples(framing);
         let length = size - 2 * edge;
         let overlap = |index: usize| -> f32 {
@@ -131,11 +117,8 @@ impl Synthesis {
             window: (0..length)
                 .map(|index| 0.25 * hann(index, length) / overlap(index))
                 .collect(),
-            time: fft.make_output_vec(),
             grain: vec![0.0; length],
-            bins: fft.make_input_vec(),
-            scratch: fft.make_scratch_vec(),
-            fft,
+            fft: SplitFft::new(size),
         }
     }
 
@@ -146,21 +129,14 @@ impl Synthesis {
 
     /// One channel's grain, which is centred where the frame is.
     pub fn grain(&mut self, spectrum: &Spectrum, channel: usize) -> &mut [f32] {
-        let real = &spectrum.real[channel][MARGIN_BINS..];
-        let imaginary = &spectrum.imaginary[channel][MARGIN_BINS..];
-        for ((bin, real), imaginary) in self.bins.iter_mut().zip(real).zip(imaginary) {
-            *bin = Complex32::new(*real, *imaginary);
-        }
-        let nyquist = self.bins.len() - 1;
-        (self.bins[0].im, self.bins[nyquist].im) = (0.0, 0.0);
-        // The only errors are wrong lengths and imaginary parts at the ends, both ruled out above.
-        let _ = self
-            .fft
-            .process_with_scratch(&mut self.bins, &mut self.time, &mut self.scratch);
-        let half = self.grain.len() / 2;
-        let early = &self.time[self.time.len() - half..];
+        self.fft.inverse(
+            &spectrum.real[channel][MARGIN_BINS..],
+            &spectrum.imaginary[channel][MARGIN_BINS..],
+        );
+        let (half, time) = (self.grain.len() / 2, &*self.fft.samples());
+        let early = &time[time.len() - half..];
         multiply(&mut self.grain[..half], early, &self.window[..half]);
-        multiply(&mut self.grain[half..], &self.time, &self.window[half..]);
+        multiply(&mut self.grain[half..], time, &self.window[half..]);
         &mut self.grain
     }
 }
@@ -169,8 +145,10 @@ fn hann(index: usize, length: usize) -> f32 {
     (PI * index as f32 / length as f32).sin().powi(2)
 }
 
-fn multiply(product: &mut [f32], samples: &[f32], window: &[f32]) {
-    for ((product, sample), weight) in product.iter_mut().zip(samples).zip(window) {
-        *product = sample * weight;
+vectorised! {
+    fn multiply(product: &mut [f32], samples: &[f32], window: &[f32]) {
+        for ((product, sample), weight) in product.iter_mut().zip(samples).zip(window) {
+            *product = sample * weight;
+        }
     }
 }

@@ -1,0 +1,154 @@
+//! The same transforms between samples and separate rows of real and imaginary parts.
+//!
+//! Even and odd samples are taken as one complex signal of half the length, whose spectrum is then
+//! untangled. `realfft` does that one bin at a time, which takes as long as the FFT itself.
+
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use multiversion::multiversion;
+use num_complex::Complex32;
+use rustfft::{Fft, FftDirection, FftPlanner};
+
+/// Bins that are worked on at once.
+const ROW: usize = 8;
+
+/// For one even size from 16 up. Neither way is normalised, and rows have `size / 2 + 1` bins or more.
+pub struct SplitFft {
+    forward: Arc<dyn Fft<f32>>,
+    inverse: Arc<dyn Fft<f32>>,
+    cosines: Vec<f32>,
+    sines: Vec<f32>,
+    pairs: Vec<Complex32>,
+    /// With room for the first bin again at the end.
+    bins: Vec<Complex32>,
+    scratch: Vec<Complex32>,
+}
+
+impl SplitFft {
+    #[inline(never)]
+    pub fn new(size: usize) -> Self {
+        let (half, mut planner) = (size / 2, FftPlanner::new());
+        let [forward, inverse] =
+            [FftDirection::Forward, FftDirection::Inverse].map(|way| planner.plan_fft(half, way));
+        let angles = (0..=half).map(|bin| TAU * bin as f64 / size as f64);
+        let scratch = forward
+            .get_outofplace_scratch_len()
+            .max(inverse.get_outofplace_scratch_len());
+        Self {
+            cosines: angles.clone().map(|angle| angle.cos() as f32).collect(),
+            sines: angles.map(|angle| angle.sin() as f32).collect(),
+            pairs: vec![Complex32::ZERO; half],
+            bins: vec![Complex32::ZERO; half + 1],
+            scratch: vec![Complex32::ZERO; scratch],
+            forward,
+            inverse,
+        }
+    }
+
+    /// What [`Self::forward`] reads and spoils, and [`Self::inverse`] writes.
+    pub fn samples(&mut self) -> &mut [f32] {
+        bytemuck::cast_slice_mut(&mut self.pairs)
+    }
+
+    pub fn forward(&mut self, real: &mut [f32], imaginary: &mut [f32]) {
+        let half = self.pairs.len();
+        self.forward.process_outofplace_with_scratch(
+            &mut self.pairs,
+            &mut self.bins[..half],
+            &mut self.scratch,
+        );
+        self.bins[half] = self.bins[0];
+        untangle(&self.bins, &self.cosines, &self.sines, real, imaginary);
+        (imaginary[0], imaginary[half]) = (0.0, 0.0);
+    }
+
+    /// The imaginary parts at 0 Hz and at Nyquist are ignored.
+    pub fn inverse(&mut self, real: &[f32], imaginary: &[f32]) {
+        let half = self.pairs.len();
+        tangle(real, imaginary, &self.cosines, &self.sines, &mut self.bins);
+        self.bins[0] = Complex32::new(real[0] + real[half], real[0] - real[half]);
+        self.inverse.process_outofplace_with_scratch(
+            &mut self.bins[..half],
+            &mut self.pairs,
+            &mut self.scratch,
+        );
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn untangle(
+    bins: &[Complex32],
+    cosines: &[f32],
+    sines: &[f32],
+    real: &mut [f32],
+    imaginary: &mut [f32],
+) {
+    let mirrored = bins.iter().zip(bins.iter().rev());
+    let outputs = real.iter_mut().zip(imaginary);
+    for (((bin, mirror), (cosine, sine)), (real, imaginary)) in
+        mirrored.zip(cosines.iter().zip(sines)).zip(outputs)
+    {
+        let (even, odd) = (bin + mirror.conj(), bin - mirror.conj());
+        *real = 0.5 * (even.re + cosine * odd.im - sine * odd.re);
+        *imaginary = 0.5 * (even.im - cosine * odd.re - sine * odd.im);
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn tangle(real: &[f32], imaginary: &[f32], cosines: &[f32], sines: &[f32], bins: &mut [Complex32]) {
+    let count = bins.len();
+    // Whole rows, of which the last overlaps the one before. A plain loop does not become SIMD.
+    for first in (0..count).step_by(ROW).map(|first| first.min(count - ROW)) {
+        let row = |values: &[f32], first: usize| -> [f32; ROW] {
+            values[first..].first_chunk().copied().unwrap_or_default()
+        };
+        let (own_real, own_imaginary) = (row(real, first), row(imaginary, first));
+        let (mirror_real, mirror_imaginary) = (
+            row(real, count - ROW - first),
+            row(imaginary, count - ROW - first),
+        );
+        let (cosines, sines) = (row(cosines, first), row(sines, first));
+        let mut tangled = [Complex32::ZERO; ROW];
+        for (lane, bin) in tangled.iter_mut().enumerate() {
+            let own = Complex32::new(own_real[lane], own_imaginary[lane]);
+            let mirror = Complex32::new(
+                mirror_real[ROW - 1 - lane],
+                -mirror_imaginary[ROW - 1 - lane],
+            );
+            let (even, odd) = (own + mirror, own - mirror);
+            bin.re = even.re - cosines[lane] * odd.im - sines[lane] * odd.re;
+            bin.im = even.im + cosines[lane] * odd.re - sines[lane] * odd.im;
+        }
+        bins[first..][..ROW].copy_from_slice(&tangled);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn it_agrees_with_realfft_and_comes_back() {
+        for size in [16, 180, 1024] {
+            let samples: Vec<f32> = (0..size)
+                .map(|index| ((index * index % 31) as f32).sin())
+                .collect();
+            let plan = crate::forward(size);
+            let mut expected = plan.make_output_vec();
+            plan.process(&mut samples.clone(), &mut expected).unwrap();
+
+            let (mut fft, mut real, mut imaginary) =
+                (SplitFft::new(size), vec![0.0; size], vec![0.0; size]);
+            fft.samples().copy_from_slice(&samples);
+            fft.forward(&mut real, &mut imaginary);
+            for (bin, expected) in expected.iter().enumerate() {
+                assert!((Complex32::new(real[bin], imaginary[bin]) - expected).norm() < 1e-3);
+            }
+            fft.inverse(&real, &imaginary);
+            for (back, sample) in fft.samples().iter().zip(&samples) {
+                assert!((back / size as f32 - sample).abs() < 1e-5);
+            }
+        }
+    }
+}
