@@ -116,18 +116,12 @@ impl Model {
                 &mut self.priors,
             );
         }
-        if self
-            .priors
-            .notes
-            .iter()
-            .any(|note| note.consonant_share > 0.0)
-        {
-            self.consonants.find(
-                self.fit.guard(),
-                &frame.framing,
-                &mut self.priors.consonants,
-            );
-        }
+        let drum_power = self.consonants.find(
+            self.fit.guard(),
+            &frame.framing,
+            &mut self.priors.consonants,
+        );
+        self.priors.drum_hit = (drum_power / self.level.strong_power()).min(1.0);
     }
 
     pub fn priors(&self) -> &Priors {

@@ -80,6 +80,8 @@ pub struct Priors {
     pub mix_image: Covariance,
     /// From 0 to 1: how much of the frame is noise.
     pub noisiness: f32,
+    /// From 0 to 1, which is a drum hit as loud as a strong partial.
+    pub drum_hit: f32,
     /// The notes' noise falls by 6 dB an octave above this.
     pub noise_corner_hz: f32,
 }
@@ -91,6 +93,7 @@ impl Priors {
             partials: Vec::with_capacity(MAX_PARTIALS),
             guard: padded_row(framing),
             noisiness: 0.0,
+            drum_hit: 0.0,
             mix_image: Covariance::DIFFUSE,
             consonants: padded_row(framing),
             noise_corner_hz: 0.0,

@@ -57,6 +57,11 @@ impl Combs {
         self.lowest_octaves
     }
 
+    /// 1 when no note is held, and 0 from when one fills a quarter of the window.
+    pub fn resting(&self) -> f32 {
+        (1.0 - 4.0 * self.polyphony).max(0.0)
+    }
+
     pub fn polyphony(&self) -> f32 {
         self.polyphony
     }

@@ -46,6 +46,7 @@ pub struct Weighting {
     doubt: Doubt,
     /// How far this frame's gains go from the filter's estimate to the network's.
     strength: f32,
+    drum_hit: f32,
     network: Network,
     memories: Vec<Memory>,
     /// These are of the part at hand.
@@ -64,6 +65,7 @@ impl Weighting {
             level: 1.0,
             doubt: Doubt::default(),
             strength: 0.0,
+            drum_hit: 0.0,
             network: Network::new(WEIGHTS, count, framing.pace()),
             memories: Part::all()
                 .map(|_| Memory {
@@ -106,6 +108,7 @@ impl Weighting {
         } else {
             0.0
         };
+        self.drum_hit = priors.drum_hit;
         self.strength > 0.0 || frame.focus != 0.0 || observer.wants_examples()
     }
 
@@ -167,8 +170,10 @@ impl Weighting {
         }
         if self.strength > 0.0 {
             let (logits, _) = self.network.run(&self.features, &mut memory.state);
+            // A part that has been alone is given all that follows its notes, but a drum is no echo.
+            let kept = 1.0 - self.drum_hit * self.combs.resting();
             for (gains, logits) in self.gains.iter_mut().zip(logits) {
-                *gains = UNWEIGHTED + (sigmoid(*logits) - UNWEIGHTED) * self.strength;
+                *gains = UNWEIGHTED + (sigmoid(*logits) * kept - UNWEIGHTED) * self.strength;
             }
         } else {
             self.gains.fill(UNWEIGHTED);
@@ -225,7 +230,7 @@ vectorised! {
             Kind::Sustained => 0.0,
             Kind::Sung => 1.0,
         };
-        let resting = (1.0 - 4.0 * polyphony).max(0.0);
+        let resting = combs.resting();
         let (level_steps, pace, density) = (
             level.ln() * STEPS_PER_LOGARITHM,
             framing.pace().ln(),

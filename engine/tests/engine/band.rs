@@ -95,8 +95,8 @@ fn note_models_keep_out_a_player_who_joins_on_the_same_notes() {
 #[test]
 fn each_part_finds_its_own_kind_unless_piano_is_chosen() {
     let (keys, strings) = (
-        line(1, &[48, 55, 52, 45].repeat(3), 0.5),
-        line(2, &[79, 81, 83, 84, 81, 79], 1.0),
+        line(1, &[72, 77, 75, 70].repeat(3), 0.5),
+        line(2, &[44, 46, 49, 51, 46, 44], 1.0),
     );
     let (voice, voice_notes) = (
         sung(SECONDS, crate::singer::performed),

@@ -31,8 +31,9 @@ impl Consonants {
         self.usual_levels.fill(0.0);
     }
 
-    /// Writes the power that looks like a consonant into a padded row.
-    pub fn find(&mut self, guard: &Guard, framing: &Framing, row: &mut [f32]) {
+    /// Writes the power that looks like a consonant into a padded row, and gives the summed power
+    /// of what looks like a drum.
+    pub fn find(&mut self, guard: &Guard, framing: &Framing, row: &mut [f32]) -> f32 {
         let cell_of = |hz: f32| framing.cell_of(hz).min(self.usual_levels.len());
         let (body, hiss) = (
             cell_of(BODY_FROM_HZ)..cell_of(HISS_FROM_HZ),
@@ -54,5 +55,6 @@ impl Consonants {
         for (usual, level) in self.usual_levels.iter_mut().zip(guard.levels()) {
             *usual = (usual.sqrt() * (1.0 - step) + (level + guard.floor()).sqrt() * step).powi(2);
         }
+        (1.0 - share) * (body_power + hiss_power) * CELL_BINS as f32
     }
 }
