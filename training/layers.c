@@ -1,5 +1,5 @@
-// The network's three kinds of layer and their gradients, for `layers.py`. PyTorch's own take
-// several times as long on rows this narrow.
+// The network's three kinds of layer and their gradients, for `layers.py`. PyTorch's own are
+// slow on rows this narrow.
 //
 // Values are bfloat16, in rows that are padded to whole blocks of 32 channels. A block is read as
 // sixteen pairs, so its even and odd channels come apart without a shuffle. Sums are in float.

@@ -100,7 +100,7 @@ class Filter(torch.autograd.Function):
 class Scan(torch.autograd.Function):
     @staticmethod
     def forward(context: Any, inputs: Tensor) -> Tensor:
-        frames, places, state = *inputs.shape[:2], inputs.shape[2] // 2
+        frames, places, state = inputs.shape[0], inputs.shape[1], inputs.shape[2] // 2
         call("recur", frames, places, state, inputs, torch.zeros(places, state), outputs := rows_like(inputs, state))
         context.save_for_backward(inputs, outputs)
         return outputs
@@ -108,7 +108,7 @@ class Scan(torch.autograd.Function):
     @staticmethod
     def backward(context: Any, *given: Tensor) -> Tensor:
         (inputs, outputs), slopes = context.saved_tensors, given[0].contiguous()
-        frames, places, state = *inputs.shape[:2], inputs.shape[2] // 2
+        frames, places, state = inputs.shape[0], inputs.shape[1], inputs.shape[2] // 2
         carried, of_inputs = torch.zeros(places, state), torch.empty_like(inputs)
         call("recur_slopes", frames, places, state, inputs, outputs, slopes, carried, of_inputs)
         return of_inputs
