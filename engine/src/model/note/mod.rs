@@ -45,6 +45,8 @@ use waveform::NoteWaveform;
 
 /// A note that fills less of the window than this does not sound.
 const LEAST_ACTIVITY: f32 = 0.001;
+/// Higher partials of the rest's notes are as well left to the guard, for half the work.
+const REST_PARTIALS: usize = 16;
 /// The share of a note model's rise that the gain is expected to follow.
 const NOTE_MODEL_TRUST: f32 = 0.5;
 
@@ -162,7 +164,11 @@ impl Note {
         } else {
             harmonic_numbers()
         };
-        let most_partials = if self.sounds() { most_partials } else { 0 };
+        let most_partials = match self.cue.part {
+            _ if !self.sounds() => 0,
+            None => most_partials.min(REST_PARTIALS),
+            Some(_) => most_partials,
+        };
         self.pitch
             .set_partials(ratios, most_partials, &self.trajectory, &frame.framing);
         self.tracks.truncate(self.pitch.count());
