@@ -6,11 +6,11 @@ use nice_plug::prelude::*;
 use untutti_engine::{Config, Event, Held};
 
 use crate::editor::{Tap, Window};
-use crate::guard::{HostLink, Inside, Message};
 use crate::mode_switch::ModeSwitch;
 use crate::params::UntuttiParams;
 use crate::processor::{Audio, Processor};
 use crate::score::{Clerk, Follower, Rules};
+use crate::shim::{HostLink, Inside, Message};
 use crate::transport::{Movement, TransportWatch};
 use crate::{buses, events, state};
 
@@ -175,9 +175,9 @@ impl Plugin for Untutti {
             ))
         });
         let mut timeline = self.host.timeline();
-        let from_guard = timeline.iter_mut().flat_map(|timeline| timeline.drain());
+        let from_shim = timeline.iter_mut().flat_map(|timeline| timeline.drain());
         let mut played = 0;
-        for (sample, message) in from_framework.chain(from_guard) {
+        for (sample, message) in from_framework.chain(from_shim) {
             let due = sample.clamp(played, samples);
             score.play(processor, audio, played..due, observer);
             played = due;

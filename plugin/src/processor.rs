@@ -87,7 +87,7 @@ impl Processor {
         if self.faulted() {
             self.start_afresh(&Held::default());
         } else {
-            self.guarded(Engine::forget);
+            self.catching_panics(Engine::forget);
         }
     }
 
@@ -110,12 +110,12 @@ impl Processor {
     }
 
     pub fn hold(&mut self, held: &Held) {
-        self.guarded(|engine| engine.hold(held));
+        self.catching_panics(|engine| engine.hold(held));
     }
 
     fn take_held(&mut self) -> Held {
         let mut held = Held::default();
-        self.guarded(|engine| held = engine.take_held());
+        self.catching_panics(|engine| held = engine.take_held());
         held
     }
 
@@ -124,7 +124,7 @@ impl Processor {
         self.faulted = false;
         self.clock_samples = 0;
         self.carried_samples = self.engine.latency_samples();
-        self.guarded(Engine::reset);
+        self.catching_panics(Engine::reset);
         self.hold(held);
     }
 
@@ -137,7 +137,7 @@ impl Processor {
         let (mix, mut settings) = (params.mix(), params.settings());
         settings.tuning_hz = self.fitted_tuning_hz.unwrap_or(settings.tuning_hz);
         (self.mix, self.settings) = (mix, settings);
-        self.guarded(|engine| {
+        self.catching_panics(|engine| {
             engine.set_settings(settings);
             engine.set_mix(mix);
             engine.set_focus_percent(params.focus_percent.value());
@@ -147,9 +147,9 @@ impl Processor {
     pub fn send(&mut self, event: Event) {
         #[cfg(debug_assertions)]
         if event == FAULT_DRILL {
-            nice_plug::util::permit_alloc(|| self.guarded(|_| panic!("fault drill")));
+            nice_plug::util::permit_alloc(|| self.catching_panics(|_| panic!("fault drill")));
         }
-        self.guarded(|engine| engine.send(event));
+        self.catching_panics(|engine| engine.send(event));
     }
 
     /// How early [`Self::send_known`] wants its events.
@@ -162,7 +162,7 @@ impl Processor {
     /// note only after its attack.
     pub fn send_known(&mut self, event: Event) {
         let settings = self.settings;
-        self.guarded(|engine| {
+        self.catching_panics(|engine| {
             engine.set_settings(Settings {
                 guide_delay_ms: settings.guide_delay_ms.max(0.0),
                 ..settings
@@ -180,7 +180,7 @@ impl Processor {
             for ((delay, delayed), input) in lines.zip(&*audio.main) {
                 delay.process(&input[piece.clone()], &mut delayed[..piece.len()]);
             }
-            self.guarded(|engine| separate(engine, audio, piece.clone(), observer));
+            self.catching_panics(|engine| separate(engine, audio, piece.clone(), observer));
             if self.faulted {
                 silence(audio, piece.clone());
                 self.add_delayed(audio, piece, 1.0);
@@ -193,7 +193,7 @@ impl Processor {
     }
 
     /// A panic must not unwind into the host, which it would abort.
-    fn guarded(&mut self, work: impl FnOnce(&mut Engine)) {
+    fn catching_panics(&mut self, work: impl FnOnce(&mut Engine)) {
         if !self.faulted {
             self.faulted = catch_unwind(AssertUnwindSafe(|| work(&mut self.engine))).is_err();
         }

@@ -37,7 +37,7 @@ impl Entry {
     }
 
     fn change(&self, normalized: f32) -> Option<Change> {
-        // SAFETY: changes stay within the guard and its link, which both hold the parameters.
+        // SAFETY: changes stay within the shim and its link, which both hold the parameters.
         unsafe { Change::new(self.param, normalized) }
     }
 

@@ -1,4 +1,4 @@
-//! The VST3 guard's buses and blocks.
+//! The VST3 shim's buses and blocks.
 
 use std::ptr::null_mut;
 use std::sync::Mutex;
@@ -8,10 +8,10 @@ use nice_assert_no_alloc::assert_no_alloc;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::{TBool, kInvalidArgument, kNotInitialized, kResultFalse, tresult};
 
-use super::{Guard, count};
+use super::{Shim, count};
 use crate::buses::{INPUT_BUSES, OUTPUT_BUSES};
-use crate::guard::Message;
-use crate::guard::buffers::{Bus, HostBus, HostBuses, Scratch, capacity_samples, slice_or_empty};
+use crate::shim::Message;
+use crate::shim::buffers::{Bus, HostBus, HostBuses, Scratch, capacity_samples, slice_or_empty};
 
 const AUDIO: MediaType = MediaTypes_::kAudio as MediaType;
 const INPUT: BusDirection = BusDirections_::kInput as BusDirection;
@@ -26,7 +26,7 @@ pub struct Audio {
     outputs_off: [AtomicBool; OUTPUT_BUSES],
 }
 
-impl Guard {
+impl Shim {
     /// The main bus decides the layout. If another bus differs, the answer is "not as asked", on
     /// which a host reads back what it got.
     pub unsafe fn set_bus_arrangements(

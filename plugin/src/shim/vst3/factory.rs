@@ -1,4 +1,4 @@
-//! The VST3 entry points, and a factory whose one class is the guard.
+//! The VST3 entry points, and a factory whose one class is the shim.
 
 use std::ffi::c_void;
 use std::ptr::null_mut;
@@ -9,7 +9,7 @@ use vst3::Steinberg::Linux::IRunLoop;
 use vst3::Steinberg::*;
 use vst3::{Class, ComPtr, ComRef, ComWrapper};
 
-use super::{Guard, locked};
+use super::{Shim, locked};
 use crate::plugin::Untutti;
 
 struct Factory {
@@ -61,11 +61,11 @@ impl IPluginFactoryTrait for Factory {
         if class != Some(self.info.cid) || interface.is_null() || instance.is_null() {
             return kInvalidArgument;
         }
-        let guard = Guard::new(locked(&self.run_loop).clone());
-        let Some(guard) = guard.and_then(|it| ComWrapper::new(it).to_com_ptr::<FUnknown>()) else {
+        let shim = Shim::new(locked(&self.run_loop).clone());
+        let Some(shim) = shim.and_then(|it| ComWrapper::new(it).to_com_ptr::<FUnknown>()) else {
             return kNoInterface;
         };
-        let unknown = guard.as_ptr();
+        let unknown = shim.as_ptr();
         // SAFETY: a live object, whose query takes a reference of its own for the host.
         unsafe { ((*(*unknown).vtbl).queryInterface)(unknown, interface.cast(), instance) }
     }

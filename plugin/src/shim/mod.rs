@@ -2,7 +2,7 @@
 //!
 //! The wrappers crash or go mute when a bus is inactive or missing, allocate when a block is longer
 //! than declared, lose the events of an empty block, and report the latency at the wrong time or on
-//! the wrong thread. The guards hand on only blocks that the wrappers can take, and answer for the
+//! the wrong thread. The shims hand on only blocks that the wrappers can take, and answer for the
 //! latency and the tail themselves.
 
 mod buffers;

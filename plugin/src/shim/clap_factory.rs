@@ -1,4 +1,4 @@
-//! The CLAP entry point, and a factory whose one plugin is the guard.
+//! The CLAP entry point, and a factory whose one plugin is the shim.
 
 use std::ffi::{CStr, c_char, c_void};
 use std::ptr::null;

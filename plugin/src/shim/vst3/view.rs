@@ -22,7 +22,7 @@ use super::answer;
 use super::outbox::Outbox;
 use super::timer::Timer;
 use crate::editor::Window;
-use crate::guard::clap_factory::names;
+use crate::shim::clap_factory::names;
 
 type Open = SpawnedEditor<<Window as Editor>::Handle>;
 

@@ -1,4 +1,4 @@
-//! The CLAP guard: a copy of the wrapper's table of functions, with four of them replaced.
+//! The CLAP shim: a copy of the wrapper's table of functions, with four of them replaced.
 
 use std::ffi::{CStr, c_char, c_void};
 use std::ptr::{null, null_mut};
@@ -20,10 +20,10 @@ use super::clap_factory::names;
 use crate::buses::{INPUT_BUSES, OUTPUT_BUSES};
 use crate::plugin::Untutti;
 
-/// The host's pointer to `table` is one to the guard as well. The functions that are not replaced
+/// The host's pointer to `table` is one to the shim as well. The functions that are not replaced
 /// find the wrapper through the table's `plugin_data`.
 #[repr(C)]
-struct Guard {
+struct Shim {
     table: clap_plugin,
     original: clap_plugin,
     host: *const clap_host,
@@ -35,7 +35,7 @@ struct Guard {
     _wrapper: Arc<Wrapper<Untutti>>,
 }
 
-impl Guard {
+impl Shim {
     /// # Safety
     ///
     /// `Table` is the host's side of the extension `id`.
@@ -70,7 +70,7 @@ pub unsafe fn create(host: *const clap_host) -> *const clap_plugin {
     // SAFETY: the caller's promise.
     let (link, wrapper) = HostLink::around(|| unsafe { Wrapper::<Untutti>::new(host) });
     let original = *wrapper.clap_plugin.borrow();
-    let guard = Guard {
+    let shim = Shim {
         table: clap_plugin {
             destroy: Some(destroy),
             activate: Some(activate),
@@ -85,12 +85,12 @@ pub unsafe fn create(host: *const clap_host) -> *const clap_plugin {
         scratch: Mutex::default(),
         _wrapper: wrapper,
     };
-    Box::into_raw(Box::new(guard)).cast()
+    Box::into_raw(Box::new(shim)).cast()
 }
 
 unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
     // SAFETY: `create` made this box, and the host destroys it once.
-    drop(unsafe { Box::from_raw(plugin.cast::<Guard>().cast_mut()) });
+    drop(unsafe { Box::from_raw(plugin.cast::<Shim>().cast_mut()) });
 }
 
 unsafe extern "C" fn activate(
@@ -100,16 +100,16 @@ unsafe extern "C" fn activate(
     longest_samples: u32,
 ) -> bool {
     // SAFETY: `create` made this pointer.
-    let guard = unsafe { &*plugin.cast::<Guard>() };
+    let shim = unsafe { &*plugin.cast::<Shim>() };
     let capacity = capacity_samples(longest_samples as usize);
-    if let Ok(mut scratch) = guard.scratch.lock() {
+    if let Ok(mut scratch) = shim.scratch.lock() {
         *scratch = Scratch::new(capacity);
     }
     // SAFETY: the host's own call, with room for longer blocks.
-    let is_active = guard.original.activate.is_some_and(|activate| unsafe {
+    let is_active = shim.original.activate.is_some_and(|activate| unsafe {
         activate(plugin, sample_rate_hz, shortest_samples, capacity as u32)
     });
-    guard.follow_latency();
+    shim.follow_latency();
     is_active
 }
 
@@ -118,16 +118,16 @@ unsafe extern "C" fn process(
     block: *const clap_process,
 ) -> clap_process_status {
     // SAFETY: `create` made the first pointer, and the host gives null or a valid block.
-    let (guard, block) = unsafe { (&*plugin.cast::<Guard>(), block.as_ref()) };
+    let (shim, block) = unsafe { (&*plugin.cast::<Shim>(), block.as_ref()) };
     let (Some(&block), Some(process), Ok(mut scratch)) =
-        (block, guard.original.process, guard.scratch.try_lock())
+        (block, shim.original.process, shim.scratch.try_lock())
     else {
         return CLAP_PROCESS_ERROR;
     };
-    let (has_audio, channels @ 1..) = (block.frames_count > 0, guard.link.channels()) else {
+    let (has_audio, channels @ 1..) = (block.frames_count > 0, shim.link.channels()) else {
         return CLAP_PROCESS_ERROR;
     };
-    guard.link.set_events_only(!has_audio);
+    shim.link.set_events_only(!has_audio);
     let samples = block.frames_count.max(1);
     // SAFETY: the host's buses hold `frames_count` samples, and so do the complete ones, which
     // outlive the call.
@@ -186,20 +186,18 @@ unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char
     static LATENCY: clap_plugin_latency = clap_plugin_latency { get: Some(latency) };
     // SAFETY: `create` made the first pointer, and the host gives null or a C string.
     unsafe {
-        let guard = &*plugin.cast::<Guard>();
+        let shim = &*plugin.cast::<Shim>();
         if names(id, CLAP_EXT_TAIL) {
             (&raw const TAIL).cast()
         } else if names(id, CLAP_EXT_LATENCY) {
             (&raw const LATENCY).cast()
         } else if names(id, CLAP_EXT_GUI)
-            && guard
-                .host_extension::<clap_host_gui>(CLAP_EXT_GUI)
-                .is_none()
+            && shim.host_extension::<clap_host_gui>(CLAP_EXT_GUI).is_none()
         {
             // The wrapper would abort on opening the editor.
             null()
         } else {
-            let original = guard.original.get_extension;
+            let original = shim.original.get_extension;
             original.map_or(null(), |get_extension| get_extension(plugin, id))
         }
     }
@@ -207,12 +205,12 @@ unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char
 
 unsafe extern "C" fn latency(plugin: *const clap_plugin) -> u32 {
     // SAFETY: `create` made this pointer.
-    unsafe { &*plugin.cast::<Guard>() }
+    unsafe { &*plugin.cast::<Shim>() }
         .latency_samples
         .load(Relaxed)
 }
 
 unsafe extern "C" fn tail(plugin: *const clap_plugin) -> u32 {
     // SAFETY: `create` made this pointer.
-    unsafe { &*plugin.cast::<Guard>() }.link.tail_samples()
+    unsafe { &*plugin.cast::<Shim>() }.link.tail_samples()
 }

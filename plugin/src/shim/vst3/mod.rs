@@ -1,8 +1,8 @@
-//! The VST3 guard: the calls that it does more with than forward.
+//! The VST3 shim: the calls that it does more with than forward.
 //!
 //! The wrapper posts a task for each change of a parameter or a state, and on Linux those tasks can
 //! reach its editor from a worker thread, which aborts the host. So it sees none of the three: the
-//! guard sets the parameters, loads the state and owns the editor's view.
+//! shim sets the parameters, loads the state and owns the editor's view.
 
 mod audio;
 mod controllers;
@@ -36,7 +36,7 @@ use outbox::{Courier, Outbox};
 use parameters::Parameters;
 use timer::Timer;
 
-pub struct Guard {
+pub struct Shim {
     wrapper: Wrapper<Untutti>,
     link: HostLink,
     window: Window,
@@ -53,7 +53,7 @@ pub struct Guard {
     timer: Mutex<Option<Timer>>,
 }
 
-impl Guard {
+impl Shim {
     fn new(factory_run_loop: Option<ComPtr<IRunLoop>>) -> Option<Self> {
         let (link, wrapper) = HostLink::around(Wrapper::new);
         let (inside, outbox) = (link.inside()?, Arc::new(Outbox::new()));
@@ -105,7 +105,7 @@ impl Guard {
         unsafe { self.wrapper.setProcessing(state) }
     }
 
-    unsafe fn process_guarded(&self, data: *mut ProcessData) -> tresult {
+    unsafe fn process_block(&self, data: *mut ProcessData) -> tresult {
         // SAFETY: the host gives null or valid data.
         let result = match unsafe { data.as_ref() }.filter(|data| data.numSamples >= 0) {
             // SAFETY: the host's own block.

@@ -9,8 +9,8 @@ use vst3::Steinberg::Vst::NoteExpressionTypeIDs_::kTuningTypeID;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::kResultOk;
 
-use super::{Guard, count};
-use crate::guard::timeline::{Message, Rank, Timeline};
+use super::{Shim, count};
+use crate::shim::timeline::{Message, Rank, Timeline};
 
 const NOTE_ON: u16 = EventTypes_::kNoteOnEvent as u16;
 const NOTE_OFF: u16 = EventTypes_::kNoteOffEvent as u16;
@@ -24,7 +24,7 @@ const NO_ID: i32 = -1;
 const HIGHEST_CHANNEL: u8 = 15;
 const HIGHEST_KEY: u8 = 127;
 
-impl Guard {
+impl Shim {
     /// # Safety
     ///
     /// `data` is the host's.

@@ -1,5 +1,5 @@
-//! The VST3 guard's interfaces. A method goes to the wrapper unchanged, unless `=>` names the
-//! guard's own method for it.
+//! The VST3 shim's interfaces. A method goes to the wrapper unchanged, unless `=>` names the
+//! shim's own method for it.
 
 use nice_plug::wrapper::vst3::Wrapper;
 use vst3::Class;
@@ -7,10 +7,10 @@ use vst3::Steinberg::Vst::ChannelContext::IInfoListenerTrait;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 
-use super::Guard;
+use super::Shim;
 use crate::plugin::Untutti;
 
-impl Class for Guard {
+impl Class for Shim {
     type Interfaces = <Wrapper<Untutti> as Class>::Interfaces;
 }
 
@@ -18,18 +18,18 @@ macro_rules! forward {
     ($($interface:ident {
         $($method:ident($($name:ident: $kind:ty),*) -> $result:ty $(=> $own:ident)?;)*
     })*) => {$(
-        impl $interface for Guard {$(
+        impl $interface for Shim {$(
             unsafe fn $method(&self, $($name: $kind),*) -> $result {
                 // SAFETY: the host's own call, with its arguments unchanged.
                 unsafe { forward!(@call self $interface $method $($own)? ($($name),*)) }
             }
         )*}
     )*};
-    (@call $guard:ident $interface:ident $method:ident ($($name:ident),*)) => {
-        $interface::$method(&$guard.wrapper, $($name),*)
+    (@call $shim:ident $interface:ident $method:ident ($($name:ident),*)) => {
+        $interface::$method(&$shim.wrapper, $($name),*)
     };
-    (@call $guard:ident $interface:ident $method:ident $own:ident ($($name:ident),*)) => {
-        $guard.$own($($name),*)
+    (@call $shim:ident $interface:ident $method:ident $own:ident ($($name:ident),*)) => {
+        $shim.$own($($name),*)
     };
 }
 
@@ -62,7 +62,7 @@ forward! {
         getLatencySamples() -> u32 => latency_samples;
         setupProcessing(setup: *mut ProcessSetup) -> tresult => setup_processing;
         setProcessing(state: TBool) -> tresult => set_processing;
-        process(data: *mut ProcessData) -> tresult => process_guarded;
+        process(data: *mut ProcessData) -> tresult => process_block;
         getTailSamples() -> u32 => tail_samples;
     }
     IEditControllerTrait {

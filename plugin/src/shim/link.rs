@@ -1,4 +1,4 @@
-//! What a guard and the plugin within it tell each other, past the framework that lies between.
+//! What a shim and the plugin within it tell each other, past the framework that lies between.
 
 use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering::Relaxed};
@@ -20,7 +20,7 @@ thread_local! {
 #[derive(Clone)]
 pub struct HostLink(Arc<Shared>);
 
-/// The parts of the plugin that a guard uses itself.
+/// The parts of the plugin that a shim uses itself.
 pub struct Inside {
     pub params: Arc<UntuttiParams>,
     pub window: Window,
@@ -37,7 +37,7 @@ struct Shared {
     inside: OnceLock<Inside>,
 }
 
-/// The link of the guard that is being made on this thread, or one that leads nowhere.
+/// The link of the shim that is being made on this thread, or one that leads nowhere.
 impl Default for HostLink {
     fn default() -> Self {
         FOR_NEXT_PLUGIN.take().unwrap_or(Self(Arc::default()))
@@ -69,7 +69,7 @@ impl HostLink {
         self.0.events_only.store(events_only, Relaxed);
     }
 
-    /// What the guard has read from the host for this block. Nobody ever waits for it.
+    /// What the shim has read from the host for this block. Nobody ever waits for it.
     pub fn timeline(&self) -> Option<MutexGuard<'_, Timeline>> {
         self.0.timeline.try_lock().ok()
     }

@@ -11,7 +11,7 @@ use vst3::Steinberg::Vst::ControllerNumbers_::{kCountCtrlNumber, kPitchBend};
 use vst3::Steinberg::Vst::{IMidiMappingTrait, ParamID, ParameterInfo};
 
 use crate::events;
-use crate::guard::timeline::{Entry, Message, Rank, Timeline};
+use crate::shim::timeline::{Entry, Message, Rank, Timeline};
 
 const CHANNELS: usize = 16;
 /// The 128 controllers, the channel's pressure and its bend.
