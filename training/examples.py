@@ -25,6 +25,8 @@ CANDIDATES, POINTS_PER_SEMITONE = 64, 8
 LEAST_ERROR_SHARE, LEAST_MIX_SHARE = 1e-3, 3e-4
 # Decibels come cheaply where there is nothing to separate.
 KIND_WEIGHTS = {"alone": 0.5, "wrong": 0.3}
+# These lose more precision by jitter than they gain on real recordings.
+EXACT_KINDS = ("singer", "sidechain", "alone")
 
 
 @dataclass
@@ -33,11 +35,12 @@ class Example:
     log_pace: float
     features: NDArray[np.int8]
 
-    def outputs(self, network: Network, frames: slice) -> tuple[Tensor, Tensor]:
-        outputs: tuple[Tensor, Tensor] = network(torch.from_numpy(self.features[frames]), self.log_pace)
+    def outputs(self, network: Network, frames: slice, jitter: float) -> tuple[Tensor, Tensor]:
+        jitter *= self.kind not in EXACT_KINDS
+        outputs: tuple[Tensor, Tensor] = network(torch.tensor(self.features[frames]), self.log_pace, jitter)
         return outputs
 
-    def loss(self, network: Network, frames: slice, memo: dict[str, float]) -> Tensor:
+    def loss(self, network: Network, frames: slice, jitter: float, memo: dict[str, float]) -> Tensor:
         """`memo` is kept for this example from one visit to the next."""
         raise NotImplementedError
 
@@ -84,9 +87,9 @@ class Gains(Example):
         error = (l11 * estimate + l21 * remainder - t1).square().sum() + (l22 * remainder - t2).square().sum()
         return error * len(self.features) / len(logits) + self.lost
 
-    def loss(self, network: Network, frames: slice, memo: dict[str, float]) -> Tensor:
+    def loss(self, network: Network, frames: slice, jitter: float, memo: dict[str, float]) -> Tensor:
         """Minus the SDR in dB. The usual error keeps an easy excerpt from counting as a whole example."""
-        error = self.error(self.outputs(network, frames)[0], frames)
+        error = self.error(self.outputs(network, frames, jitter)[0], frames)
         usual = memo.get("error", error.item())
         memo["error"] = 0.6 * usual + 0.4 * error.item()
         return KIND_WEIGHTS.get(self.kind, 1) * (20 * torch.log10((error + usual) / 2) - 10 * math.log10(usual))
@@ -122,8 +125,8 @@ class Pitches(Example):
     octaves: NDArray[np.int64]
     is_free: bool
 
-    def loss(self, network: Network, frames: slice, memo: dict[str, float]) -> Tensor:
-        logits, summary = self.outputs(network, frames)
+    def loss(self, network: Network, frames: slice, jitter: float, memo: dict[str, float]) -> Tensor:
+        logits, summary = self.outputs(network, frames, jitter)
         loss = binary_cross_entropy_with_logits(summary[:, 0], torch.full_like(summary[:, 0], self.is_free))
         if not self.is_free:
             return loss

@@ -31,12 +31,16 @@ def excerpt(chance: Chance, frames: int) -> slice:
 def fit(
     network: Network,
     paths: list[Path],
-    steps: int,
-    cooling_share: float,
+    rates: dict[int, float],
     chance: Chance,
+    jitter: float = 0,
     report: Callable[[str], None] = print,
 ) -> None:
-    """The rate falls to nothing over the last `cooling_share` of the steps."""
+    """`rates` gives the share of the full rate at some steps, the last of which ends the fit.
+
+    Each example's features are scaled and shifted at random by about `jitter`.
+    """
+    steps = max(rates)
     matrices = [value for name, value in network.named_parameters() if name.endswith("weight") and min(value.shape) > 4]
     others = [value for value in network.parameters() if all(value is not matrix for matrix in matrices)]
     optimisers = [
@@ -45,7 +49,7 @@ def fit(
     ]
     schedules = [
         torch.optim.lr_scheduler.LambdaLR(
-            optimiser, lambda step: min(1, (step + 1) / WARM_UP_STEPS, (1 - step / steps) / max(cooling_share, 1e-9))
+            optimiser, lambda step: min((step + 1) / WARM_UP_STEPS, float(np.interp(step, *zip(*rates.items()))))
         )
         for optimiser in optimisers
     ]
@@ -57,7 +61,7 @@ def fit(
             queue = queue or list(chance.generator.permutation(len(paths)))
             index = queue.pop()
             example = load(paths[index])
-            loss = example.loss(network, excerpt(chance, len(example.features)), memos[index])
+            loss = example.loss(network, excerpt(chance, len(example.features)), jitter, memos[index])
             loss.backward()
             losses[example.kind].append(loss.item())
         norm = float(torch.nn.utils.clip_grad_norm_(network.parameters(), 2 * usual_norm))

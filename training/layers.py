@@ -124,6 +124,12 @@ class Dense(nn.Linear):
         sums: Tensor = Product.apply(values, self.weight, self.bias, added, True)
         return sums
 
+    def jittered(self, values: Tensor, spread: float) -> Tensor:
+        """As `rectified`, with each input scaled and shifted by one random amount for all rows."""
+        scales, shifts = spread * torch.randn(2, self.in_features)
+        sums: Tensor = Product.apply(values, self.weight * scales.exp(), self.bias + self.weight @ shifts, None, True)
+        return sums
+
 
 class Recurrence(nn.Module):
     def __init__(self, inputs: int, state: int) -> None:

@@ -32,9 +32,9 @@ class Network(nn.Module):
         self.late = Convolution(NARROW)
         self.exit = Dense(NARROW, OUTPUTS)
 
-    def forward(self, features: Tensor, log_pace: float) -> tuple[Tensor, Tensor]:
+    def forward(self, features: Tensor, log_pace: float, jitter: float) -> tuple[Tensor, Tensor]:
         """Takes bytes, as frames by places by features, and gives the logits of each place and of each frame."""
-        places = self.early(self.entry.rectified(widened(features, 1 / STEPS_PER_UNIT)))
+        places = self.early(self.entry.jittered(widened(features, 1 / STEPS_PER_UNIT), jitter))
         places = self.place_return.rectified(self.place_memory(places, log_pace), places)
         groups = self.across(self.gather.rectified(places.unflatten(1, (-1, GROUP_PLACES)).sum(2) / GROUP_PLACES))
         groups = self.group_return.rectified(self.group_memory(groups, log_pace), groups)

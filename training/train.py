@@ -21,8 +21,11 @@ from recorder import CONTOUR, WEIGHTING, play
 ROOT = Path(__file__).resolve().parent.parent
 SEED = 1
 SONGS = 700
-CONTOUR_STEPS, WEIGHTING_STEPS = 3_000, 24_000
-COOLING_SHARE = 0.6
+# The share of the full learning rate at these steps.
+CONTOUR_RATES = {1_200: 1.0, 3_000: 0.0}
+EARLY_RATES, LATE_RATES = {11_000: 1.0, 17_500: 0.5}, {0: 0.4, 4_500: 0.0}
+# Real instruments shift every feature a little. Without this the weighting is too sure of itself on them.
+JITTER, JITTERED_RATES = 0.25, {0: 0.4, 3_000: 0.0}
 # A part with fewer frames than this teaches nothing.
 FEWEST_FRAMES = 20
 # So that the weighting also works without the note models, and their worth can be measured fairly.
@@ -75,7 +78,7 @@ def train_contour(folder: Path) -> Network:
     for number in range(SONGS):
         record_contours(folder, number)
     network = new_network()
-    fit(network, sorted((folder / "contour").iterdir()), CONTOUR_STEPS, COOLING_SHARE, Chance(SEED))
+    fit(network, sorted((folder / "contour").iterdir()), CONTOUR_RATES, Chance(SEED))
     return network
 
 
@@ -86,8 +89,11 @@ def train_weighting(folder: Path) -> Network:
     network = new_network()
     # It starts near the filter's own estimate.
     network.exit.bias.data = torch.tensor([1.5, -2.5, 0.5, -3])
-    paths = [path for name in ("plain", "doubled") for path in sorted((folder / name).iterdir())]
-    fit(network, paths, WEIGHTING_STEPS, COOLING_SHARE, Chance(SEED))
+    plain, doubled = (sorted((folder / name).iterdir()) for name in ("plain", "doubled"))
+    fit(network, plain + doubled, EARLY_RATES, Chance(SEED))
+    # Doubled parts make it wary of a real player's crescendo, so it finishes without them.
+    fit(network, plain, LATE_RATES, Chance(SEED, 3))
+    fit(network, plain, JITTERED_RATES, Chance(SEED, 4), JITTER)
     return network
 
 

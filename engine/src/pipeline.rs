@@ -114,11 +114,12 @@ impl Pipeline {
             Step::Bend if !*must_forget => guide.bend(frame, observer),
             Step::Listen if !*must_forget => guide.listen(frame, reports),
             Step::Fit => {
-                model.follow(frame, guide.cues());
+                if model.follow(frame, guide.cues()) {
+                    stems.reset();
+                }
                 model.predict(frame);
                 if model.level_is_unsettled() {
                     guide.forget_level();
-                    stems.reset();
                 }
             }
             Step::Predict if model.has_priors() => {

@@ -61,18 +61,20 @@ impl Model {
         self.consonants.reset();
     }
 
-    /// Brings the notes up to date with the guide.
-    pub fn follow(&mut self, frame: &Frame, cues: &Cues) {
-        if let Some(leap) = self.level.follow(frame, self.guidance(cues)) {
+    /// Brings the notes up to date with the guide, and says whether the learning starts afresh.
+    pub fn follow(&mut self, frame: &Frame, cues: &Cues) -> bool {
+        let leap = self.level.follow(frame, self.guidance(cues));
+        if leap.is_some() {
             self.notes.restart(frame);
             self.fit.reset();
             self.consonants.reset();
-            if leap == Leap::Away {
-                self.parts.reset();
-            }
+        }
+        if leap == Some(Leap::Away) {
+            self.parts.reset();
         }
         self.notes
             .follow(frame, cues, &mut self.parts, self.level.strong_power());
+        leap == Some(Leap::Away)
     }
 
     fn guidance(&self, cues: &Cues) -> Guidance {
@@ -186,6 +188,10 @@ impl Model {
     /// The power of a strong partial in this mix.
     pub fn strong_power(&self) -> f32 {
         self.level.strong_power()
+    }
+
+    pub fn is_bursting(&self) -> bool {
+        self.level.is_bursting()
     }
 
     pub fn level_is_unsettled(&self) -> bool {

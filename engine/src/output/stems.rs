@@ -69,7 +69,10 @@ impl Stems {
             self.sounding[part.index()] = priors.notes.iter().any(|note| note.part == Some(part));
         }
         let count = self.sounding.iter().filter(|&&sounds| sounds).count();
-        self.is_weighted = count > 0 && self.weighting.begin(frame, priors, count, observer);
+        // A burst would stay in the weighting's memory for seconds.
+        self.is_weighted = count > 0
+            && !model.is_bursting()
+            && self.weighting.begin(frame, priors, count, observer);
         if self.is_weighted {
             self.all_parts.clear();
         }

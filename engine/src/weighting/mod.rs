@@ -30,6 +30,10 @@ use mix::{MixFeatures, STEPS_PER_LOGARITHM, compressed};
 use split::{Gains, Powers, Split, UNWEIGHTED};
 
 const WEIGHTS: &[u8] = include_bytes!("../../weights/weighting.bf16");
+/// Real instruments are rougher than those of training, and the network doubts their estimates too much.
+const REAL_LOGITS: Gains = Lanes([0.5, 0.0, 0.5, 0.0]);
+/// What the filter leaves on a plucked note's partials has not faded with it, and is seldom its own.
+const PLUCKED_LOGITS: Gains = Lanes([0.5, -2.0, 0.5, -2.0]);
 
 /// What is remembered of one part.
 struct Memory {
@@ -138,9 +142,9 @@ impl Weighting {
             estimate,
         };
         split::measure(split, all_parts, &mut self.sums);
+        let mut kind = Kind::Sustained;
         if self.strength > 0.0 || observer.wants_examples() {
             self.combs.clear();
-            let mut kind = Kind::Sustained;
             for note in notes {
                 combs::add(&mut self.combs, &self.bands, &note, &frame.framing);
                 kind = note.kind;
@@ -172,8 +176,13 @@ impl Weighting {
             let (logits, _) = self.network.run(&self.features, &mut memory.state);
             // A part that has been alone is given all that follows its notes, but a drum is no echo.
             let kept = 1.0 - self.drum_hit * self.combs.resting();
+            let bias = if kind == Kind::Plucked {
+                PLUCKED_LOGITS
+            } else {
+                REAL_LOGITS
+            };
             for (gains, logits) in self.gains.iter_mut().zip(logits) {
-                *gains = UNWEIGHTED + (sigmoid(*logits) * kept - UNWEIGHTED) * self.strength;
+                *gains = UNWEIGHTED + (sigmoid(*logits + bias) * kept - UNWEIGHTED) * self.strength;
             }
         } else {
             self.gains.fill(UNWEIGHTED);

@@ -83,7 +83,7 @@ impl Level {
         self.is_bursting() || self.total_power < REST_SHARE * self.strong_power
     }
 
-    fn is_bursting(&self) -> bool {
+    pub fn is_bursting(&self) -> bool {
         self.side == Side::Above
     }
 
