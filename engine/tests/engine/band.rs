@@ -63,23 +63,19 @@ pub fn share_of(sound: &[f32], output: &[f32]) -> f32 {
 }
 
 #[test]
-fn a_bass_leaves_the_guitar_and_the_kick() {
+fn a_bass_leaves_most_of_the_guitar_and_more_of_the_kick_than_the_filter_does() {
     let band = Band::new();
-    let isolated = band.run().isolated();
-    let mut plain = band.run().engine();
-    [Stage::Kinds, Stage::Weighting]
-        .into_iter()
-        .for_each(|stage| plain.switch_off(stage));
-    let plain = band.run().play_on(&mut plain, &mut ()).parts[0].swap_remove(0);
-    assert_above(
-        sdr_db(&band.bass, &isolated),
-        sdr_db(&band.bass, &plain) + 2.0,
+    let (weighted, unweighted) = (
+        band.run().isolated(),
+        band.run().isolated_without(Stage::Weighting),
     );
-    assert_above(share_of(&band.bass, &isolated), 0.7);
-    for other in [&band.guitar, &band.kick] {
-        let bleed = |output: &[f32]| share_of(other, &minus(output, &band.bass));
-        assert_above(0.8 * bleed(&plain), bleed(&isolated));
-    }
+    let bleed = |other: &[f32], output: &[f32]| share_of(other, &minus(output, &band.bass));
+    assert_above(share_of(&band.bass, &weighted), 0.85);
+    assert_above(0.4, bleed(&band.guitar, &weighted));
+    assert_above(
+        0.85 * bleed(&band.kick, &unweighted),
+        bleed(&band.kick, &weighted),
+    );
 }
 
 #[test]

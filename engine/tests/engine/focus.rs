@@ -1,10 +1,12 @@
 //! Focus, from more of the part to less bleed.
 
 use crate::band::{Band, share_of};
+use crate::run::Run;
+use crate::singer;
 use crate::synth::*;
 
 #[test]
-fn more_focus_gives_less_of_the_part_and_less_bleed_and_the_default_errs_least() {
+fn more_focus_gives_less_of_the_part_and_less_bleed() {
     let band = Band::new();
     let outputs = [0.0, 50.0, 100.0].map(|percent| {
         band.run()
@@ -16,7 +18,15 @@ fn more_focus_gives_less_of_the_part_and_less_bleed_and_the_default_errs_least()
         assert_above(wide, usual + 0.02);
         assert_above(usual, narrow + 0.02);
     }
-    let [wide, usual, narrow] = outputs.each_ref().map(|output| sdr_db(&band.bass, output));
+}
+
+#[test]
+fn the_default_focus_errs_least_for_a_singer_over_a_band() {
+    let (voice, mix) = singer::song();
+    let [wide, usual, narrow] = [0.0, 50.0, 100.0].map(|percent| {
+        let run = Run::mono(&mix, &singer::written()).with(|run| run.focus_percent = percent);
+        sdr_db(&voice, &run.isolated())
+    });
     assert_above(usual, wide.max(narrow));
 }
 

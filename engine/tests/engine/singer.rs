@@ -38,7 +38,7 @@ pub fn performed(seconds: f32) -> Option<f32> {
 }
 
 /// The voice, and the voice over a band.
-fn song() -> (Vec<f32>, Vec<f32>) {
+pub fn song() -> (Vec<f32>, Vec<f32>) {
     let (voice, band) = (sung(SECONDS, performed), Band::new());
     let mix = add(&voice, &add(&band.bass, &band.backing()));
     (voice, mix)
