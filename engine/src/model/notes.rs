@@ -90,6 +90,8 @@ impl Notes {
     }
 
     fn carry_on(&mut self, frame: &Frame, cues: &Cues, parts: &mut PartModels, level: f32) {
+        // What comes after a silence is no echo of what came before.
+        let is_hushed = frame.total_power(0) < FADED_POWER * level;
         let mut index = 0;
         while let Some(last_cue) = self.notes.get(index).map(|note| *note.cue()) {
             let is_last = self
@@ -108,8 +110,10 @@ impl Notes {
 
             let (power, released_seconds) = (note.power(), note.trajectory().released_seconds);
             let faded = given.is_none() && note.was_released() && power < FADED_POWER * level;
-            let holds_tail =
-                is_last && cue.id.origin != Origin::Heard && released_seconds < TAIL_SECONDS;
+            let holds_tail = is_last
+                && !is_hushed
+                && cue.id.origin != Origin::Heard
+                && released_seconds < TAIL_SECONDS;
             let lingers = note.excitation().kind == Kind::Sung && released_seconds < LINGER_SECONDS;
             if (note.sounds() && !faded || holds_tail || lingers) && power.is_finite() {
                 index += 1;

@@ -12,6 +12,7 @@ mod focus;
 mod history;
 mod mix;
 mod split;
+mod tail;
 
 pub use mix::Findings;
 
@@ -28,6 +29,7 @@ use doubt::Doubt;
 use history::History;
 use mix::{MixFeatures, STEPS_PER_LOGARITHM, compressed};
 use split::{Gains, Powers, Split, UNWEIGHTED};
+use tail::Tail;
 
 const WEIGHTS: &[u8] = include_bytes!("../../weights/weighting.bf16");
 /// Real instruments are rougher than those of training, and the network doubts their estimates too much.
@@ -40,6 +42,7 @@ struct Memory {
     axis: Axis,
     histories: Vec<History>,
     state: State,
+    tail: Tail,
     is_used: bool,
 }
 
@@ -76,6 +79,7 @@ impl Weighting {
                     axis: Axis::LEFT,
                     histories: vec![History::EMPTY; count],
                     state: State::new(count),
+                    tail: Tail::default(),
                     is_used: false,
                 })
                 .collect(),
@@ -93,6 +97,7 @@ impl Weighting {
         for memory in self.memories.iter_mut().filter(|memory| memory.is_used) {
             memory.histories.fill(History::EMPTY);
             memory.state.reset();
+            memory.tail = Tail::default();
             (memory.axis, memory.is_used) = (Axis::LEFT, false);
         }
     }
@@ -174,15 +179,22 @@ impl Weighting {
         }
         if self.strength > 0.0 {
             let (logits, _) = self.network.run(&self.features, &mut memory.state);
-            // A part that has been alone is given all that follows its notes, but a drum is no echo.
-            let kept = 1.0 - self.drum_hit * self.combs.resting();
             let bias = if kind == Kind::Plucked {
                 PLUCKED_LOGITS
             } else {
                 REAL_LOGITS
             };
-            for (gains, logits) in self.gains.iter_mut().zip(logits) {
-                *gains = UNWEIGHTED + (sigmoid(*logits + bias) * kept - UNWEIGHTED) * self.strength;
+            let mut power = 0.0;
+            for ((gains, logits), sums) in self.gains.iter_mut().zip(logits).zip(&self.sums) {
+                *gains = sigmoid(*logits + bias);
+                power += (gains.squared() * Powers::of(sums).pieces).sum();
+            }
+            // A part that has been alone is given all that follows its notes, but a drum is no echo.
+            let resting = self.combs.resting();
+            let is_allowed = memory.tail.allows(power, resting > 0.0, &frame.framing);
+            let kept = f32::from(is_allowed) * (1.0 - self.drum_hit * resting);
+            for gains in &mut self.gains {
+                *gains = UNWEIGHTED + (*gains * kept - UNWEIGHTED) * self.strength;
             }
         } else {
             self.gains.fill(UNWEIGHTED);

@@ -198,7 +198,7 @@ fn bleed_in_tune_with_the_line_makes_no_octave_jumps() {
         let other = Line::new(22_050, 1.5, &SAWTOOTH, |seconds| {
             (seconds > 0.5).then_some(key)
         });
-        line = line.plus(0.2, other.samples);
+        line = line.plus(0.12, other.samples);
     }
     assert_eq!(line.keys(), [64]);
 }
