@@ -49,7 +49,8 @@ def fit(
     ]
     schedules = [
         torch.optim.lr_scheduler.LambdaLR(
-            optimiser, lambda step: min((step + 1) / WARM_UP_STEPS, float(np.interp(step, *zip(*rates.items()))))
+            optimiser,
+            lambda step: min((step + 1) / WARM_UP_STEPS, float(np.interp(step, list(rates), list(rates.values())))),
         )
         for optimiser in optimisers
     ]
