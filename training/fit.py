@@ -1,7 +1,6 @@
 """Gradient descent over a folder of examples."""
 
 from collections import defaultdict
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -34,7 +33,6 @@ def fit(
     rates: dict[int, float],
     chance: Chance,
     jitter: float = 0,
-    report: Callable[[str], None] = print,
 ) -> None:
     """`rates` gives the share of the full rate at some steps, the last of which ends the fit.
 
@@ -72,7 +70,5 @@ def fit(
             schedule.step()
         network.zero_grad()
         if step % REPORT_STEPS == 0 or step == steps:
-            report(
-                f"{step:6}: " + ", ".join(f"{kind} {np.mean(values):.2f}" for kind, values in sorted(losses.items()))
-            )
+            print(f"{step:6}: " + ", ".join(f"{kind} {np.mean(values):.2f}" for kind, values in sorted(losses.items())))
             losses.clear()

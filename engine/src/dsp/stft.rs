@@ -141,7 +141,7 @@ impl Synthesis {
     }
 }
 
-fn hann(index: usize, length: usize) -> f32 {
+pub fn hann(index: usize, length: usize) -> f32 {
     (PI * index as f32 / length as f32).sin().powi(2)
 }
 

@@ -3,12 +3,11 @@
 //! Its window is half of Studio's, as a sliding voice smears a longer one. It is the same in every
 //! mode and ends at the newest sample.
 
-use std::f32::consts::PI;
-
 use untutti_fft::Complex32;
 
 use crate::dsp::downmix::Downmix;
 use crate::dsp::simd::{Lanes, vectorised};
+use crate::dsp::stft::hann;
 use crate::dsp::strip::{CELL_BINS, Cell};
 use crate::{Framing, semitones_to_hz};
 
@@ -68,7 +67,7 @@ impl Salience {
         Self {
             downmix: Downmix::new(framing),
             window: (0..length)
-                .map(|index| (PI * index as f32 / length as f32).sin().powi(2) / length as f32)
+                .map(|index| hann(index, length) / length as f32)
                 .collect(),
             history: vec![0.0; length],
             time: fft.make_input_vec(),
