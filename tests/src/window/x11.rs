@@ -22,8 +22,10 @@ impl Default for Window {
         );
         let ([width, height], class) = (SIZE_PIXELS, WindowClass::INPUT_OUTPUT);
         let options = &CreateWindowAux::new();
+        // Beside the screen: the real pointer, entering as other windows close, would spoil a click.
+        let left = -(width as i16);
         display
-            .create_window(0, id, root, 0, 0, width, height, 0, class, 0, options)
+            .create_window(0, id, root, left, 0, width, height, 0, class, 0, options)
             .unwrap();
         display.map_window(id).unwrap().check().unwrap();
         Self { display, id }

@@ -80,6 +80,15 @@ fn drag(host: &mut dyn Host, window: &Window, from: [i16; 2], to: [i16; 2]) {
     }
 }
 
+/// The press is brief, as egui takes a long one for no click.
+fn click(host: &mut dyn Host, window: &Window, place: [i16; 2]) {
+    idle_a_while(host, POINTER_IDLES);
+    window.point(place, false);
+    idle_a_while(host, POINTER_IDLES);
+    window.point(place, true);
+    window.point(place, false);
+}
+
 #[test]
 #[ignore = "needs a display"]
 fn an_edit_is_saved_before_the_next_block() {
@@ -87,7 +96,7 @@ fn an_edit_is_saved_before_the_next_block() {
     for mut host in every_daw().map(|new_daw| new_daw()) {
         host.activate(quartet(1).setup());
         host.open_editor(window.handle());
-        drag(&mut *host, &window, BYPASS_BUTTON, BYPASS_BUTTON);
+        click(&mut *host, &window, BYPASS_BUTTON);
         idle_until(&mut *host, |host, _| {
             host.save_state()["params"]["bypass"] == json!({ "bool": true })
         });
@@ -101,7 +110,7 @@ fn an_edit_is_saved_before_the_next_block() {
 fn a_vst3_host_hears_of_edits_and_resizes_on_its_ui_thread() {
     let (window, host) = (Window::default(), &mut BareVst3::default());
     host.open_editor(window.handle());
-    drag(host, &window, BYPASS_BUTTON, BYPASS_BUTTON);
+    click(host, &window, BYPASS_BUTTON);
     drag(
         host,
         &window,
@@ -142,7 +151,7 @@ fn a_dropped_score_is_fitted_by_one_playback_and_a_click_on_a_name_isolates_its_
         idle_until(host, |host, _| {
             saved_score(&host.save_state())["armed"] == false
         });
-        drag(host, &window, SECOND_NAME, SECOND_NAME);
+        click(host, &window, SECOND_NAME);
         idle_until(host, |host, _| {
             host.save_state()["params"]["source"] == json!({ "i32": 2 })
         });
