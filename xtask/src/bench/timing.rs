@@ -13,6 +13,9 @@ use untutti_engine::{Engine, Mode};
 use super::{memory, yardstick};
 
 pub const CALLBACK_SAMPLES: usize = 64;
+/// The engine and the yardstick take turns at this much sound: often enough that a machine whose
+/// speed wanders slows both alike, and seldom enough that both stay in the cache.
+const TURN_SAMPLES: usize = 2048 * CALLBACK_SAMPLES;
 
 #[derive(Default)]
 pub struct Timing {
@@ -31,11 +34,9 @@ impl Timing {
             let (engine, bytes) = memory::held_by(|| case.engine(mode).map(Box::new));
             let mut engine = engine?;
             self.engine_bytes = self.engine_bytes.max(bytes);
-            yardsticks.push(yardstick::round_trip_seconds(
-                &case.mix.channels,
-                engine.framing(),
-            ));
-            callbacks.push(callback_seconds(case, &mut engine));
+            let [callback, yardstick] = play(case, &mut engine);
+            callbacks.push(callback);
+            yardsticks.push(yardstick);
         }
         let callback_length_seconds = CALLBACK_SAMPLES as f64 / f64::from(case.mix.sample_rate_hz);
         for seconds in medians(&callbacks) {
@@ -67,11 +68,19 @@ fn medians(runs: &[Vec<f64>]) -> impl Iterator<Item = f64> {
     })
 }
 
-fn callback_seconds(case: &Case, engine: &mut Engine) -> Vec<f64> {
+/// The time of each callback, and that of each of the yardstick's frames.
+fn play(case: &Case, engine: &mut Engine) -> [Vec<f64>; 2] {
     let (channels, samples) = (&case.mix.channels, case.mix.samples());
     let mut events = case.events.iter().peekable();
     let mut times = Vec::with_capacity(samples.div_ceil(CALLBACK_SAMPLES));
+    let framing = *engine.framing();
+    let (mut round_trips, mut yardstick) =
+        (yardstick::round_trip_seconds(channels, framing), Vec::new());
     for start in (0..samples).step_by(CALLBACK_SAMPLES) {
+        if start.is_multiple_of(TURN_SAMPLES) {
+            let frames = (start + TURN_SAMPLES) / framing.hop_samples - yardstick.len();
+            yardstick.extend(round_trips.by_ref().take(frames));
+        }
         let end = (start + CALLBACK_SAMPLES).min(samples);
         // A host hands over samples that it has just written, so they are in the cache.
         let mut input = [[0.0; CALLBACK_SAMPLES]; 2];
@@ -95,5 +104,5 @@ fn callback_seconds(case: &Case, engine: &mut Engine) -> Vec<f64> {
         }
         times.push(began.elapsed().as_secs_f64());
     }
-    times
+    [times, yardstick]
 }

@@ -6,8 +6,9 @@ use std::time::Instant;
 
 use untutti_engine::Framing;
 
-/// The time to window, transform, transform back, window and overlap-add each frame of each channel.
-pub fn round_trip_seconds(channels: &[Vec<f32>], framing: &Framing) -> Vec<f64> {
+/// For each frame in turn: the time to window, transform, transform back, window and overlap-add
+/// all its channels.
+pub fn round_trip_seconds(channels: &[Vec<f32>], framing: Framing) -> impl Iterator<Item = f64> {
     let (size, hop) = (framing.window_samples, framing.hop_samples);
     let (forward, inverse) = (untutti_fft::forward(size), untutti_fft::inverse(size));
     let window: Vec<f32> = (0..size)
@@ -18,25 +19,23 @@ pub fn round_trip_seconds(channels: &[Vec<f32>], framing: &Framing) -> Vec<f64> 
         (forward.make_scratch_vec(), inverse.make_scratch_vec());
     let mut overlap = vec![0.0; size];
 
-    let mut times = Vec::new();
-    for frame in channels
-        .iter()
-        .flat_map(|channel| channel.windows(size).step_by(hop))
-    {
+    (size..=channels[0].len()).step_by(hop).map(move |end| {
         let began = Instant::now();
-        for ((time, sample), weight) in time.iter_mut().zip(frame).zip(&window) {
-            *time = sample * weight;
+        for channel in channels {
+            for ((time, sample), weight) in time.iter_mut().zip(&channel[end - size..]).zip(&window)
+            {
+                *time = sample * weight;
+            }
+            // Neither can fail: the plans made the buffers, and the bins are a real signal's.
+            let _ = forward.process_with_scratch(&mut time, &mut bins, &mut forward_scratch);
+            let _ = inverse.process_with_scratch(&mut bins, &mut time, &mut inverse_scratch);
+            for ((sum, sample), weight) in overlap.iter_mut().zip(&time).zip(&window) {
+                *sum += sample * weight;
+            }
+            black_box(&overlap[..hop]);
+            overlap.copy_within(hop.., 0);
+            overlap[size - hop..].fill(0.0);
         }
-        // Neither can fail: the plans made the buffers, and the bins are a real signal's.
-        let _ = forward.process_with_scratch(&mut time, &mut bins, &mut forward_scratch);
-        let _ = inverse.process_with_scratch(&mut bins, &mut time, &mut inverse_scratch);
-        for ((sum, sample), weight) in overlap.iter_mut().zip(&time).zip(&window) {
-            *sum += sample * weight;
-        }
-        black_box(&overlap[..hop]);
-        overlap.copy_within(hop.., 0);
-        overlap[size - hop..].fill(0.0);
-        times.push(began.elapsed().as_secs_f64());
-    }
-    times
+        began.elapsed().as_secs_f64()
+    })
 }
