@@ -4,7 +4,8 @@ use std::ops::RangeInclusive;
 
 use crate::dsp::downmix::Downmix;
 use crate::output::Mixer;
-use crate::pipeline::{Pipeline, Step};
+use crate::pipeline::Pipeline;
+use crate::schedule::{Schedule, Step};
 use crate::settings::within;
 use crate::{
     Block, Config, Event, Framing, GuideSource, Held, MAX_BLOCK_SAMPLES, Mix, Observer, Settings,
@@ -23,8 +24,7 @@ pub struct Engine {
     /// How many samples have been taken since the last reset.
     now_sample: i64,
     pipeline: Pipeline,
-    /// How many steps the latest frame has taken.
-    steps_taken: usize,
+    schedule: Schedule,
     sidechain_downmix: Downmix,
     mixer: Mixer,
 }
@@ -43,7 +43,7 @@ impl Engine {
             focus_percent: Self::DEFAULT_FOCUS_PERCENT,
             now_sample: 0,
             pipeline: Pipeline::new(&framing),
-            steps_taken: Step::ALL.len(),
+            schedule: Schedule::DONE,
             sidechain_downmix: Downmix::new(&framing),
             mixer: Mixer::new(&framing),
         })
@@ -106,7 +106,7 @@ impl Engine {
         self.sidechain_downmix.reset();
         self.mixer.reset();
         self.now_sample = 0;
-        self.steps_taken = Step::ALL.len();
+        self.schedule = Schedule::DONE;
     }
 
     /// As [`Self::forget`], but returns the MIDI notes and controllers, for [`Self::hold`].
@@ -141,9 +141,7 @@ impl Engine {
         } = *self.framing();
         let filled = (self.now_sample % hop_samples as i64) as usize;
         let offered = input.first().map_or(0, |channel| channel.len());
-        let next_stop = self
-            .next_step()
-            .map_or(hop_samples, |(_, delay_samples)| delay_samples);
+        let next_stop = self.schedule.next_delay_samples().unwrap_or(hop_samples);
         let samples = offered.min(MAX_BLOCK_SAMPLES).min(next_stop - filled);
         for channel in 0..channels {
             let taken = &mut self.pipeline.analysis.newest_hop(channel)[filled..][..samples];
@@ -164,31 +162,22 @@ impl Engine {
             .play(self.now_sample - self.latency_samples() as i64, samples);
         self.now_sample += samples as i64;
         if filled + samples == hop_samples {
-            self.begin_frame();
+            self.begin_frame(observer);
         }
         let elapsed_samples = (filled + samples) % hop_samples;
-        while let Some((step, _)) = self
-            .next_step()
-            .filter(|&(_, delay_samples)| delay_samples <= elapsed_samples)
-        {
+        while let Some(step) = self.schedule.take_due(elapsed_samples) {
             self.pipeline.take(step, &mut self.mixer, observer);
-            self.steps_taken += 1;
         }
         self.mixer.block()
     }
 
-    fn begin_frame(&mut self) {
+    fn begin_frame(&mut self, observer: &mut dyn Observer) {
         let frame = &mut self.pipeline.frame;
         frame.settings = self.settings;
         frame.focus = self.focus_percent / Self::DEFAULT_FOCUS_PERCENT - 1.0;
         frame.centre_sample = self.now_sample - frame.framing.window_samples as i64 / 2;
-        self.steps_taken = 0;
-    }
-
-    /// With its delay in samples.
-    fn next_step(&self) -> Option<(Step, usize)> {
-        let step = *Step::ALL.get(self.steps_taken)?;
-        Some((step, Step::delay_samples(self.steps_taken, self.framing())))
+        self.pipeline.take(Step::Analyse, &mut self.mixer, observer);
+        self.schedule = Schedule::new(self.pipeline.load(), self.framing());
     }
 }
 

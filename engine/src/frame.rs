@@ -7,6 +7,9 @@ use crate::dsp::strip::{Cell, MARGIN_BINS};
 use crate::stage::Stages;
 use crate::{Framing, Settings, Spectrum};
 
+/// Bows and hammers make a frame no noisier than this, where 1 is a drum hit.
+pub const CLEAN_NOISINESS: f32 = 0.012;
+
 /// One analysed window, with the settings that held when it was complete.
 pub struct Frame {
     pub framing: Framing,
@@ -64,6 +67,11 @@ impl Frame {
             .iter()
             .fold(Cell::ZERO, |sum, cell| sum + Lanes(*cell))
             .sum()
+    }
+
+    /// Counted from 1 since the last reset.
+    pub fn number(&self) -> usize {
+        self.end_sample() as usize / self.framing.hop_samples
     }
 
     /// The first sample after the window.

@@ -31,6 +31,7 @@ mod part;
 mod pipeline;
 mod report;
 mod resolve;
+mod schedule;
 mod settings;
 mod stage;
 #[doc(hidden)]

@@ -1,60 +1,13 @@
 //! One frame's way through the stages: `guide`, `model`, `resolve`, `weighting`, `output`.
-//!
-//! A frame's output is not due until half a hop after its window is complete. Its work is cut into
-//! steps that are spread over that time, so that no single callback carries all of it. The steps
-//! fall on fixed samples, so the block size changes nothing.
 
-use crate::dsp::stft::{Analysis, Synthesis};
-use crate::frame::Frame;
+use crate::dsp::stft::Analysis;
+use crate::frame::{CLEAN_NOISINESS, Frame};
 use crate::guide::Guide;
 use crate::model::Model;
-use crate::output::{Mixer, Resolved, Stems, TURNS};
+use crate::output::{Mixer, Resolved, Stems};
 use crate::resolve::Resolver;
+use crate::schedule::{Load, Step};
 use crate::{FrameReport, Framing, MAX_NOTES, NoteReport, Observer};
-
-#[derive(Clone, Copy)]
-pub enum Step {
-    Analyse,
-    Bend,
-    Listen,
-    Fit,
-    Predict,
-    Refine,
-    Settle,
-    Learn,
-    Render,
-    Weight(usize),
-    Synthesise(usize),
-    Report,
-}
-
-impl Step {
-    pub const ALL: [Self; 10 + 2 * TURNS] = [
-        Self::Analyse,
-        Self::Bend,
-        Self::Listen,
-        Self::Fit,
-        Self::Predict,
-        Self::Refine,
-        Self::Settle,
-        Self::Learn,
-        Self::Render,
-        Self::Weight(0),
-        Self::Synthesise(0),
-        Self::Weight(1),
-        Self::Synthesise(1),
-        Self::Weight(2),
-        Self::Synthesise(2),
-        Self::Weight(3),
-        Self::Synthesise(3),
-        Self::Report,
-    ];
-
-    /// How long after its window is complete a frame takes the step with this index.
-    pub fn delay_samples(index: usize, framing: &Framing) -> usize {
-        index * Synthesis::edge_samples(framing) / (Self::ALL.len() - 1)
-    }
-}
 
 pub struct Pipeline {
     pub frame: Frame,
@@ -87,6 +40,25 @@ impl Pipeline {
         self.must_forget = true;
     }
 
+    /// What the frame that has just been analysed is likely to hold.
+    pub fn load(&self) -> Load {
+        let (cues, framing) = (&self.guide.cues().notes, &self.frame.framing);
+        let mut sounding = self.stems.spectra().map(|spectrum| spectrum.is_some());
+        for part in cues.iter().filter_map(|cue| cue.part) {
+            sounding[part.index()] = true;
+        }
+        Load {
+            notes: self.reports.len().max(cues.len()),
+            sinusoids: self.resolver.sinusoid_count(),
+            parts: sounding.iter().filter(|&&sounds| sounds).count(),
+            lines: self.guide.lines_due(framing),
+            is_listening: self.guide.is_listener_due(framing),
+            weighted_turns: std::array::from_fn(|turn| {
+                self.stems.expects_weighting(turn, &self.frame)
+            }),
+        }
+    }
+
     pub fn take(&mut self, step: Step, mixer: &mut Mixer, observer: &mut dyn Observer) {
         let Self {
             frame,
@@ -111,24 +83,30 @@ impl Pipeline {
                 frame.analyse(analysis);
                 guide.cue_given(frame, reports);
             }
-            Step::Bend if !*must_forget => guide.bend(frame, observer),
+            Step::Bend if !*must_forget => guide.bend(frame, model.noisiness(), observer),
             Step::Listen if !*must_forget => guide.listen(frame, reports),
-            Step::Fit => {
+            Step::Follow => {
                 if model.follow(frame, guide.cues()) {
                     stems.reset();
                 }
-                model.predict(frame);
                 if model.level_is_unsettled() {
                     guide.forget_level();
                 }
             }
-            Step::Predict if model.has_priors() => {
-                resolver.predict(frame, model.priors());
-                resolver.find_steps(frame, model.priors());
+            Step::Fit(round) => model.fit(round, frame),
+            Step::Predict => {
+                model.predict(frame);
+                if model.has_priors() {
+                    resolver.predict(frame, model.priors());
+                }
             }
+            Step::Try if model.has_priors() => resolver.find_steps(frame, model.priors()),
             Step::Refine if model.has_priors() => {
                 resolver.revise_noise();
-                resolver.find_steps(frame, model.priors());
+                // Noise hides what a second pass would find. In a short window all sound looks noisier.
+                if model.noisiness() * frame.framing.pace() < CLEAN_NOISINESS {
+                    resolver.find_steps(frame, model.priors());
+                }
             }
             Step::Settle if model.has_priors() => {
                 resolver.recall_waveforms(frame, model.priors());
@@ -159,12 +137,7 @@ impl Pipeline {
             }
             Step::Synthesise(turn) => stems.synthesise(turn, frame, model.priors(), mixer),
             Step::Report => self.report(observer),
-            Step::Bend
-            | Step::Listen
-            | Step::Predict
-            | Step::Refine
-            | Step::Settle
-            | Step::Learn => {}
+            Step::Bend | Step::Listen | Step::Try | Step::Refine | Step::Settle | Step::Learn => {}
         }
     }
 

@@ -10,10 +10,7 @@ use multiversion::multiversion;
 use num_complex::Complex32;
 use rustfft::{Fft, FftDirection, FftPlanner};
 
-/// Bins that are worked on at once.
-const ROW: usize = 8;
-
-/// For one even size from 16 up. Neither way is normalised, and rows have `size / 2 + 1` bins or more.
+/// For one even size. Neither way is normalised, and rows have `size / 2 + 1` bins or more.
 pub struct SplitFft {
     forward: Arc<dyn Fft<f32>>,
     inverse: Arc<dyn Fft<f32>>,
@@ -97,30 +94,19 @@ fn untangle(
 
 #[multiversion(targets("x86_64+avx2"))]
 fn tangle(real: &[f32], imaginary: &[f32], cosines: &[f32], sines: &[f32], bins: &mut [Complex32]) {
-    let count = bins.len();
-    // Whole rows, of which the last overlaps the one before. A plain loop does not become SIMD.
-    for first in (0..count).step_by(ROW).map(|first| first.min(count - ROW)) {
-        let row = |values: &[f32], first: usize| -> [f32; ROW] {
-            values[first..].first_chunk().copied().unwrap_or_default()
-        };
-        let (own_real, own_imaginary) = (row(real, first), row(imaginary, first));
-        let (mirror_real, mirror_imaginary) = (
-            row(real, count - ROW - first),
-            row(imaginary, count - ROW - first),
+    let (real, imaginary) = (&real[..bins.len()], &imaginary[..bins.len()]);
+    let own = real.iter().zip(imaginary);
+    let mirrored = own.zip(real.iter().rev().zip(imaginary.iter().rev()));
+    // In plain numbers, as the compiler makes poor SIMD of complex ones here.
+    for ((bin, (cosine, sine)), (own, mirror)) in
+        bins.iter_mut().zip(cosines.iter().zip(sines)).zip(mirrored)
+    {
+        let (even, odd) = (
+            (own.0 + mirror.0, own.1 - mirror.1),
+            (own.0 - mirror.0, own.1 + mirror.1),
         );
-        let (cosines, sines) = (row(cosines, first), row(sines, first));
-        let mut tangled = [Complex32::ZERO; ROW];
-        for (lane, bin) in tangled.iter_mut().enumerate() {
-            let own = Complex32::new(own_real[lane], own_imaginary[lane]);
-            let mirror = Complex32::new(
-                mirror_real[ROW - 1 - lane],
-                -mirror_imaginary[ROW - 1 - lane],
-            );
-            let (even, odd) = (own + mirror, own - mirror);
-            bin.re = even.re - cosines[lane] * odd.im - sines[lane] * odd.re;
-            bin.im = even.im + cosines[lane] * odd.re - sines[lane] * odd.im;
-        }
-        bins[first..][..ROW].copy_from_slice(&tangled);
+        bin.re = even.0 - cosine * odd.1 - sine * odd.0;
+        bin.im = even.1 + cosine * odd.0 - sine * odd.1;
     }
 }
 

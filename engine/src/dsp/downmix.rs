@@ -1,6 +1,8 @@
 //! Two channels as one, such that channels of opposite polarity add up instead of cancelling.
 
 use super::framing::Framing;
+use super::simd::Lanes;
+use super::strip::Cell;
 
 /// Polarity is judged over a few periods of the lowest note.
 const MEMORY_SECONDS: f32 = 0.05;
@@ -37,10 +39,30 @@ impl Downmix {
             self.product = self.product * keep + (*first * second + FAINTEST_POWER);
             self.power =
                 self.power * keep + (0.5 * (*first * *first + second * second) + FAINTEST_POWER);
-            if self.product * self.polarity < -OPPOSED_CORRELATION * self.power {
-                self.polarity = -self.polarity;
-            }
+            self.judge();
             *first += self.polarity * second;
+        }
+    }
+
+    /// The same for less work, with one polarity throughout. It depends on how the sound is cut.
+    pub fn fold_hop(&mut self, first: &mut [f32], second: &[f32]) {
+        let (mut product, mut power) = (Cell::ZERO, Cell::ZERO);
+        for (&first, &second) in first.as_chunks().0.iter().zip(second.as_chunks().0) {
+            product += Lanes(first) * Lanes(second);
+            power += Lanes(first).squared() + Lanes(second).squared();
+        }
+        let keep = (-self.step * first.len() as f32).exp();
+        self.product = self.product * keep + (product.sum() + FAINTEST_POWER);
+        self.power = self.power * keep + (0.5 * power.sum() + FAINTEST_POWER);
+        self.judge();
+        for (first, second) in first.iter_mut().zip(second) {
+            *first += self.polarity * second;
+        }
+    }
+
+    fn judge(&mut self) {
+        if self.product * self.polarity < -OPPOSED_CORRELATION * self.power {
+            self.polarity = -self.polarity;
         }
     }
 }

@@ -40,6 +40,10 @@ impl Framing {
         self.window_seconds() * 1000.0 / STUDIO_WINDOW_MS as f32
     }
 
+    pub(crate) fn hops_per_studio_hop(&self) -> usize {
+        self.pace().recip().round() as usize
+    }
+
     /// The number of cells that cover the bins.
     pub(crate) fn cells(&self) -> usize {
         self.bins().div_ceil(CELL_BINS)

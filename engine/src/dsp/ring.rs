@@ -7,9 +7,10 @@ pub struct Ring {
 }
 
 impl Ring {
+    /// It is longer than asked for, so that a mask finds a time's place.
     pub fn new(length_samples: usize) -> Self {
         Self {
-            samples: vec![0.0; length_samples],
+            samples: vec![0.0; length_samples.next_power_of_two()],
         }
     }
 
@@ -31,13 +32,15 @@ impl Ring {
         let (first, second) = self.span(start_sample, samples.len());
         let (early, late) = samples.split_at_mut(first.len());
         for (stored, samples) in [(first, early), (second, late)] {
-            samples.copy_from_slice(stored);
-            stored.fill(0.0);
+            if !stored.is_empty() {
+                samples.copy_from_slice(stored);
+                stored.fill(0.0);
+            }
         }
     }
 
     fn span(&mut self, start_sample: i64, length: usize) -> (&mut [f32], &mut [f32]) {
-        let start = start_sample.rem_euclid(self.samples.len() as i64) as usize;
+        let start = start_sample as usize & (self.samples.len() - 1);
         let (before, after) = self.samples.split_at_mut(start);
         let unwrapped = length.min(after.len());
         (&mut after[..unwrapped], &mut before[..length - unwrapped])

@@ -5,11 +5,14 @@
 //! instruction set gives the same bits.
 
 use std::f32::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E, PI};
+use std::hint::black_box;
 use std::ops::{Add, AddAssign, Div, Mul, Sub, SubAssign};
 
 use untutti_fft::Complex32;
 
 const FRACTION_BITS: u32 = f32::MANTISSA_DIGITS - 1;
+/// As many as AVX2 has.
+const REGISTER_LANES: usize = 8;
 /// Adding this leaves no bits for a fraction, which rounds without a slow instruction.
 const ROUNDER: f32 = 1.5 * (1 << FRACTION_BITS) as f32;
 
@@ -28,6 +31,17 @@ vectorised! {
             .zip(row)
             .for_each(|(sum, value)| *sum += value);
     }
+}
+
+/// The sum of a function over a row, with several sums kept apart so that none waits for the last.
+#[inline(always)]
+pub fn sum_of(row: &[f32], function: impl Fn(f32) -> f32) -> f32 {
+    let (registers, rest) = row.as_chunks::<REGISTER_LANES>();
+    let sums = (registers.iter()).fold(Lanes::ZERO, |sums, &lanes| {
+        sums + Lanes(lanes).map(&function)
+    });
+    rest.iter()
+        .fold(sums.sum(), |sum, &value| sum + function(value))
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -59,9 +73,9 @@ impl<const N: usize> Lanes<N> {
     /// The values from `start` on, or zeros if the row ends too soon.
     #[inline(always)]
     pub fn load(row: &[f32], start: usize) -> Self {
-        row.get(start..)
-            .and_then(|rest| rest.first_chunk())
-            .map_or(Self::ZERO, |lanes| Self(*lanes))
+        // Choosing the address, and not the values, leaves one load that SIMD can do.
+        let lanes = row.get(start..).and_then(|rest| rest.first_chunk());
+        Self(*lanes.unwrap_or(&Self::ZERO.0))
     }
 
     /// Overwrites the values from `start` on, unless the row ends too soon.
@@ -107,13 +121,15 @@ impl<const N: usize> Lanes<N> {
     #[inline(always)]
     pub fn sum(mut self) -> f32 {
         let mut width = N / 2;
-        while width > 0 {
+        while width >= REGISTER_LANES {
             for index in 0..width {
                 self.0[index] += self.0[index + width];
             }
             width /= 2;
         }
-        self.0[0]
+        let register = Lanes::<REGISTER_LANES>::from_fn(|index| *self.0.get(index).unwrap_or(&0.0));
+        // A compiler that sees the last additions does all that leads up to them two lanes at a time.
+        sum_register(black_box(register).0)
     }
 
     /// The smaller of each pair; `other` where `self` is not a number.
@@ -180,6 +196,25 @@ impl<const N: usize> Lanes<N> {
             imaginary: sine * cosine * 2.0,
         }
     }
+}
+
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+fn sum_register(lanes: [f32; REGISTER_LANES]) -> f32 {
+    use std::arch::x86_64::*;
+    let [low, high]: [__m128; 2] = bytemuck::cast(lanes);
+    // SAFETY: these are SSE instructions, which every x86-64 processor has.
+    unsafe {
+        let four = _mm_add_ps(low, high);
+        let two = _mm_add_ps(four, _mm_movehl_ps(four, four));
+        _mm_cvtss_f32(_mm_add_ps(two, _mm_shuffle_ps::<1>(two, two)))
+    }
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+#[inline(always)]
+fn sum_register([a, b, c, d, e, f, g, h]: [f32; REGISTER_LANES]) -> f32 {
+    ((a + e) + (c + g)) + ((b + f) + (d + h))
 }
 
 macro_rules! lanewise {

@@ -1,5 +1,7 @@
 //! One frame's complex spectrum, laid out for SIMD.
 
+use std::ops::Range;
+
 use untutti_fft::Complex32;
 
 use super::MAX_CHANNELS;
@@ -102,6 +104,35 @@ impl Spectrum {
             .add_to(&mut self.imaginary[channel], first_bin);
     }
 
+    /// Both channels' real and imaginary parts in a span of the padded rows. For stereo only.
+    #[inline(always)]
+    pub(crate) fn rows(&self, span: Range<usize>) -> [&[f32]; 4] {
+        let ([left_real, right_real], [left_imaginary, right_imaginary]) =
+            (&self.real, &self.imaginary);
+        [
+            &left_real[span.clone()],
+            &left_imaginary[span.clone()],
+            &right_real[span.clone()],
+            &right_imaginary[span],
+        ]
+    }
+
+    /// Overwrites a span of both channels' padded rows, bin by bin. For stereo only.
+    ///
+    /// A plain loop over whole rows becomes better SIMD than one over cells does.
+    #[inline(always)]
+    pub(crate) fn rewrite(&mut self, span: Range<usize>, bin: impl Fn(usize, Pair) -> Pair) {
+        let ([left_real, right_real], [left_imaginary, right_imaginary]) =
+            (&mut self.real, &mut self.imaginary);
+        rewrite_rows(
+            &mut left_real[span.clone()],
+            &mut left_imaginary[span.clone()],
+            &mut right_real[span.clone()],
+            &mut right_imaginary[span],
+            bin,
+        );
+    }
+
     pub(crate) fn copy_from(&mut self, other: &Self) {
         for channel in 0..self.channels {
             self.real[channel].copy_from_slice(&other.real[channel]);
@@ -140,4 +171,38 @@ impl Spectrum {
 /// One value for each bin, with [`MARGIN_BINS`] more at both ends.
 pub(crate) fn padded_row(framing: &Framing) -> Vec<f32> {
     vec![0.0; framing.bins() + 2 * MARGIN_BINS]
+}
+
+/// One bin of both channels.
+pub(crate) type Pair = [Complex32; MAX_CHANNELS];
+
+/// One bin of [`Spectrum::rows`].
+#[inline(always)]
+pub(crate) fn pair_at(rows: [&[f32]; 4], index: usize) -> Pair {
+    [
+        Complex32::new(rows[0][index], rows[1][index]),
+        Complex32::new(rows[2][index], rows[3][index]),
+    ]
+}
+
+/// As arguments, the rows are known not to overlap anything.
+#[inline(always)]
+fn rewrite_rows(
+    left_real: &mut [f32],
+    left_imaginary: &mut [f32],
+    right_real: &mut [f32],
+    right_imaginary: &mut [f32],
+    bin: impl Fn(usize, Pair) -> Pair,
+) {
+    for index in 0..left_real.len() {
+        let [left, right] = bin(
+            index,
+            pair_at(
+                [left_real, left_imaginary, right_real, right_imaginary],
+                index,
+            ),
+        );
+        (left_real[index], left_imaginary[index]) = (left.re, left.im);
+        (right_real[index], right_imaginary[index]) = (right.re, right.im);
+    }
 }

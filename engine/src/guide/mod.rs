@@ -87,10 +87,11 @@ impl Guide {
         self.midi.cue(frame, modelled, &mut self.cues);
     }
 
-    /// Gives the given notes the slides and slurs of their performance.
-    pub fn bend(&mut self, frame: &Frame, observer: &mut dyn Observer) {
+    /// Gives the given notes the slides and slurs of their performance. `noisiness` is the last frame's.
+    pub fn bend(&mut self, frame: &Frame, noisiness: f32, observer: &mut dyn Observer) {
         self.slurs.join(frame, &mut self.cues);
-        self.singers.bend(frame, &mut self.cues, observer);
+        self.singers
+            .bend(frame, noisiness, &mut self.cues, observer);
     }
 
     /// Adds the notes that nobody gave.
@@ -101,6 +102,16 @@ impl Guide {
                 self.auto.assign(frame, &self.listener, &mut self.cues);
             }
         }
+    }
+
+    /// In how many parts [`Self::bend`] is likely to look for a singer.
+    pub fn lines_due(&self, framing: &Framing) -> usize {
+        self.singers.lines_due(&self.cues, framing)
+    }
+
+    /// Whether [`Self::listen`] will have a new window to hear.
+    pub fn is_listener_due(&self, framing: &Framing) -> bool {
+        self.listener.is_due(framing)
     }
 
     /// The mix is no longer as loud as it was.

@@ -10,7 +10,8 @@ use crate::frame::Frame;
 use crate::{Framing, Stage};
 
 /// Each round improves on the last one's overlaps. The last only settles the gains.
-const ROUNDS: [Option<Grid>; 3] = [Some(Grid::COARSE), Some(Grid::FINE), None];
+pub const FIT_ROUNDS: usize = 3;
+const GRIDS: [Option<Grid>; FIT_ROUNDS] = [Some(Grid::COARSE), Some(Grid::FINE), None];
 /// The guard's floor covers for a rough fit to magnitudes. The filter fits better and needs less.
 const FILTER_FLOOR_SHARE: f32 = 0.5;
 
@@ -39,45 +40,67 @@ impl Fit {
         &self.guard
     }
 
-    /// Leaves the guard that the filter should use in `guard_row`.
-    pub fn run(&mut self, notes: &mut [Note], frame: &Frame, mix: &Level, guard_row: &mut [f32]) {
-        let level = mix.strong_power();
+    pub fn begin(&mut self, notes: &mut [Note], frame: &Frame, mix: &Level) {
         self.guard.begin_frame(mix.total_power(), &frame.framing);
         notes
             .iter_mut()
             .for_each(|note| fit::place_lines(note, &frame.framing));
-        for grid in ROUNDS {
-            self.write_guard(self.guard.floor(), guard_row);
-            self.modelled.copy_from_slice(guard_row);
-            notes
-                .iter()
-                .for_each(|note| fit::add_power(note, 1.0, &mut self.modelled));
-            if let Some(grid) = grid.filter(|_| frame.stages.runs(Stage::Pitch)) {
-                for note in notes.iter_mut() {
-                    fit::refine_pitch(
-                        note,
-                        grid,
-                        frame,
-                        &mut self.modelled,
-                        self.guard.floor(),
-                        level,
-                    );
-                }
-            }
-            for note in notes.iter_mut() {
-                fit::observe(note, frame, &self.modelled, level);
-                fit::fit_gain(note, level, self.guard.noisiness());
-            }
-            if grid.is_some() && frame.stages.runs(Stage::Guard) {
-                guard::adapt(
-                    &mut self.guard,
-                    &frame.padded_power,
-                    &self.modelled,
-                    self.backing.boldness(),
+    }
+
+    /// Takes one of the [`FIT_ROUNDS`]. `guard_row` is scratch until [`Self::finish`].
+    pub fn improve(
+        &mut self,
+        round: usize,
+        notes: &mut [Note],
+        frame: &Frame,
+        mix: &Level,
+        guard_row: &mut [f32],
+    ) {
+        let (grid, level) = (GRIDS[round], mix.strong_power());
+        write_guard(&self.guard, &self.backing, 1.0, &mut self.modelled);
+        if grid.is_none() {
+            guard_row.copy_from_slice(&self.modelled);
+        }
+        notes
+            .iter()
+            .for_each(|note| fit::add_power(note, 1.0, &mut self.modelled));
+        if let Some(grid) = grid.filter(|_| frame.stages.runs(Stage::Pitch)) {
+            // The filter's own steps are fine enough for the rest's notes.
+            let is_searched = |note: &&mut Note| grid == Grid::COARSE || note.cue().part.is_some();
+            for note in notes.iter_mut().filter(is_searched) {
+                fit::refine_pitch(
+                    note,
+                    grid,
+                    frame,
+                    &mut self.modelled,
+                    self.guard.floor(),
+                    level,
                 );
-                self.guard.assess(&frame.framing);
             }
         }
+        for note in notes.iter_mut() {
+            fit::observe(note, frame, &self.modelled, level);
+            fit::fit_gain(note, level, self.guard.noisiness());
+        }
+        if grid.is_some() && frame.stages.runs(Stage::Guard) {
+            guard::adapt(
+                &mut self.guard,
+                &frame.padded_power,
+                &self.modelled,
+                self.backing.boldness(),
+            );
+            self.guard.assess(&frame.framing);
+        }
+    }
+
+    /// Leaves the guard that the filter should use in `guard_row`.
+    pub fn finish(
+        &mut self,
+        notes: &mut [Note],
+        frame: &Frame,
+        mix: &Level,
+        guard_row: &mut [f32],
+    ) {
         notes
             .iter_mut()
             .for_each(|note| fit::fit_template(note, frame, self.guard.noisiness()));
@@ -96,11 +119,11 @@ impl Fit {
                 &frame.framing,
             );
         }
-        self.write_guard(FILTER_FLOOR_SHARE * self.guard.floor(), guard_row);
+        write_guard(&self.guard, &self.backing, FILTER_FLOOR_SHARE, guard_row);
     }
+}
 
-    fn write_guard(&self, floor: f32, row: &mut [f32]) {
-        guard::write(&self.guard, floor, row);
-        backing::add_to(&self.backing, row);
-    }
+fn write_guard(guard: &Guard, backing: &Backing, floor_share: f32, row: &mut [f32]) {
+    guard::write(guard, floor_share * guard.floor(), row);
+    backing::add_to(backing, row);
 }

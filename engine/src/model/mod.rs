@@ -9,6 +9,7 @@ mod priors;
 mod scene;
 mod waveform;
 
+pub use fit::FIT_ROUNDS;
 pub use note::features::{FLOOR_SHARE, NoteFeatures, PARTIAL_TRAITS};
 pub use priors::{
     MAX_PARTIALS, Measurements, NoteMeasurement, NotePrior, PartialMeasurement, PartialPrior,
@@ -89,7 +90,20 @@ impl Model {
         }
     }
 
-    /// Fits the notes to the frame's magnitudes, and sets the priors from them.
+    /// One round of fitting the notes to the frame's magnitudes.
+    pub fn fit(&mut self, round: usize, frame: &Frame) {
+        let notes = self.notes.all_mut();
+        if frame.silent || notes.is_empty() {
+            return;
+        }
+        if round == 0 {
+            self.fit.begin(notes, frame, &self.level);
+        }
+        self.fit
+            .improve(round, notes, frame, &self.level, &mut self.priors.guard);
+    }
+
+    /// Sets the priors from the fitted notes.
     pub fn predict(&mut self, frame: &Frame) {
         let notes = self.notes.all_mut();
         self.priors.notes.clear();
@@ -100,7 +114,7 @@ impl Model {
         }
 
         self.fit
-            .run(notes, frame, &self.level, &mut self.priors.guard);
+            .finish(notes, frame, &self.level, &mut self.priors.guard);
         self.notes.drop_broken();
         let presences = self.notes.all_mut().iter_mut().filter_map(|note| {
             note.judge_presence(&frame.framing)
@@ -188,6 +202,11 @@ impl Model {
     /// The power of a strong partial in this mix.
     pub fn strong_power(&self) -> f32 {
         self.level.strong_power()
+    }
+
+    /// From 0 to 1: how much the last frame that had notes was like a drum hit.
+    pub fn noisiness(&self) -> f32 {
+        self.fit.guard().noisiness()
     }
 
     pub fn is_bursting(&self) -> bool {

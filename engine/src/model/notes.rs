@@ -10,6 +10,8 @@ use crate::{Kind, MAX_NOTES, Origin};
 
 /// A released note is gone when it has rung down to this share of a strong partial's power.
 const FADED_POWER: f32 = 1e-4;
+/// One of the rest's goes sooner, as the rest gets its tail in any case.
+const REST_FADED_POWER: f32 = 1e-3;
 /// A sung note stays on for this long, to take the consonant that may follow it.
 const LINGER_SECONDS: f32 = 0.3;
 /// A part's last note stays on for this long, so that the weighting can give it its reverb and echo,
@@ -109,7 +111,8 @@ impl Notes {
             note.advance(cue, part, frame);
 
             let (power, released_seconds) = (note.power(), note.trajectory().released_seconds);
-            let faded = given.is_none() && note.was_released() && power < FADED_POWER * level;
+            let faded_power = cue.part.map_or(REST_FADED_POWER, |_| FADED_POWER);
+            let faded = given.is_none() && note.was_released() && power < faded_power * level;
             let holds_tail = is_last
                 && !is_hushed
                 && cue.id.origin != Origin::Heard

@@ -3,6 +3,8 @@
 //! The rest is always the delayed input minus the parts, so everything adds up whatever the
 //! separation did.
 
+use arrayvec::ArrayVec;
+
 use crate::dsp::ring::Ring;
 use crate::dsp::units::decibels_to_gain;
 use crate::settings::within;
@@ -192,6 +194,8 @@ impl Mixer {
             channels,
             ..
         } = &mut *self.block;
+        let indices: ArrayVec<_, { Part::COUNT }> =
+            (0..Part::COUNT).filter(|&index| sounding[index]).collect();
         for channel in 0..*channels {
             let (main, rest) = (&mut main[channel][..samples], &mut rest[channel][..samples]);
             let dry = &mut dry[channel][..samples];
@@ -199,7 +203,7 @@ impl Mixer {
             rest.copy_from_slice(dry);
             main.fill(0.0);
             add_faded(main, dry, (self.fade_from.dry, self.fade_to.dry), progress);
-            for index in (0..Part::COUNT).filter(|&index| sounding[index]) {
+            for &index in &indices {
                 let part = &mut parts[index][channel][..samples];
                 self.parts[index][channel].take(start_sample, part);
                 rest.iter_mut()

@@ -31,7 +31,7 @@ pub struct Stems {
     parts: Vec<Spectrum>,
     sounding: [bool; Part::COUNT],
     is_weighted: bool,
-    /// The sum of the parts before they are weighted.
+    /// The sum of the parts before they are weighted, if there are several.
     all_parts: Spectrum,
     note: Spectrum,
 }
@@ -73,14 +73,14 @@ impl Stems {
         self.is_weighted = count > 0
             && !model.is_bursting()
             && self.weighting.begin(frame, priors, count, observer);
-        if self.is_weighted {
-            self.all_parts.clear();
-        }
-        for part in Part::all().filter(|part| self.sounding[part.index()]) {
+        let sounding = Part::all().filter(|part| self.sounding[part.index()]);
+        for (index, part) in sounding.enumerate() {
             let notes = priors.notes.iter().filter(|note| note.part == Some(part));
             resolver.render(frame, priors, notes, &mut self.parts[part.index()]);
-            if self.is_weighted {
-                self.all_parts.add_spectrum(&self.parts[part.index()]);
+            match index {
+                _ if !self.is_weighted || count == 1 => {}
+                0 => self.all_parts.copy_from(&self.parts[part.index()]),
+                _ => self.all_parts.add_spectrum(&self.parts[part.index()]),
             }
         }
         if !self.is_weighted {
@@ -88,8 +88,9 @@ impl Stems {
         }
         self.weighting.survey(&Findings {
             mix: &frame.spectrum,
-            all_parts: &self.all_parts,
+            all_parts: sum_of_parts(&self.parts, self.sounding, &self.all_parts),
             unexplained: resolver.unexplained(),
+            power: &frame.padded_power,
             guard: &priors.guard,
             level: model.strong_power(),
         });
@@ -112,12 +113,21 @@ impl Stems {
             ..
         } = resolved;
         for part in self.parts_in(turn) {
-            if self.is_weighted {
-                let spectrum = &mut self.parts[part.index()];
+            if self.is_weighted && self.weighting.attend(part, turn, frame) {
+                let all_parts = sum_of_parts(&self.parts, self.sounding, &self.all_parts);
                 let notes = model.features(part, frame, resolver.measured());
+                self.weighting.decide(
+                    part,
+                    &self.parts[part.index()],
+                    all_parts,
+                    notes,
+                    frame,
+                    observer,
+                );
+            }
+            if self.is_weighted {
                 self.weighting
-                    .decide(part, spectrum, &self.all_parts, notes, frame, observer);
-                self.weighting.apply(part, frame, 1.0, spectrum);
+                    .apply(part, frame, 1.0, &mut self.parts[part.index()]);
             }
             if observer.wants_grains() {
                 self.tell_grains(part, resolved, observer);
@@ -179,8 +189,26 @@ impl Stems {
         }
     }
 
+    /// Whether the network is likely to run for the parts with this turn, going by the last frame.
+    pub fn expects_weighting(&self, turn: usize, frame: &Frame) -> bool {
+        !self.sounding.contains(&true) || self.is_weighted && self.weighting.is_due(turn, frame)
+    }
+
     pub fn spectra(&self) -> [Option<&Spectrum>; Part::COUNT] {
         std::array::from_fn(|index| self.sounding[index].then(|| &self.parts[index]))
+    }
+}
+
+/// A part that sounds by itself is not copied.
+fn sum_of_parts<'a>(
+    parts: &'a [Spectrum],
+    sounding: [bool; Part::COUNT],
+    several: &'a Spectrum,
+) -> &'a Spectrum {
+    let mut spectra = parts.iter().zip(sounding).filter(|(_, sounds)| *sounds);
+    match (spectra.next(), spectra.next()) {
+        (Some((only, _)), None) => only,
+        _ => several,
     }
 }
 

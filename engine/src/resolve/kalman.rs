@@ -5,11 +5,13 @@
 //! `factor · factorᴴ`, a region's bins reduce to one white observation `factorᴴ · state` for each
 //! partial and channel. Those are taken one at a time, which needs no matrix inverse.
 //!
-//! Sizes are constants, so that every loop is unrolled.
+//! The loops are not unrolled for each size of region: that much code would not stay in the cache.
 #![expect(
     clippy::needless_range_loop,
     reason = "the indices are the equations' subscripts"
 )]
+
+use std::hint::black_box;
 
 use untutti_fft::Complex32;
 
@@ -26,8 +28,9 @@ pub type Row = ComplexLanes<MAX_STATES>;
 /// A covariance, column by column.
 pub type Matrix = [Row; MAX_STATES];
 pub type Whitening = [Amplitude; MAX_CHANNELS];
-type ByPartial = ComplexLanes<MAX_REGION_PARTIALS>;
 
+/// Where [`Filter::responses`] keeps the correction, after a lane for each partial.
+const CORRECTION_LANE: usize = MAX_REGION_PARTIALS;
 /// Keeps the factor finite when two partials have the very same frequency.
 const GRAM_RIDGE: f32 = 1e-4;
 
@@ -54,21 +57,16 @@ pub enum Outcome<'a> {
 
 vectorised! {
     pub fn update(region: Region<'_>) {
-        match (region.sinusoids.len(), region.unexplained.channels) {
-            (1, 1) => update_sized::<1, 1>(region),
-            (2, 1) => update_sized::<2, 1>(region),
-            (3, 1) => update_sized::<3, 1>(region),
-            (_, 1) => update_sized::<4, 1>(region),
-            (1, _) => update_sized::<1, 2>(region),
-            (2, _) => update_sized::<2, 2>(region),
-            (3, _) => update_sized::<3, 2>(region),
-            (_, _) => update_sized::<4, 2>(region),
+        if region.unexplained.channels == 1 {
+            update_channels::<1>(region);
+        } else {
+            update_channels::<2>(region);
         }
     }
 }
 
 #[inline(always)]
-fn update_sized<const SIZE: usize, const CHANNELS: usize>(region: Region<'_>) {
+fn update_channels<const CHANNELS: usize>(region: Region<'_>) {
     let Region {
         sinusoids,
         prior,
@@ -77,16 +75,17 @@ fn update_sized<const SIZE: usize, const CHANNELS: usize>(region: Region<'_>) {
         unexplained,
         outcome,
     } = region;
-    let Some(sinusoids) = sinusoids.first_chunk_mut::<SIZE>() else {
-        return;
-    };
-    let observations = Observations::<SIZE>::of::<CHANNELS>(sinusoids, precision, unexplained);
-    let mut filter = Filter::<SIZE, CHANNELS>::new(sinusoids, prior);
+    let size = sinusoids.len().min(MAX_REGION_PARTIALS);
+    let sinusoids = &mut sinusoids[..size];
+    let observations = Observations::of::<CHANNELS>(sinusoids, precision, unexplained);
+    let mut filter = Filter::<CHANNELS>::new(sinusoids, prior);
     let with_slopes = matches!(outcome, Outcome::Steps(_));
-    for column in 0..SIZE {
-        for channel in 0..CHANNELS {
-            let observation = observations.whitened::<CHANNELS>(column, channel, whitening);
-            filter.observe(&observation, with_slopes);
+    for column in 0..size {
+        if CHANNELS == 1 {
+            filter.observe(&observations, column, [Complex32::ONE], with_slopes);
+        } else {
+            filter.observe(&observations, column, [whitening[0][0]], with_slopes);
+            filter.observe(&observations, column, whitening[1], with_slopes);
         }
     }
     for (place, sinusoid) in sinusoids.iter_mut().enumerate() {
@@ -94,8 +93,8 @@ fn update_sized<const SIZE: usize, const CHANNELS: usize>(region: Region<'_>) {
         sinusoid.uncertainty = 0.0;
         for channel in 0..CHANNELS {
             let state = place * CHANNELS + channel;
-            let amplitude =
-                sinusoid.prediction[channel] * sinusoid.step + filter.correction.at(state);
+            let amplitude = sinusoid.prediction[channel] * sinusoid.step
+                + filter.responses[state].at(CORRECTION_LANE);
             withdrawn[channel] =
                 std::mem::replace(&mut sinusoid.amplitude[channel], amplitude) - amplitude;
             sinusoid.uncertainty +=
@@ -105,9 +104,9 @@ fn update_sized<const SIZE: usize, const CHANNELS: usize>(region: Region<'_>) {
     }
     match outcome {
         Outcome::Steps(modulation) => {
-            for row in 0..SIZE {
-                modulation.add_slope(&sinusoids[row], filter.pull.at(row));
-                for column in 0..SIZE {
+            for row in 0..size {
+                modulation.add_slope(&sinusoids[row], -filter.coupling[row].at(CORRECTION_LANE));
+                for column in 0..size {
                     modulation.add_curvature(
                         &sinusoids[row],
                         &sinusoids[column],
@@ -117,8 +116,8 @@ fn update_sized<const SIZE: usize, const CHANNELS: usize>(region: Region<'_>) {
             }
         }
         Outcome::Posterior(posterior) => {
-            posterior[..SIZE * CHANNELS].copy_from_slice(&filter.covariance[..SIZE * CHANNELS]);
-            for place in 0..SIZE {
+            posterior[..size * CHANNELS].copy_from_slice(&filter.covariance[..size * CHANNELS]);
+            for place in 0..size {
                 sinusoids[place].sensitivity = observations.sensitivity(place);
             }
         }
@@ -126,24 +125,25 @@ fn update_sized<const SIZE: usize, const CHANNELS: usize>(region: Region<'_>) {
 }
 
 /// A region's bins, reduced to white observations.
-struct Observations<const SIZE: usize> {
+struct Observations {
+    size: usize,
     /// Lower triangular, with a real diagonal.
-    factor: [[Complex32; SIZE]; SIZE],
-    inverse_diagonal: [f32; SIZE],
+    factor: [[Complex32; MAX_REGION_PARTIALS]; MAX_REGION_PARTIALS],
+    inverse_diagonal: [f32; MAX_REGION_PARTIALS],
     /// What each saw beyond the prediction.
-    surprises: [Amplitude; SIZE],
+    surprises: [Amplitude; MAX_REGION_PARTIALS],
 }
 
-impl<const SIZE: usize> Observations<SIZE> {
+impl Observations {
     #[inline(always)]
     fn of<const CHANNELS: usize>(
-        sinusoids: &[Sinusoid; SIZE],
+        sinusoids: &[Sinusoid],
         precision: &[f32],
         unexplained: &Spectrum,
     ) -> Self {
-        let mut factor = [[Complex32::ZERO; SIZE]; SIZE];
-        let mut inverse_diagonal = [0.0; SIZE];
-        let mut whitened = [Amplitude::default(); SIZE];
+        let mut factor = [[Complex32::ZERO; MAX_REGION_PARTIALS]; MAX_REGION_PARTIALS];
+        let mut inverse_diagonal = [0.0; MAX_REGION_PARTIALS];
+        let mut whitened = [Amplitude::default(); MAX_REGION_PARTIALS];
         for (row, sinusoid) in sinusoids.iter().enumerate() {
             let weighted = sinusoid.atom() * Strip::load(precision, sinusoid.first_bin);
             let gram = weighted.dot(sinusoid.atom()).re + sinusoid.recalled_precision;
@@ -179,143 +179,105 @@ impl<const SIZE: usize> Observations<SIZE> {
             }
         }
         Self {
+            size: sinusoids.len(),
             factor,
             inverse_diagonal,
             surprises: whitened,
         }
     }
 
-    /// What column `column` of the factor sees of one whitened channel.
-    #[inline(always)]
-    fn whitened<const CHANNELS: usize>(
-        &self,
-        column: usize,
-        channel: usize,
-        whitening: &Whitening,
-    ) -> Observation {
-        let mut observation = Observation {
-            weights: [Complex32::ZERO; MAX_STATES],
-            first_partial: column,
-            last_channel: channel,
-            surprise: Complex32::ZERO,
-        };
-        for source in 0..=channel {
-            let share = if CHANNELS == 1 {
-                Complex32::ONE
-            } else {
-                whitening[channel][source]
-            };
-            observation.surprise += share * self.surprises[column][source];
-            for row in column..SIZE {
-                observation.weights[row * CHANNELS + source] =
-                    self.factor[row][column] * share.conj();
-            }
-        }
-        observation
-    }
-
     /// Wen's measure: the root of the Gram matrix's diagonal entry times its inverse's.
     #[inline(always)]
     fn sensitivity(&self, place: usize) -> f32 {
-        let mut inverse_column = [Complex32::ZERO; SIZE];
+        let mut inverse_column = [Complex32::ZERO; MAX_REGION_PARTIALS];
         inverse_column[place].re = self.inverse_diagonal[place];
-        for row in place + 1..SIZE {
+        for row in place + 1..self.size {
             let sum: Complex32 = (place..row)
                 .map(|column| self.factor[row][column] * inverse_column[column])
                 .sum();
             inverse_column[row] = -sum * self.inverse_diagonal[row];
         }
-        let energy =
-            |entries: &[Complex32; SIZE]| entries.iter().map(Complex32::norm_sqr).sum::<f32>();
+        let energy = |entries: &[Complex32; MAX_REGION_PARTIALS]| {
+            entries.iter().map(Complex32::norm_sqr).sum::<f32>()
+        };
         (energy(&self.factor[place]) * energy(&inverse_column)).sqrt()
     }
 }
 
-/// One measurement of `weightsᴴ · state`, with a noise of 1.
-struct Observation {
-    weights: [Complex32; MAX_STATES],
-    /// The weights are zero for earlier partials and later channels.
-    first_partial: usize,
-    last_channel: usize,
-    surprise: Complex32,
-}
-
-struct Filter<const SIZE: usize, const CHANNELS: usize> {
+struct Filter<const CHANNELS: usize> {
+    size: usize,
     covariance: Matrix,
-    /// The estimate minus the prediction.
-    correction: Row,
-    /// For each state, how its estimate would move if each partial's prediction grew by itself.
-    response: [ByPartial; MAX_STATES],
-    /// The slope and the curvature of the squared surprise with respect to that growth.
-    pull: ByPartial,
-    coupling: [ByPartial; SIZE],
+    /// For each state: how its estimate would move if each partial's prediction grew by itself, and
+    /// in one more lane the estimate minus the prediction.
+    responses: Matrix,
+    /// The curvature of the squared surprise with respect to that growth, and in that lane its slope.
+    coupling: [Row; MAX_REGION_PARTIALS],
 }
 
-impl<const SIZE: usize, const CHANNELS: usize> Filter<SIZE, CHANNELS> {
+impl<const CHANNELS: usize> Filter<CHANNELS> {
     #[inline(always)]
-    fn new(sinusoids: &[Sinusoid; SIZE], prior: &Matrix) -> Self {
+    fn new(sinusoids: &[Sinusoid], prior: &Matrix) -> Self {
         let mut filter = Self {
-            covariance: [Row::ZERO; MAX_STATES],
-            correction: Row::ZERO,
-            response: [ByPartial::ZERO; MAX_STATES],
-            pull: ByPartial::ZERO,
-            coupling: [ByPartial::ZERO; SIZE],
+            size: sinusoids.len(),
+            covariance: [Row::ZERO; _],
+            responses: [Row::ZERO; _],
+            coupling: [Row::ZERO; _],
         };
         let mut steps = Row::ZERO;
-        for state in 0..SIZE * CHANNELS {
+        for state in 0..filter.size * CHANNELS {
             let (place, sinusoid) = (state / CHANNELS, &sinusoids[state / CHANNELS]);
             steps.set(state, sinusoid.step);
-            filter.response[state]
+            filter.responses[state]
                 .set(place, sinusoid.prediction[state % CHANNELS] * sinusoid.step);
         }
-        for state in 0..SIZE * CHANNELS {
-            filter.covariance[state] =
-                prior[state] * steps * sinusoids[state / CHANNELS].step.conj();
+        for state in 0..filter.size * CHANNELS {
+            filter.covariance[state] = prior[state] * steps * steps.at(state).conj();
         }
         filter
     }
 
+    /// Takes one measurement of `weightsᴴ · state` with a noise of 1: what a column of the factor
+    /// sees of the whitened channel that has these `shares` of the first channels.
     #[inline(always)]
-    fn observe(&mut self, observation: &Observation, with_slopes: bool) {
-        let Observation {
-            ref weights,
-            first_partial,
-            last_channel,
-            mut surprise,
-        } = *observation;
-        let is_seen =
-            |state: usize| state / CHANNELS >= first_partial && state % CHANNELS <= last_channel;
-        let (mut gain, mut variance) = (Row::ZERO, 0.0);
-        for state in 0..SIZE * CHANNELS {
-            if is_seen(state) {
-                gain += self.covariance[state] * weights[state];
+    fn observe<const SOURCES: usize>(
+        &mut self,
+        observations: &Observations,
+        column: usize,
+        shares: [Complex32; SOURCES],
+        with_slopes: bool,
+    ) {
+        let size = self.size.min(MAX_REGION_PARTIALS);
+        let (mut gain, mut seen, mut surprise) = (Row::ZERO, Row::ZERO, Complex32::ZERO);
+        for source in 0..SOURCES {
+            surprise += shares[source] * observations.surprises[column][source];
+        }
+        seen.set(CORRECTION_LANE, -surprise);
+        let mut weights = [[Complex32::ZERO; SOURCES]; MAX_REGION_PARTIALS];
+        for row in column..size {
+            for source in 0..SOURCES {
+                let weight = observations.factor[row][column] * shares[source].conj();
+                gain += self.covariance[row * CHANNELS + source] * weight;
+                seen += self.responses[row * CHANNELS + source] * weight.conj();
+                weights[row][source] = weight;
             }
         }
-        for state in 0..SIZE * CHANNELS {
-            if is_seen(state) {
-                variance += (weights[state].conj() * gain.at(state)).re;
-                surprise -= weights[state].conj() * self.correction.at(state);
+        // Whole rows in memory are what makes the compiler use whole registers.
+        let (gain, seen) = black_box((gain, seen));
+        let mut variance = 0.0;
+        for row in column..size {
+            for source in 0..SOURCES {
+                variance += (weights[row][source].conj() * gain.at(row * CHANNELS + source)).re;
             }
         }
         let precision = 1.0 / (1.0 + variance.max(0.0));
-        let scaled = gain * precision;
-        self.correction += scaled * surprise;
-        for state in 0..SIZE * CHANNELS {
-            self.covariance[state] -= scaled * gain.at(state).conj();
+        let (scaled_gain, scaled_seen) = (gain * precision, seen * precision);
+        for state in 0..size * CHANNELS {
+            self.covariance[state] -= scaled_gain * gain.at(state).conj();
+            self.responses[state] -= scaled_seen * gain.at(state);
         }
         if with_slopes {
-            let mut seen = ByPartial::ZERO;
-            for state in 0..SIZE * CHANNELS {
-                if is_seen(state) {
-                    seen += self.response[state] * weights[state].conj();
-                }
-            }
-            for state in 0..SIZE * CHANNELS {
-                self.response[state] -= seen * scaled.at(state);
-            }
-            self.pull += seen.conjugate() * (surprise * precision);
-            for row in 0..SIZE {
-                self.coupling[row] += seen * (seen.at(row).conj() * precision);
+            for row in 0..size {
+                self.coupling[row] += scaled_seen * seen.at(row).conj();
             }
         }
     }

@@ -77,7 +77,8 @@ impl Resolver {
             &priors.partials,
             frame.framing.channels,
         );
-        noise::expect(&mut self.noise, priors, &self.measured.partials);
+        let end_bin = self.end_bin();
+        noise::expect(&mut self.noise, priors, &self.measured.partials, end_bin);
         if frame.framing.channels == 2 {
             self.noise.place(&self.regions, priors);
         }
@@ -95,11 +96,13 @@ impl Resolver {
 
     /// Believes the bins less where the trial pass explained them badly.
     pub fn revise_noise(&mut self) {
-        let end_bin = self
-            .sinusoids
-            .last()
-            .map_or(0, |highest| highest.first_bin + STRIP_BINS);
+        let end_bin = self.end_bin();
         noise::revise(&mut self.noise, &self.unexplained, end_bin);
+    }
+
+    /// The filter reads nothing of the padded rows from here on.
+    fn end_bin(&self) -> usize {
+        (self.sinusoids.last()).map_or(0, |highest| highest.first_bin + STRIP_BINS)
     }
 
     /// Lines each key's waveform up with the note so far, as one more measurement of its partials.
@@ -177,6 +180,11 @@ impl Resolver {
             &self.noise.claims,
             &self.unexplained,
         );
+    }
+
+    /// How many partials were tracked in the last frame that had notes.
+    pub fn sinusoid_count(&self) -> usize {
+        self.sinusoids.len()
     }
 
     pub fn measured(&self) -> &Measurements {

@@ -15,7 +15,7 @@ use crate::model::{NoteMeasurement, NotePrior};
 const BATCH: usize = 8;
 const STEPS: usize = 2 * MAX_NOTES;
 /// More change nothing that can be measured.
-const SWEEPS: usize = 8;
+const SWEEPS: usize = 3;
 
 /// Beyond these the linearisation says nothing, and the next pass must go on from there.
 const LARGEST_PHASE_MOVE_RADIANS: f32 = 0.35;

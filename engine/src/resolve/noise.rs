@@ -65,11 +65,20 @@ impl Noise {
 }
 
 vectorised! {
-    pub fn expect(noise: &mut Noise, priors: &Priors, measured: &[PartialMeasurement]) {
+    /// Sets all claims, and the precision of the bins of the padded row that lie before `end_bin`.
+    pub fn expect(
+        noise: &mut Noise,
+        priors: &Priors,
+        measured: &[PartialMeasurement],
+        end_bin: usize,
+    ) {
         let Noise {
             claims, precision, ..
         } = noise;
-        precision.copy_from_slice(&priors.guard);
+        // A strip more, so that every claim that begins before the end has room.
+        let (length, beyond) = (precision.len().min(end_bin + STRIP_BINS), precision.len() - MARGIN_BINS);
+        let precision = &mut precision[..length];
+        precision.copy_from_slice(&priors.guard[..length]);
         claims.clear();
         for (prior, measured) in priors.partials.iter().zip(measured) {
             let Around {
@@ -86,9 +95,8 @@ vectorised! {
         precision
             .iter_mut()
             .for_each(|power| *power = power.recip());
-        let beyond = precision.len() - MARGIN_BINS;
         precision[..MARGIN_BINS].fill(0.0);
-        precision[beyond..].fill(0.0);
+        precision[beyond.min(length)..].fill(0.0);
     }
 }
 

@@ -10,10 +10,12 @@
 
 use std::ops::Range;
 
+use untutti_fft::Complex32;
+
 use super::noise::Claim;
 use crate::dsp::covariance::Covariance;
 use crate::dsp::simd::{ComplexLanes, Lanes, vectorised};
-use crate::dsp::spectrum::padded_row;
+use crate::dsp::spectrum::{padded_row, pair_at};
 use crate::dsp::strip::{CELL_BINS, Cell, MARGIN_BINS};
 use crate::model::{NotePrior, PartialPrior, Priors};
 use crate::{Framing, MAX_CHANNELS, Spectrum};
@@ -172,24 +174,23 @@ vectorised! {
             (power * image.cross.re).add_to(cross_real, first_bin);
             (power * image.cross.im).add_to(cross_imaginary, first_bin);
         }
-        for bin in cells {
-            // By elimination, as the determinant of two tiny powers would underflow.
-            let inverse_left = Cell::load(left, bin).recip();
-            let cross = ComplexLanes {
-                real: Cell::load(cross_real, bin),
-                imaginary: Cell::load(cross_imaginary, bin),
-            };
-            let lean = cross * inverse_left;
-            let right_alone = Cell::load(right, bin) - (lean * cross.conjugate()).real;
-            let in_right =
-                (unexplained.load(1, bin) - lean * unexplained.load(0, bin)) * right_alone.recip();
-            weighted.store(
-                0,
-                bin,
-                unexplained.load(0, bin) * inverse_left - lean.conjugate() * in_right,
-            );
-            weighted.store(1, bin, in_right);
-        }
+        let band = MARGIN_BINS..MARGIN_BINS + unexplained.bins();
+        let (left, right) = (&left[band.clone()], &right[band.clone()]);
+        let (cross_real, cross_imaginary) = (&cross_real[band.clone()], &cross_imaginary[band.clone()]);
+        let rows = unexplained.rows(band.clone());
+        weighted.rewrite(
+            band,
+            #[inline(always)]
+            |bin, _| {
+                // By elimination, as the determinant of two tiny powers would underflow.
+                let ([in_left, in_right], inverse_left) = (pair_at(rows, bin), left[bin].recip());
+                let cross = Complex32::new(cross_real[bin], cross_imaginary[bin]);
+                let lean = cross * inverse_left;
+                let right_alone = right[bin] - (lean * cross.conj()).re;
+                let in_right = (in_right - lean * in_left) * right_alone.recip();
+                [in_left * inverse_left - lean.conj() * in_right, in_right]
+            },
+        );
     }
 }
 
@@ -202,13 +203,27 @@ vectorised! {
         output: &mut Spectrum,
     ) {
         output.clear_margins();
-        for bin in residual.cells() {
-            let power = Cell::load(&residual.noise_shape, bin) * claim.noise_power
-                + Cell::load(&priors.consonants, bin) * claim.consonant_share;
-            let [left, right] = residual.share(bin, power, &priors.mix_image);
-            output.store(0, bin, left);
-            output.store(1, bin, right);
+        if output.channels == 1 {
+            for bin in residual.cells() {
+                let power = Cell::load(&residual.noise_shape, bin) * claim.noise_power
+                    + Cell::load(&priors.consonants, bin) * claim.consonant_share;
+                output.store(0, bin, residual.weighted.load(0, bin) * power);
+            }
+            return;
         }
+        let (band, image) = (MARGIN_BINS..MARGIN_BINS + output.bins(), priors.mix_image);
+        let (shape, consonants) = (&residual.noise_shape[band.clone()], &priors.consonants[band.clone()]);
+        let rows = residual.weighted.rows(band.clone());
+        output.rewrite(
+            band,
+            #[inline(always)]
+            |bin, _| {
+                let power = shape[bin] * claim.noise_power + consonants[bin] * claim.consonant_share;
+                let [left, right] = pair_at(rows, bin);
+                let (left, right) = (left * power, right * power);
+                [left * image.left + right * image.cross.conj(), right * image.right + left * image.cross]
+            },
+        );
     }
 }
 

@@ -1,6 +1,7 @@
 //! A part's line in the stereo image. What lies across it is far less likely to be the part.
 
 use crate::dsp::simd::{ComplexLanes, vectorised};
+use crate::dsp::spectrum::Pair;
 use crate::dsp::strip::{CELL_BINS, Cell, MARGIN_BINS};
 use crate::{Framing, Spectrum};
 
@@ -44,6 +45,17 @@ impl Axis {
         }
     }
 
+    /// What gives one gain to the sound along it, and another to that across it.
+    #[inline(always)]
+    pub fn matrix(self, [along, across]: [f32; 2]) -> Matrix {
+        let (cosine, sine) = (self.cosine, self.sine);
+        Matrix {
+            left: along * cosine * cosine + across * sine * sine,
+            right: along * sine * sine + across * cosine * cosine,
+            cross: (along - across) * cosine * sine,
+        }
+    }
+
     /// A cell of the padded rows, along the axis and across it.
     #[inline(always)]
     pub fn load(self, spectrum: &Spectrum, first_bin: usize) -> [ComplexCell; 2] {
@@ -63,6 +75,24 @@ impl Axis {
     ) {
         spectrum.store(0, first_bin, along * self.cosine - across * self.sine);
         spectrum.store(1, first_bin, along * self.sine + across * self.cosine);
+    }
+}
+
+/// A symmetric matrix on the two channels.
+#[derive(Clone, Copy)]
+pub struct Matrix {
+    left: f32,
+    right: f32,
+    cross: f32,
+}
+
+impl Matrix {
+    #[inline(always)]
+    pub fn times(self, [left, right]: Pair) -> Pair {
+        [
+            left * self.left + right * self.cross,
+            right * self.right + left * self.cross,
+        ]
     }
 }
 

@@ -7,11 +7,13 @@ use crate::dsp::network::GROUP_PLACES;
 use crate::dsp::simd::Lanes;
 use crate::dsp::strip::{CELL_BINS, Cell, MARGIN_BINS};
 
-/// Up to here bands are about a third of a semitone wide. Above, where the filter's own estimate
+/// Up to here bands are under half a semitone wide. Above, where the filter's own estimate
 /// holds what detail there is, they are about two semitones.
 const NARROW_UNTIL_HZ: f32 = 4000.0;
-const NARROW_SHARE: f32 = 1.0 / 48.0;
+const NARROW_SHARE: f32 = 1.0 / 40.0;
 const WIDE_SHARE: f32 = 1.0 / 9.0;
+/// These are enough to tell what kind of sound a wide band holds.
+const SAMPLED_CELLS: usize = 2;
 /// Nothing above this is looked at. It gets the gain of the highest band.
 const HIGHEST_HZ: f32 = 22_000.0;
 
@@ -22,6 +24,9 @@ pub struct Bands {
     of_bins: Vec<u16>,
     /// From this cell on, bands are whole cells.
     narrow_cells: usize,
+    /// The bins that get each of those bands' gains.
+    wide_spans: Vec<Range<usize>>,
+    sampled_cells: Vec<usize>,
 }
 
 impl Bands {
@@ -46,12 +51,27 @@ impl Bands {
                     .min(spans.len() - 1) as u16
             })
             .collect();
+        let wide = spans
+            .iter()
+            .filter(|span| span.start >= narrow_cells * CELL_BINS);
+        let mut wide_spans: Vec<_> = wide.clone().cloned().collect();
+        if let Some(highest) = wide_spans.last_mut() {
+            highest.end = framing.cells() * CELL_BINS;
+        }
+        let samples = wide.flat_map(|span| {
+            let (first, cells) = (span.start / CELL_BINS, span.len() / CELL_BINS);
+            let count = cells.min(SAMPLED_CELLS);
+            (0..count).map(move |index| first + (2 * index + 1) * cells / (2 * count))
+        });
+        let sampled_cells = (0..narrow_cells).chain(samples).collect();
         let end = heard_cells * CELL_BINS;
         spans.resize(spans.len().next_multiple_of(GROUP_PLACES), end..end);
         Self {
             spans,
             of_bins,
             narrow_cells,
+            wide_spans,
+            sampled_cells,
         }
     }
 
@@ -61,6 +81,10 @@ impl Bands {
 
     pub fn spans(&self) -> &[Range<usize>] {
         &self.spans
+    }
+
+    pub fn wide_spans(&self) -> &[Range<usize>] {
+        &self.wide_spans
     }
 
     #[inline(always)]
@@ -89,14 +113,26 @@ impl Bands {
         }
     }
 
-    /// Calls `with_cell` for every cell of the padded rows, with its bins' bands' values.
+    /// As [`Self::sum`], but of only a few cells in each wide band.
+    #[inline(always)]
+    pub fn sample(&self, sums: &mut [Lanes<8>], mut of_cell: impl FnMut(usize) -> [Cell; 8]) {
+        sums.fill(Lanes::ZERO);
+        let cells = self.of_bins.as_chunks::<CELL_BINS>().0;
+        for &cell in &self.sampled_cells {
+            deal(&of_cell(MARGIN_BINS + cell * CELL_BINS), &cells[cell], sums);
+        }
+    }
+
+    /// Calls `with_cell` for every cell of the padded rows that lies before `end_bin`, with its bins' bands' values.
     #[inline(always)]
     pub fn spread<const N: usize>(
         &self,
         values: &[Lanes<N>],
+        end_bin: usize,
         mut with_cell: impl FnMut(usize, [Cell; N]),
     ) {
-        for (cell, bands) in self.of_bins.as_chunks::<CELL_BINS>().0.iter().enumerate() {
+        let cells = self.of_bins.as_chunks::<CELL_BINS>().0;
+        for (cell, bands) in cells.iter().enumerate().take(end_bin / CELL_BINS) {
             let mut spread = [Cell::ZERO; N];
             for (index, spread) in spread.iter_mut().enumerate() {
                 *spread = if cell < self.narrow_cells {

@@ -67,6 +67,12 @@ impl Combs {
     }
 }
 
+/// Less work than `f32::max`, which has to mind what is no number.
+#[inline(always)]
+fn raise(tooth: &mut f32, height: f32) {
+    *tooth = if height > *tooth { height } else { *tooth };
+}
+
 /// Calls `with_band` with the height of a tooth in each bin around a frequency.
 #[inline(always)]
 fn tooth(
@@ -108,9 +114,9 @@ vectorised! {
                 #[inline(always)]
                 |band, height| {
                     let teeth = &mut combs.teeth[band];
-                    teeth.held = teeth.held.max(height * note.held);
-                    teeth.starting = teeth.starting.max(height * note.starting);
-                    teeth.released = teeth.released.max(height * note.released);
+                    raise(&mut teeth.held, height * note.held);
+                    raise(&mut teeth.starting, height * note.starting);
+                    raise(&mut teeth.released, height * note.released);
                     if height * strength > teeth.strongest {
                         (teeth.strongest, combs.traits[band]) = (height * strength, traits);
                     }
@@ -124,7 +130,7 @@ vectorised! {
                     #[inline(always)]
                     |band, height| {
                         let teeth = &mut combs.teeth[band];
-                        teeth.octave_below = teeth.octave_below.max(height * note.held);
+                        raise(&mut teeth.octave_below, height * note.held);
                     },
                 );
             }

@@ -3,11 +3,9 @@
 //! Where several parts are the whole mix, the filter has weighed each against the others. The
 //! network then adds little, and would be most of the work. Drums and ungiven notes call for it.
 
-use crate::frame::Frame;
+use crate::frame::{CLEAN_NOISINESS, Frame};
 use crate::model::Priors;
 
-/// The doubt begins at a mean noisiness above that of bows and hammers, and is whole at twice that.
-const DOUBTFUL_NOISINESS: f32 = 0.012;
 /// Notes that nobody gave count as a light drum kit does.
 const UNGIVEN_NOISINESS: f32 = 0.05;
 /// The mean spans a bar.
@@ -38,7 +36,8 @@ impl Doubt {
         if count == 1 {
             return 1.0;
         }
-        (self.noisy_power / (DOUBTFUL_NOISINESS * self.power + f32::MIN_POSITIVE) - 1.0)
+        // The doubt begins where the mix is no longer clean, and is whole at twice that.
+        (self.noisy_power / (CLEAN_NOISINESS * self.power + f32::MIN_POSITIVE) - 1.0)
             .clamp(0.0, 1.0)
     }
 }

@@ -2,9 +2,9 @@
 
 use super::axis::{ComplexCell, agreement};
 use super::bands::Bands;
-use crate::dsp::simd::{ComplexLanes, Lanes, vectorised};
+use crate::dsp::simd::{ComplexLanes, Lanes, sum_of, vectorised};
 use crate::dsp::spectrum::padded_row;
-use crate::dsp::strip::Cell;
+use crate::dsp::strip::{CELL_BINS, Cell, MARGIN_BINS};
 use crate::model::FLOOR_SHARE;
 use crate::{Framing, Spectrum};
 
@@ -34,6 +34,8 @@ pub struct Findings<'a> {
     pub mix: &'a Spectrum,
     pub all_parts: &'a Spectrum,
     pub unexplained: &'a Spectrum,
+    /// Padded rows.
+    pub power: &'a [f32],
     pub guard: &'a [f32],
     /// The power of a strong partial.
     pub level: f32,
@@ -88,7 +90,7 @@ vectorised! {
             ..
         } = mix_features;
         let (channels, inverse_level) = (findings.mix.channels, findings.level.recip());
-        bands.sum(
+        bands.sample(
             sums,
             #[inline(always)]
             |first_bin| {
@@ -133,7 +135,14 @@ vectorised! {
             .zip(bands.spans())
         {
             band.scale = inverse_level / (channels * span.len().max(1)) as f32;
-            let means = *sums * band.scale;
+            let mut means = *sums * band.scale;
+            if span.len() >= CELL_BINS {
+                // A sample may miss the partials, so it gives only the shares of the band's power.
+                let power = |power| power;
+                let whole = sum_of(&findings.power[MARGIN_BINS..][span.clone()], power) * channels as f32;
+                means = means * (whole / (sums.0[0] + f32::MIN_POSITIVE));
+                means.0[3] = sum_of(&findings.guard[MARGIN_BINS..][span.clone()], power) * channels as f32 * band.scale;
+            }
             band.power = means.0[0];
             let (levels, shares) = (compressed(means), means / (band.power + FLOOR_SHARE));
             let rise = levels.0[0] - band.features.0[0];

@@ -12,6 +12,7 @@ mod features;
 mod focus;
 mod history;
 mod mix;
+mod rota;
 mod split;
 mod tail;
 
@@ -29,6 +30,7 @@ use combs::Combs;
 use doubt::Doubt;
 use history::History;
 use mix::MixFeatures;
+use rota::Rota;
 use split::{Gains, Powers, Split, UNWEIGHTED};
 use tail::Tail;
 
@@ -44,7 +46,9 @@ struct Memory {
     histories: Vec<History>,
     state: State,
     tail: Tail,
-    is_used: bool,
+    gains: Vec<Gains>,
+    /// The last frame in which the part sounded.
+    frame_number: Option<usize>,
 }
 
 pub struct Weighting {
@@ -55,13 +59,13 @@ pub struct Weighting {
     /// How far this frame's gains go from the filter's estimate to the network's.
     strength: f32,
     drum_hit: f32,
+    rota: Rota,
     network: Network,
     memories: Vec<Memory>,
     /// These are of the part at hand.
     combs: Combs,
     sums: Vec<Lanes<8>>,
     features: Vec<Features>,
-    gains: Vec<Gains>,
 }
 
 impl Weighting {
@@ -74,20 +78,21 @@ impl Weighting {
             doubt: Doubt::default(),
             strength: 0.0,
             drum_hit: 0.0,
-            network: Network::new(WEIGHTS, count, framing.pace()),
+            rota: Rota::EVERY_FRAME,
+            network: Network::new(WEIGHTS, count),
             memories: Part::all()
                 .map(|_| Memory {
                     axis: Axis::LEFT,
                     histories: vec![History::EMPTY; count],
                     state: State::new(count),
                     tail: Tail::default(),
-                    is_used: false,
+                    gains: vec![UNWEIGHTED; count],
+                    frame_number: None,
                 })
                 .collect(),
             combs: Combs::new(&bands),
             sums: vec![Lanes::ZERO; count],
             features: vec![Features::ZERO; count],
-            gains: vec![UNWEIGHTED; count],
             bands,
         }
     }
@@ -95,11 +100,15 @@ impl Weighting {
     pub fn reset(&mut self) {
         self.mix_features.reset();
         self.doubt = Doubt::default();
-        for memory in self.memories.iter_mut().filter(|memory| memory.is_used) {
+        for memory in self
+            .memories
+            .iter_mut()
+            .filter(|memory| memory.frame_number.is_some())
+        {
             memory.histories.fill(History::EMPTY);
             memory.state.reset();
             memory.tail = Tail::default();
-            (memory.axis, memory.is_used) = (Axis::LEFT, false);
+            (memory.axis, memory.frame_number) = (Axis::LEFT, None);
         }
     }
 
@@ -119,7 +128,25 @@ impl Weighting {
             0.0
         };
         self.drum_hit = priors.drum_hit;
+        self.rota = if observer.wants_examples() {
+            Rota::EVERY_FRAME
+        } else {
+            Rota::new(count, &frame.framing)
+        };
         self.strength > 0.0 || frame.focus != 0.0 || observer.wants_examples()
+    }
+
+    /// Whether the parts with this turn get new gains in this frame.
+    pub fn is_due(&self, turn: usize, frame: &Frame) -> bool {
+        self.rota.is_due(turn, frame)
+    }
+
+    /// Notes that a part sounds in this frame, and says whether its gains must be decided.
+    pub fn attend(&mut self, part: Part, turn: usize, frame: &Frame) -> bool {
+        let last = self.memories[part.index()]
+            .frame_number
+            .replace(frame.number());
+        last.is_none_or(|last| last + 1 != frame.number()) || self.is_due(turn, frame)
     }
 
     /// Looks at the frame as a whole, before its parts are weighted.
@@ -139,8 +166,9 @@ impl Weighting {
         observer: &mut dyn Observer,
     ) {
         let memory = &mut self.memories[part.index()];
-        memory.is_used = true;
-        memory.axis.follow(estimate, self.level, &frame.framing);
+        // The memories fade by the time between two decisions.
+        let framing = &self.rota.framing(&frame.framing);
+        memory.axis.follow(estimate, self.level, framing);
         let split = Split {
             bands: &self.bands,
             axis: memory.axis,
@@ -164,7 +192,7 @@ impl Weighting {
             };
             features::describe(
                 &evidence,
-                &frame.framing,
+                framing,
                 &mut memory.histories,
                 &mut self.features,
             );
@@ -179,42 +207,46 @@ impl Weighting {
             ));
         }
         if self.strength > 0.0 {
-            let (logits, _) = self.network.run(&self.features, &mut memory.state);
+            let (logits, _) = self.network.run(
+                &self.features,
+                &mut memory.state,
+                self.rota.pace(&frame.framing),
+            );
             let bias = if kind == Kind::Plucked {
                 PLUCKED_LOGITS
             } else {
                 REAL_LOGITS
             };
             let mut power = 0.0;
-            for ((gains, logits), sums) in self.gains.iter_mut().zip(logits).zip(&self.sums) {
+            for ((gains, logits), sums) in memory.gains.iter_mut().zip(logits).zip(&self.sums) {
                 *gains = sigmoid(*logits + bias);
                 power += (gains.squared() * Powers::of(sums).pieces).sum();
             }
             // A part that has been alone is given all that follows its notes, but a drum is no echo.
             let resting = self.combs.resting();
-            let is_allowed = memory.tail.allows(power, resting > 0.0, &frame.framing);
+            let is_allowed = memory.tail.allows(power, resting > 0.0, framing);
             let kept = f32::from(is_allowed) * (1.0 - self.drum_hit * resting);
-            for gains in &mut self.gains {
+            for gains in &mut memory.gains {
                 *gains = UNWEIGHTED + (*gains * kept - UNWEIGHTED) * self.strength;
             }
         } else {
-            self.gains.fill(UNWEIGHTED);
+            memory.gains.fill(UNWEIGHTED);
         }
         if frame.focus != 0.0 {
-            for (gains, sums) in self.gains.iter_mut().zip(&self.sums) {
+            for (gains, sums) in memory.gains.iter_mut().zip(&self.sums) {
                 *gains = focus::focused(*gains, &Powers::of(sums), frame.focus);
             }
         }
     }
 
-    /// Weights the estimate of the part that was last decided, or that of one of its notes, which
+    /// Weights the estimate of a part that has been decided, or that of one of its notes, which
     /// gets `share` of what the part takes from the remainder.
     pub fn apply(&self, part: Part, frame: &Frame, share: f32, estimate: &mut Spectrum) {
-        let axis = self.memories[part.index()].axis;
+        let memory = &self.memories[part.index()];
         split::weight(
             &self.bands,
-            axis,
-            &self.gains,
+            memory.axis,
+            &memory.gains,
             &frame.spectrum,
             share,
             estimate,

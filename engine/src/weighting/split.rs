@@ -5,7 +5,8 @@ use super::axis::{Axis, ComplexCell, agreement};
 use super::bands::Bands;
 use crate::Spectrum;
 use crate::dsp::simd::{Lanes, vectorised};
-use crate::dsp::strip::Cell;
+use crate::dsp::spectrum::pair_at;
+use crate::dsp::strip::{Cell, MARGIN_BINS};
 
 /// For the estimate and the remainder along the axis, then across it.
 pub type Gains = Lanes<4>;
@@ -136,8 +137,11 @@ vectorised! {
         share: f32,
         estimate: &mut Spectrum,
     ) {
+        let wide_spans = if mix.channels == 2 { bands.wide_spans() } else { &[] };
+        let end_bin = wide_spans.first().map_or(usize::MAX, |span| span.start);
         bands.spread(
             gains,
+            end_bin,
             #[inline(always)]
             |first_bin, gains| {
                 let (whole, own) = (axis.load(mix, first_bin), axis.load(estimate, first_bin));
@@ -146,5 +150,21 @@ vectorised! {
                 axis.store(estimate, first_bin, [along, across]);
             },
         );
+        // Where the gains are the same for many bins, turning them is less work than turning the bins.
+        for span in wide_spans {
+            let Lanes(gains) = gains[bands.of_bin(span.start).unwrap_or(0)];
+            let of_own = axis.matrix([gains[0] - gains[1], gains[2] - gains[3]]);
+            let of_whole = axis.matrix([gains[1] * share, gains[3] * share]);
+            let span = MARGIN_BINS + span.start..MARGIN_BINS + span.end;
+            let rows = mix.rows(span.clone());
+            estimate.rewrite(
+                span,
+                #[inline(always)]
+                |bin, own| {
+                    let (own, whole) = (of_own.times(own), of_whole.times(pair_at(rows, bin)));
+                    [own[0] + whole[0], own[1] + whole[1]]
+                },
+            );
+        }
     }
 }

@@ -1,81 +1,10 @@
-//! The three kinds of layer: dense, a filter across neighbours, and a gated memory.
+//! The layers that are built on a dense one: a filter across neighbours, and a gated memory.
 
+use super::dense::{Dense, Weights};
 use crate::dsp::simd::Lanes;
 
 /// The filters reach two places to each side.
 const TAPS: usize = 5;
-/// This many sums stay in AVX2's registers.
-const SUMS_IN_REGISTERS: usize = 64;
-
-/// Trained numbers in bfloat16, in the order in which the layers are built.
-pub struct Weights<'a>(pub &'a [u8]);
-
-impl Weights<'_> {
-    fn row<const N: usize>(&mut self) -> Lanes<N> {
-        let mut row = Lanes::ZERO;
-        for value in &mut row.0 {
-            if let Some((bytes, rest)) = self.0.split_first_chunk() {
-                *value = f32::from_bits(u32::from(u16::from_le_bytes(*bytes)) << 16);
-                self.0 = rest;
-            }
-        }
-        row
-    }
-}
-
-pub struct Dense<const IN: usize, const OUT: usize> {
-    bias: Lanes<OUT>,
-    rows: Box<[Lanes<OUT>]>,
-}
-
-impl<const IN: usize, const OUT: usize> Dense<IN, OUT> {
-    pub fn new(weights: &mut Weights<'_>) -> Self {
-        Self {
-            bias: weights.row(),
-            rows: (0..IN).map(|_| weights.row()).collect(),
-        }
-    }
-
-    #[inline(always)]
-    pub fn of(&self, input: &Lanes<IN>) -> Lanes<OUT> {
-        let [output] = self.of_each([input]);
-        output
-    }
-
-    /// Hands each input's result to `finish`, with the output in the same place.
-    #[inline(always)]
-    pub fn apply<Output>(
-        &self,
-        inputs: &[Lanes<IN>],
-        outputs: &mut [Output],
-        finish: impl Fn(Lanes<OUT>, &mut Output),
-    ) {
-        if 2 * OUT > SUMS_IN_REGISTERS {
-            for (input, output) in inputs.iter().zip(outputs) {
-                finish(self.of(input), output);
-            }
-            return;
-        }
-        // Two at a time share each load of the weights. Places come in even numbers.
-        let pairs = outputs.as_chunks_mut().0;
-        for (inputs, [first, second]) in inputs.as_chunks::<2>().0.iter().zip(pairs) {
-            let results = self.of_each(inputs.each_ref());
-            finish(results[0], first);
-            finish(results[1], second);
-        }
-    }
-
-    #[inline(always)]
-    fn of_each<const COUNT: usize>(&self, inputs: [&Lanes<IN>; COUNT]) -> [Lanes<OUT>; COUNT] {
-        let mut sums = [self.bias; COUNT];
-        for (index, row) in self.rows.iter().enumerate().take(IN) {
-            for (sum, input) in sums.iter_mut().zip(inputs) {
-                *sum += *row * input.0[index];
-            }
-        }
-        sums
-    }
-}
 
 /// A residual block: each channel is filtered across its neighbours, then the channels are mixed.
 pub struct Convolution<const WIDTH: usize> {

@@ -11,12 +11,16 @@
 //!
 //! `training/network.py` is its twin, and writes the weights.
 
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+mod dense;
 mod layers;
 
 pub use layers::sigmoid;
 
 use crate::dsp::simd::{Lanes, vectorised};
-use layers::{Convolution, Dense, Recurrence, Weights, rectified};
+use dense::{Dense, Weights};
+use layers::{Convolution, Recurrence, rectified};
 
 pub const FEATURES: usize = 48;
 pub type Features = Lanes<FEATURES>;
@@ -124,11 +128,10 @@ pub struct Network {
 }
 
 impl Network {
-    /// `pace` is the time between two runs, beside a Studio hop.
-    pub fn new(weights: &[u8], places: usize, pace: f32) -> Self {
+    pub fn new(weights: &[u8], places: usize) -> Self {
         Self {
             layers: Box::new(Layers::new(&mut Weights(weights))),
-            log_pace: pace.ln(),
+            log_pace: 0.0,
             places: vec![Lanes::ZERO; places],
             place_scratch: vec![Lanes::ZERO; places],
             groups: vec![Lanes::ZERO; places / GROUP_PLACES],
@@ -137,8 +140,15 @@ impl Network {
         }
     }
 
-    /// The logits of each place, and those of the whole row.
-    pub fn run(&mut self, features: &[Features], state: &mut State) -> (&[Outputs], Outputs) {
+    /// The logits of each place, and those of the whole row. `pace` is the time between two runs,
+    /// beside a Studio hop.
+    pub fn run(
+        &mut self,
+        features: &[Features],
+        state: &mut State,
+        pace: f32,
+    ) -> (&[Outputs], Outputs) {
+        self.log_pace = pace.ln();
         read_places(self, features, state);
         let summary = read_groups(self, state);
         write_places(self);
@@ -179,18 +189,26 @@ vectorised! {
         let Network {
             layers,
             places,
+            place_scratch,
             groups,
             group_scratch,
             log_pace,
             ..
         } = network;
-        for (group, members) in groups.iter_mut().zip(places.as_chunks::<GROUP_PLACES>().0) {
+        let means = &mut place_scratch[..groups.len()];
+        for (mean, members) in means.iter_mut().zip(places.as_chunks::<GROUP_PLACES>().0) {
             let mut sum = Lanes::ZERO;
             for member in members {
                 sum += *member;
             }
-            *group = rectified(layers.gather.of(&(sum / GROUP_PLACES as f32)));
+            *mean = sum / GROUP_PLACES as f32;
         }
+        layers.gather.apply(
+            means,
+            groups,
+            #[inline(always)]
+            |sum, group| *group = rectified(sum),
+        );
         layers.across.apply(groups, group_scratch);
         layers
             .group_memory
@@ -231,25 +249,20 @@ vectorised! {
             outputs,
             ..
         } = network;
-        let members = places
-            .chunks(GROUP_PLACES)
-            .zip(place_scratch.chunks_mut(GROUP_PLACES));
-        for (group, (members, blended)) in groups.iter().zip(members) {
-            let context = layers.scatter.of(group);
-            layers.blend.apply(
-                members,
-                blended,
-                #[inline(always)]
-                |sum, place| *place = rectified(sum + context),
-            );
-        }
-        layers.late.apply(place_scratch, places);
-        layers.exit.apply(
-            place_scratch,
-            outputs,
+        layers.blend.write(places, place_scratch);
+        layers.scatter.apply(
+            groups,
+            place_scratch.as_chunks_mut::<GROUP_PLACES>().0,
             #[inline(always)]
-            |sum, output| *output = sum,
+            |context, members| {
+                for member in members {
+                    // Otherwise the compiler takes one lane of each member at a time.
+                    *member = rectified(*std::hint::black_box(&*member) + context);
+                }
+            },
         );
+        layers.late.apply(place_scratch, places);
+        layers.exit.write(place_scratch, outputs);
     }
 }
 

@@ -102,6 +102,11 @@ impl Listener {
         }
     }
 
+    /// Whether one more hop of this framing completes the listener's window.
+    pub fn is_due(&self, framing: &Framing) -> bool {
+        (self.long_window.as_ref()).is_none_or(|window| window.is_due(framing))
+    }
+
     /// The framing of the listener's own window.
     pub fn framing(&self) -> &Framing {
         &self.framing

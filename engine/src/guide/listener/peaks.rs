@@ -6,6 +6,7 @@
 
 use super::direction::Direction;
 use crate::Framing;
+use crate::dsp::simd::{sum_of, vectorised};
 use crate::frame::Frame;
 
 /// Peaks are indexed by a byte, so that no look-up needs a bounds check.
@@ -87,9 +88,7 @@ impl Peaks {
 
     pub fn find(&mut self, frame: &Frame) {
         let power = &frame.power()[..self.roots.len()];
-        for (root, power) in self.roots.iter_mut().zip(power) {
-            *root = power.sqrt().sqrt();
-        }
+        take_roots(&mut self.roots, power);
         self.follow_level(&power[LOWEST_BIN..]);
         self.measure_floor();
         self.pick(frame);
@@ -118,7 +117,7 @@ impl Peaks {
     }
 
     fn follow_level(&mut self, power: &[f32]) {
-        let level = (power.iter().sum::<f32>() / TYPICAL_PEAKS)
+        let level = (sum_of(power, |power| power) / TYPICAL_PEAKS)
             .sqrt()
             .max(1e-12);
         self.loudest_level = level.max(self.loudest_level * self.loudest_decay);
@@ -130,7 +129,7 @@ impl Peaks {
     fn measure_floor(&mut self) {
         let bands = self.roots.chunks(FLOOR_BAND_BINS);
         for (floor, band) in self.band_floors.iter_mut().zip(bands) {
-            let reciprocals: f32 = band.iter().map(|root| root.recip()).sum();
+            let reciprocals = sum_of(band, f32::recip);
             *floor = self.scale * band.len() as f32 / reciprocals;
         }
         self.mean_floor = self.band_floors.iter().sum::<f32>() / self.band_floors.len() as f32;
@@ -195,6 +194,14 @@ impl Peaks {
         for entry in &mut self.nearest {
             peak += *entry;
             *entry = peak;
+        }
+    }
+}
+
+vectorised! {
+    fn take_roots(roots: &mut [f32], power: &[f32]) {
+        for (root, power) in roots.iter_mut().zip(power) {
+            *root = power.sqrt().sqrt();
         }
     }
 }

@@ -4,7 +4,7 @@
 //! for all pitches at once is a few shifted copies of one row.
 
 use super::mixture::Mixture;
-use super::peaks::Peaks;
+use super::peaks::{Peaks, PerPeak};
 use crate::dsp::simd::{Lanes, vectorised};
 use crate::dsp::units::semitones_to_hz;
 
@@ -22,7 +22,9 @@ const PEAK_STEPS: usize = PITCH_STEPS + 48 * STEPS_PER_SEMITONE;
 const BLUR: [f32; 5] = [0.25, 0.7, 1.0, 0.7, 0.25];
 /// Harmonic `h` counts `h` to this power, which puts a pitch ahead of the octave below it.
 const HARMONIC_EXPONENT: f32 = -0.2;
+/// How many pitches, and how many peaks, are worked on at once.
 const ROW: usize = 32;
+const PEAK_ROW: usize = 8;
 
 pub struct Salience {
     /// The distance in steps and the weight of each harmonic.
@@ -46,7 +48,7 @@ impl Salience {
     pub fn measure(&mut self, peaks: &Peaks, mixture: &Mixture) {
         sum_harmonics(self, peaks, mixture);
         for comb in &mixture.combs {
-            self.clear_around(step_of(comb.hz));
+            self.clear_around(steps_of(Lanes([comb.hz])).0[0] as usize);
         }
     }
 
@@ -74,25 +76,36 @@ impl Salience {
 vectorised! {
     fn sum_harmonics(salience: &mut Salience, peaks: &Peaks, mixture: &Mixture) {
         let mut unexplained = [0.0; PEAK_STEPS];
-        for peak in 0..peaks.count {
-            let (mass, expected) = (peaks.mass[peak], mixture.expected[peak]);
-            let left = mass * peaks.background[peak] / expected + (mass - expected).max(0.0);
-            if let Some(start) = step_of(peaks.hz[peak]).checked_sub(BLUR.len() / 2) {
-                (Lanes(BLUR) * left).add_to(&mut unexplained, start);
+        for first in (0..peaks.count).step_by(PEAK_ROW) {
+            let row = |values: &PerPeak| Lanes::<PEAK_ROW>::load(values, first);
+            let (mass, expected) = (row(&peaks.mass), row(&mixture.expected));
+            let left = mass * row(&peaks.background) / expected + (mass - expected).max(Lanes::ZERO);
+            let placed = steps_of(row(&peaks.hz)).0.into_iter().zip(left.0);
+            for (step, left) in placed.take(peaks.count - first) {
+                if let Some(sum) = unexplained.get_mut(step as u32 as usize) {
+                    *sum += left;
+                }
             }
         }
-        for start in (0..PITCH_STEPS).step_by(ROW) {
-            let mut sum = Lanes::<ROW>::ZERO;
-            for (distance, weight) in salience.harmonics {
-                sum += Lanes::load(&unexplained, start + distance) * weight;
-            }
-            sum.store(&mut salience.by_pitch, start);
+        let mut blurred = [0.0; PEAK_STEPS];
+        for (distance, weight) in BLUR.into_iter().enumerate() {
+            add_scaled(&mut blurred[BLUR.len() / 2..], &unexplained[distance..], weight);
+        }
+        salience.by_pitch.fill(0.0);
+        for (distance, weight) in salience.harmonics {
+            add_scaled(&mut salience.by_pitch, &blurred[distance..], weight);
         }
     }
 }
 
 #[inline(always)]
-fn step_of(hz: f32) -> usize {
-    let octaves = Lanes([hz / semitones_to_hz(LOWEST_KEY)]).log().0[0] * std::f32::consts::LOG2_E;
-    (octaves * (12 * STEPS_PER_SEMITONE) as f32 + 0.5) as usize
+fn add_scaled(sums: &mut [f32], values: &[f32], weight: f32) {
+    (sums.iter_mut().zip(values)).for_each(|(sum, value)| *sum += value * weight);
+}
+
+/// Half a step high, so that cutting off the fraction rounds them.
+#[inline(always)]
+fn steps_of<const N: usize>(hz: Lanes<N>) -> Lanes<N> {
+    let octaves = (hz / semitones_to_hz(LOWEST_KEY)).log() * std::f32::consts::LOG2_E;
+    octaves * (12 * STEPS_PER_SEMITONE) as f32 + 0.5
 }

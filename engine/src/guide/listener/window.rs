@@ -14,6 +14,8 @@ pub struct LongWindow {
     frame: Frame,
     /// How much of the next hop has arrived.
     filled_samples: usize,
+    /// It starts one short hop in, so that it seldom falls in the same frame as the singers' step.
+    first_samples: usize,
 }
 
 impl LongWindow {
@@ -28,7 +30,8 @@ impl LongWindow {
         (factor > 1).then(|| Self {
             analysis: Analysis::new(&long),
             frame: Frame::new(long),
-            filled_samples: 0,
+            filled_samples: framing.hop_samples,
+            first_samples: framing.hop_samples,
         })
     }
 
@@ -38,12 +41,16 @@ impl LongWindow {
 
     pub fn reset(&mut self) {
         self.analysis.reset();
-        self.filled_samples = 0;
+        self.filled_samples = self.first_samples;
     }
 
     /// Takes one channel of the hop that completes the mode's next frame.
     pub fn hear(&mut self, channel: usize, hop: &[f32]) {
         self.analysis.newest_hop(channel)[self.filled_samples..][..hop.len()].copy_from_slice(hop);
+    }
+
+    pub fn is_due(&self, short: &Framing) -> bool {
+        self.filled_samples + short.hop_samples == self.frame.framing.hop_samples
     }
 
     /// The long frame that ends with `short`, if one does.

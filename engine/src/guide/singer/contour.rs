@@ -13,9 +13,6 @@ const SUREST_KNOT: usize = 1;
 /// The candidates reach this far, and a voice slides no further than this in one step.
 const REACH_SEMITONES: f32 = 4.0;
 const FASTEST_SLIDE_SEMITONES: f32 = 1.5;
-/// An instrument that is taken for a voice loses more than a voice that is found a little late.
-const SUNG_LOGIT: f32 = 2.5;
-const STILL_SUNG_LOGIT: f32 = 0.5;
 const OCTAVE_SEMITONES: f32 = 12.0;
 
 #[derive(Clone, Copy)]
@@ -30,26 +27,14 @@ pub struct Contour {
 }
 
 impl Contour {
-    /// `None` if the part keeps to its notes. The summary holds the logits that it does not, that
-    /// the voice sounds now, and that it is an octave under or over the guide.
+    /// The logits are that the voice sounds now, and that it is an octave under or over the guide.
     pub fn read(
         outputs: &[Outputs],
-        summary: Outputs,
+        [voiced, lower, higher]: [f32; 3],
         guide_semitones: f32,
-        earlier: Option<Self>,
         end_sample: i64,
         step_samples: i64,
-    ) -> Option<Self> {
-        let [sung, voiced, lower, higher] = summary.0;
-        if sung
-            <= if earlier.is_some() {
-                STILL_SUNG_LOGIT
-            } else {
-                SUNG_LOGIT
-            }
-        {
-            return None;
-        }
+    ) -> Self {
         let candidates = Candidates::around(guide_semitones);
         let mut knots =
             [candidates.best_semitones(outputs, SUREST_KNOT, guide_semitones, REACH_SEMITONES);
@@ -63,13 +48,13 @@ impl Contour {
         } else {
             0.0
         };
-        Some(Self {
+        Self {
             knots_semitones: knots,
             slip_semitones: OCTAVE_SEMITONES * slip,
             is_voiced: voiced > 0.0,
             end_sample,
             step_samples,
-        })
+        }
     }
 
     pub fn is_voiced(&self) -> bool {

@@ -8,6 +8,7 @@ mod candidates;
 mod contour;
 mod line;
 mod salience;
+mod verdict;
 
 use arrayvec::ArrayVec;
 
@@ -20,12 +21,9 @@ use candidates::CANDIDATES;
 use contour::Contour;
 use line::Line;
 use salience::Salience;
+use verdict::Verdict;
 
 const WEIGHTS: &[u8] = include_bytes!("../../../weights/contour.bf16");
-/// A part that has kept to its notes for this long is an instrument, and is left for this long
-/// before it is tried again. That saves most of the work in an ensemble.
-const TRIAL_SECONDS: f32 = 3.0;
-const PAUSE_SECONDS: f32 = 12.0;
 
 /// One part's tracking.
 struct Track {
@@ -34,7 +32,7 @@ struct Track {
     contour: Option<Contour>,
     /// The part's last cue, kept going while the voice outlasts it.
     sustained: Option<Cue>,
-    unsung_seconds: f32,
+    verdict: Verdict,
 }
 
 pub struct Singers {
@@ -49,10 +47,10 @@ pub struct Singers {
 
 impl Singers {
     pub fn new(framing: &Framing) -> Self {
-        let step_samples = framing.hop_samples * framing.pace().recip().round() as usize;
+        let step_samples = framing.hop_samples * framing.hops_per_studio_hop();
         Self {
             salience: Salience::new(framing, step_samples),
-            network: Network::new(WEIGHTS, CANDIDATES, 1.0),
+            network: Network::new(WEIGHTS, CANDIDATES),
             features: vec![Features::ZERO; CANDIDATES],
             tracks: Part::all()
                 .map(|_| Track {
@@ -60,7 +58,7 @@ impl Singers {
                     state: State::new(CANDIDATES),
                     contour: None,
                     sustained: None,
-                    unsung_seconds: 0.0,
+                    verdict: Verdict::default(),
                 })
                 .collect(),
             step_samples: step_samples as i64,
@@ -73,12 +71,8 @@ impl Singers {
         self.waited_samples = 0;
         for track in self.tracks.iter_mut().filter(|track| track.line.is_some()) {
             track.state.reset();
-            (
-                track.line,
-                track.contour,
-                track.sustained,
-                track.unsung_seconds,
-            ) = (None, None, None, 0.0);
+            (track.line, track.contour, track.sustained, track.verdict) =
+                (None, None, None, Verdict::default());
         }
     }
 
@@ -87,7 +81,23 @@ impl Singers {
         self.salience.hear(channel, hop);
     }
 
-    pub fn bend(&mut self, frame: &Frame, cues: &mut Cues, observer: &mut dyn Observer) {
+    /// How many parts the next call of [`Self::bend`] is likely to look into.
+    pub fn lines_due(&self, cues: &Cues, framing: &Framing) -> usize {
+        let steps = self.waited_samples + framing.hop_samples as i64 >= self.step_samples;
+        let is_due = |(part, track): &(Part, &Track)| {
+            let is_cued = || cues.notes.iter().any(|cue| cue.part == Some(*part));
+            steps && track.verdict.is_open() && (track.contour.is_some() || is_cued())
+        };
+        Part::all().zip(&self.tracks).filter(is_due).count()
+    }
+
+    pub fn bend(
+        &mut self,
+        frame: &Frame,
+        noisiness: f32,
+        cues: &mut Cues,
+        observer: &mut dyn Observer,
+    ) {
         // Between the middles of the last two short windows.
         let at_sample = frame.end_sample() - 3 * self.step_samples / 2;
         for (part, track) in Part::all().zip(&mut self.tracks) {
@@ -106,20 +116,27 @@ impl Singers {
         self.waited_samples += frame.framing.hop_samples as i64;
         if self.waited_samples >= self.step_samples {
             self.waited_samples = 0;
-            self.step(frame, &cues.notes, at_sample, observer);
+            self.step(frame, noisiness, &cues.notes, at_sample, observer);
         }
         for (part, track) in Part::all().zip(&mut self.tracks) {
             track.bend(part, frame, cues);
         }
     }
 
-    fn step(&mut self, frame: &Frame, cues: &[Cue], at_sample: i64, observer: &mut dyn Observer) {
+    fn step(
+        &mut self,
+        frame: &Frame,
+        noisiness: f32,
+        cues: &[Cue],
+        at_sample: i64,
+        observer: &mut dyn Observer,
+    ) {
         let step_seconds = frame.framing.seconds(self.step_samples);
         let runs = frame.stages.runs(Stage::Singers);
         let listens = !frame.silent && frame.settings.instrument != Instrument::Piano;
         let mut due = ArrayVec::<_, { Part::COUNT }>::new();
         for (part, track) in Part::all().zip(&mut self.tracks) {
-            let earlier = track.contour.take();
+            let was_sung = track.contour.take().is_some();
             let Some(line) = track
                 .line
                 .filter(|line| listens && line.is_trackable(at_sample, frame))
@@ -127,17 +144,16 @@ impl Singers {
                 continue;
             };
             if runs {
-                track.unsung_seconds =
-                    (track.unsung_seconds + step_seconds) % (TRIAL_SECONDS + PAUSE_SECONDS);
+                track.verdict.wait(step_seconds);
             }
-            if track.unsung_seconds < TRIAL_SECONDS && (runs || observer.wants_examples()) {
-                due.push((part, line, earlier));
+            if track.verdict.is_open() && (runs || observer.wants_examples()) {
+                due.push((part, line, was_sung));
             }
         }
         if !due.is_empty() {
             self.salience.analyse();
         }
-        for (part, line, earlier) in due {
+        for (part, line, was_sung) in due {
             candidates::describe(
                 &line,
                 cues,
@@ -156,18 +172,18 @@ impl Singers {
             }
             if runs {
                 let track = &mut self.tracks[part.index()];
-                let (outputs, summary) = self.network.run(&self.features, &mut track.state);
-                track.contour = Contour::read(
-                    outputs,
-                    summary,
-                    line.note.semitones(),
-                    earlier,
-                    frame.end_sample(),
-                    self.step_samples,
-                );
-                if track.contour.is_some() {
-                    track.unsung_seconds = 0.0;
-                }
+                let (outputs, summary) = self.network.run(&self.features, &mut track.state, 1.0);
+                let [sung, logits @ ..] = summary.0;
+                let is_sung = track.verdict.judge(sung, was_sung, noisiness, step_seconds);
+                track.contour = is_sung.then(|| {
+                    Contour::read(
+                        outputs,
+                        logits,
+                        line.note.semitones(),
+                        frame.end_sample(),
+                        self.step_samples,
+                    )
+                });
             }
         }
     }

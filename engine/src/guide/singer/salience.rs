@@ -15,8 +15,6 @@ use crate::{Framing, semitones_to_hz};
 pub const POINTS_PER_SEMITONE: f32 = 8.0;
 /// The scale runs from key 0 to where a voice's harmonics turn to noise, at 7.9 kHz.
 const POINTS: usize = 119 * POINTS_PER_SEMITONE as usize;
-/// A peak is measured against the mean of this many cells to each side: about a harmonic's spacing.
-const SURROUNDING_CELLS: usize = 1;
 /// Detail 30 dB under the mean bin is not worth a logarithm's emphasis.
 const FLOOR_SHARE: f32 = 1e-3;
 const LOWEST_POWER: f32 = 1e-30;
@@ -37,6 +35,26 @@ pub struct Point {
     background: f32,
 }
 
+/// A place between two values of a row.
+struct Position {
+    index: usize,
+    beyond: f32,
+}
+
+impl Position {
+    fn new(position: f32) -> Self {
+        Self {
+            index: position as usize,
+            beyond: position.fract(),
+        }
+    }
+
+    #[inline(always)]
+    fn read(&self, row: &[f32]) -> f32 {
+        row[self.index] + (row[self.index + 1] - row[self.index]) * self.beyond
+    }
+}
+
 pub struct Salience {
     downmix: Downmix,
     fft: untutti_fft::Forward,
@@ -48,7 +66,10 @@ pub struct Salience {
     /// By bin, in whole cells, as far as the scale goes.
     nepers: Vec<f32>,
     cell_nepers: Vec<f32>,
-    point_bins: Vec<f32>,
+    /// The mean of each cell and its two neighbours, which span about a harmonic's spacing.
+    surroundings: Vec<f32>,
+    /// Where each point lies among the bins, and among the middles of the cells.
+    positions: Vec<[Position; 2]>,
     points: Vec<Point>,
     usual_nepers: Option<f32>,
     step_seconds: f32,
@@ -76,7 +97,10 @@ impl Salience {
             fft,
             nepers: vec![0.0; cells * CELL_BINS],
             cell_nepers: vec![0.0; cells],
-            point_bins,
+            surroundings: vec![0.0; cells],
+            positions: (point_bins.iter())
+                .map(|&bins| [bins, (bins / CELL_BINS as f32 - 0.5).max(0.0)].map(Position::new))
+                .collect(),
             points: vec![Point::default(); POINTS],
             usual_nepers: None,
             step_seconds: step_samples as f32 / framing.sample_rate_hz,
@@ -97,7 +121,7 @@ impl Salience {
             self.history.copy_within(hop.len().., 0);
             self.history[kept..].copy_from_slice(hop);
         } else {
-            self.downmix.fold(&mut self.history[kept..], hop);
+            self.downmix.fold_hop(&mut self.history[kept..], hop);
         }
     }
 
@@ -128,7 +152,8 @@ vectorised! {
             nepers,
             cell_nepers,
             points,
-            point_bins,
+            positions,
+            surroundings,
             ..
         } = salience;
         nepers.fill(0.0);
@@ -154,17 +179,13 @@ vectorised! {
         salience.usual_nepers = Some(usual);
         let step = salience.step_seconds / BACKGROUND_SECONDS;
         let last_cell = cell_nepers.len() - 1;
-        for (point, &position) in points.iter_mut().zip(point_bins.iter()) {
-            let bin = position as usize;
-            let here = nepers[bin] + (nepers[bin + 1] - nepers[bin]) * (position - bin as f32);
-            // A box of three cells, slid smoothly along them.
-            let centre = (position / CELL_BINS as f32 - 0.5).max(0.0);
-            let (cell, beyond) = (centre as usize, centre - (centre as usize) as f32);
-            let around = (1.0 - beyond) * cell_nepers[cell.saturating_sub(SURROUNDING_CELLS)]
-                + cell_nepers[cell]
-                + cell_nepers[cell + 1]
-                + beyond * cell_nepers[(cell + 1 + SURROUNDING_CELLS).min(last_cell)];
-            point.earlier_contrast = std::mem::replace(&mut point.contrast, here - around / 3.0);
+        for (cell, mean) in surroundings.iter_mut().enumerate() {
+            let (below, above) = (cell.saturating_sub(1), (cell + 1).min(last_cell));
+            *mean = (cell_nepers[below] + cell_nepers[cell] + cell_nepers[above]) / 3.0;
+        }
+        for (point, [in_bins, in_cells]) in points.iter_mut().zip(positions.iter()) {
+            let here = in_bins.read(nepers);
+            point.earlier_contrast = std::mem::replace(&mut point.contrast, here - in_cells.read(surroundings));
             point.level = here - usual;
             point.novelty = point.level - point.background;
             point.background += point.novelty * step;

@@ -3,7 +3,7 @@
 use super::lines::LineShapes;
 use super::pitch::Pitch;
 use crate::dsp::simd::Lanes;
-use crate::dsp::strip::{Around, CELL_BINS, Cell, STRIP_BINS, Strip};
+use crate::dsp::strip::{Around, STRIP_BINS, Strip};
 use crate::model::partials::{MAX_HARMONICS, Partials};
 
 /// No partial is taken to be fainter than this beside a strong one, so that logarithms stay finite.
@@ -58,10 +58,12 @@ impl HarmonicMask {
         for partial in 0..self.count.min(MAX_HARMONICS) {
             let around =
                 Around::<STRIP_BINS>::new(pitch.fundamental_bins() * pitch.ratios().0[partial]);
-            let line = shapes.line(partial, around.offsets_bins);
             self.first_bins[partial] = around.first_bin;
-            self.lines[partial] = line;
-            self.areas.0[partial] = line.sum();
+            self.lines[partial] = shapes.line(partial, around.offsets_bins);
+        }
+        // Summed afterwards, as sums in that loop would halve the width of its SIMD.
+        for (area, line) in self.areas.0.iter_mut().zip(&self.lines).take(self.count) {
+            *area = line.sum();
         }
     }
 
@@ -76,27 +78,15 @@ impl HarmonicMask {
     /// Shares `power` out to partials of these `powers`, each by its part of `modelled`.
     #[inline(always)]
     pub fn observe(&mut self, powers: Partials, power: &[f32], modelled: &[f32], level: f32) {
-        // Summed afterwards, as sums in this loop would keep it from using SIMD.
-        let [mut claimed, mut covered] = [[Cell::ZERO; MAX_HARMONICS]; 2];
+        let [mut claimed, mut covered] = [Partials::ZERO; 2];
         for partial in 0..self.count.min(MAX_HARMONICS) {
             let (line, first_bin) = (self.lines[partial], self.first_bins[partial]);
             let own = line * powers.0[partial];
             let share = own / Strip::load(modelled, first_bin).max(own + f32::MIN_POSITIVE);
-            claimed[partial] = halved(share * Strip::load(power, first_bin));
-            covered[partial] = halved(share * line);
+            claimed.0[partial] = (share * Strip::load(power, first_bin)).sum();
+            covered.0[partial] = (share * line).sum();
         }
-        let (claimed, covered) = (sums(&claimed), sums(&covered));
         self.amplitudes = (claimed / self.areas).sqrt() + FAINTEST_AMPLITUDE * level.sqrt();
         self.purity = covered / self.areas;
     }
-}
-
-#[inline(always)]
-fn halved(strip: Strip) -> Cell {
-    Cell::load(&strip.0, 0) + Cell::load(&strip.0, CELL_BINS)
-}
-
-#[inline(never)]
-fn sums(cells: &[Cell; MAX_HARMONICS]) -> Partials {
-    Partials::from_fn(|partial| cells[partial].sum())
 }

@@ -45,8 +45,8 @@ use waveform::NoteWaveform;
 
 /// A note that fills less of the window than this does not sound.
 const LEAST_ACTIVITY: f32 = 0.001;
-/// Higher partials of the rest's notes are as well left to the guard, for half the work.
-const REST_PARTIALS: usize = 16;
+/// Higher partials of the rest's notes are as well left to the guard, for far less work.
+const REST_PARTIALS: usize = 12;
 /// The share of a note model's rise that the gain is expected to follow.
 const NOTE_MODEL_TRUST: f32 = 0.5;
 

@@ -17,6 +17,8 @@ const PITCH_HEADROOM: f32 = 1.05;
 /// Higher harmonics add cost, and little that the lower ones do not say.
 const SEARCH_HARMONICS: usize = 12;
 const MAX_CANDIDATES: usize = 11;
+/// A parabola needs this many.
+const FEWEST_CANDIDATES: usize = 3;
 /// A move this large in one Studio hop costs as much as a strong partial that is missed, in the
 /// attack and after it.
 const ATTACK_MOVE_CENTS: f32 = 300.0;
@@ -28,7 +30,7 @@ const FURTHEST_CENTS: f32 = 70.0;
 const CENTS_PER_NEPER: f32 = 1200.0 / std::f32::consts::LN_2;
 
 /// A row of candidates around the present pitch.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Grid {
     step_cents: f32,
     candidates: usize,
@@ -43,7 +45,7 @@ impl Grid {
     /// Settles the pitch once the gains have been fitted.
     pub const FINE: Self = Self {
         step_cents: 2.5,
-        candidates: 3,
+        candidates: FEWEST_CANDIDATES,
     };
 
     fn cents_at(self, candidate: f32) -> f32 {
@@ -164,15 +166,27 @@ impl Pitch {
         // A short window tells pitches apart less sharply, so the guide must weigh less against it.
         let stray_cents = STRAY_CENTS / framing.pace().sqrt();
 
-        let mut costs = misfits(self, trajectory.sweep_bins, powers, grid, evidence, framing);
-        let costs = &mut costs[..grid.candidates];
-        for (candidate, cost) in costs.iter_mut().enumerate() {
-            let cents = strayed_cents + grid.cents_at(candidate as f32);
-            *cost = *cost / evidence.level.sqrt()
-                + ((cents - before_cents) / move_cents).powi(2)
-                + (cents / stray_cents).powi(2);
+        let best_cents = |grid: Grid| {
+            let mut costs = misfits(self, trajectory.sweep_bins, powers, grid, evidence, framing);
+            let costs = &mut costs[..grid.candidates];
+            for (candidate, cost) in costs.iter_mut().enumerate() {
+                let cents = strayed_cents + grid.cents_at(candidate as f32);
+                *cost = *cost / evidence.level.sqrt()
+                    + ((cents - before_cents) / move_cents).powi(2)
+                    + (cents / stray_cents).powi(2);
+            }
+            grid.cents_at(lowest(costs))
+        };
+        // Most notes have hardly moved, which the middle of the grid is enough to show.
+        let middle = Grid {
+            candidates: grid.candidates.min(FEWEST_CANDIDATES),
+            ..grid
+        };
+        let mut moved_cents = best_cents(middle);
+        if middle.candidates < grid.candidates && moved_cents.abs() >= -middle.cents_at(0.0) {
+            moved_cents = best_cents(grid);
         }
-        let cents = (strayed_cents + grid.cents_at(lowest(costs))).clamp(
+        let cents = (strayed_cents + moved_cents).clamp(
             -FURTHEST_CENTS - tuning_cents,
             FURTHEST_CENTS - tuning_cents,
         );

@@ -5,7 +5,7 @@
 //! share of each bin, so it listens between the partials.
 
 use crate::Framing;
-use crate::dsp::simd::vectorised;
+use crate::dsp::simd::{sum_of, vectorised};
 use crate::dsp::strip::{CELL_BINS, Cell, MARGIN_BINS};
 
 /// In a noisy frame the floor rises to this many times the guard's typical level, as noise is
@@ -95,8 +95,7 @@ impl Guard {
     pub fn assess(&mut self, framing: &Framing) {
         let cell_of = |hz: f32| framing.cell_of(hz).min(self.cells - 1);
         let band = &self.levels[cell_of(NOISE_FROM_HZ)..=cell_of(FLOOR_BAND_HZ)];
-        let typical =
-            (band.iter().map(|level| level.sqrt()).sum::<f32>() / band.len() as f32).powi(2);
+        let typical = (sum_of(band, f32::sqrt) / band.len() as f32).powi(2);
         let share = typical * (band.len() * CELL_BINS) as f32 / (self.total_power + LOWEST_FLOOR);
         self.noisiness = (share / NOISY_SHARE).min(1.0);
         self.floor = self.least_floor + HIDDEN_NOISE * typical * self.noisiness;

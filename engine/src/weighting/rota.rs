@@ -1,0 +1,43 @@
+//! In which frames a part's gains are decided anew. Between them the last ones hold.
+//!
+//! Short frames leave no time to run the network for every part in each, so the parts take turns.
+
+use crate::Framing;
+use crate::frame::Frame;
+
+#[derive(Clone, Copy)]
+pub struct Rota {
+    /// Each part is due once in this many frames.
+    frames: usize,
+}
+
+impl Rota {
+    pub const EVERY_FRAME: Self = Self { frames: 1 };
+
+    /// Several parts are due as often as in Studio, and one by itself twice as often.
+    pub fn new(parts: usize, framing: &Framing) -> Self {
+        Self {
+            frames: framing
+                .hops_per_studio_hop()
+                .div_ceil(if parts == 1 { 2 } else { 1 }),
+        }
+    }
+
+    /// The first turn falls beside the singers' steps, which come at whole Studio hops.
+    pub fn is_due(self, turn: usize, frame: &Frame) -> bool {
+        (frame.number() + turn + 1).is_multiple_of(self.frames)
+    }
+
+    /// The framing as a part sees it that is only due so often.
+    pub fn framing(self, framing: &Framing) -> Framing {
+        Framing {
+            hop_samples: self.frames * framing.hop_samples,
+            ..*framing
+        }
+    }
+
+    /// The time between two of its turns, beside a Studio hop.
+    pub fn pace(self, framing: &Framing) -> f32 {
+        self.frames as f32 * framing.pace()
+    }
+}
