@@ -92,7 +92,7 @@ pub fn caf_samples(file: &mut (impl Read + Seek)) -> Result<Option<(Encoding, Ra
         b"lpcm" => Coding::Signed,
         b"alaw" => Coding::ALaw,
         b"ulaw" => Coding::MuLaw,
-        b"aac " | b"alac" | b"flac" | b"ima4" | b"opus" | b".mp2" | b".mp3" => return Ok(None),
+        b"aac " | b"alac" | b"ima4" | b".mp2" | b".mp3" => return Ok(None),
         code => return Err(unsupported::apple_codec(code)),
     };
     let encoding = Encoding {

@@ -7,7 +7,8 @@ use std::collections::VecDeque;
 use std::io::{ErrorKind, Seek};
 
 use anyhow::{Result, anyhow, ensure};
-use symphonia::core::codecs::audio::well_known::CODEC_ID_FLAC;
+use symphonia::core::codecs::CodecParameters;
+use symphonia::core::codecs::audio::well_known::{CODEC_ID_FLAC, CODEC_ID_MP2, CODEC_ID_MP3};
 use symphonia::core::errors::Error;
 use symphonia::core::formats::well_known::{FORMAT_ID_ISOMP4, FORMAT_ID_MKV, FORMAT_ID_OGG};
 use symphonia::core::formats::{FormatReader, Track, TrackType};
@@ -92,7 +93,7 @@ impl Packets {
             _ if parameters.is_some_and(|audio| audio.codec == CODEC_ID_FLAC) => Clock::Flac,
             _ => Clock::Counted,
         };
-        Ok(Self {
+        let mut packets = Self {
             container,
             track,
             clock,
@@ -101,7 +102,26 @@ impl Packets {
             end_timestamp: None,
             latest_timestamp: 0,
             picture_start_seconds: None,
-        })
+        };
+        packets.correct_mpeg_layer()?;
+        Ok(packets)
+    }
+
+    /// MP4 has one name for MP2 and MP3, so only a packet's own header tells them apart.
+    fn correct_mpeg_layer(&mut self) -> Result<()> {
+        const LAYER_BITS: u8 = 0b110;
+        const SECOND_LAYER: u8 = 0b100;
+        if self.clock == Clock::Mp4 {
+            self.look_ahead()?;
+            let flags = self.ahead.front().and_then(|packet| packet.data.get(1));
+            if let Some(CodecParameters::Audio(audio)) = &mut self.track.codec_params
+                && audio.codec == CODEC_ID_MP3
+                && flags.is_some_and(|flags| flags & LAYER_BITS == SECOND_LAYER)
+            {
+                audio.codec = CODEC_ID_MP2;
+            }
+        }
+        Ok(())
     }
 
     pub fn track(&self) -> &Track {
@@ -149,13 +169,7 @@ impl Packets {
     }
 
     pub fn take(&mut self) -> Result<Option<Packet>> {
-        while self.ahead.len() < LOOK_AHEAD_PACKETS && !self.has_ended {
-            match self.read()? {
-                Some(packet) if packet.track_id == self.track.id => self.add(packet)?,
-                Some(packet) => self.pass(&packet),
-                None => self.has_ended = true,
-            }
-        }
+        self.look_ahead()?;
         let mut packet = self.ahead.pop_front();
         // Jitter makes Symphonia trim the ends of pages midway.
         if let (Some(packet), Some(next)) = (&mut packet, self.ahead.front())
@@ -164,6 +178,17 @@ impl Packets {
             packet.trim_end = Duration::ZERO;
         }
         Ok(packet)
+    }
+
+    fn look_ahead(&mut self) -> Result<()> {
+        while self.ahead.len() < LOOK_AHEAD_PACKETS && !self.has_ended {
+            match self.read()? {
+                Some(packet) if packet.track_id == self.track.id => self.add(packet)?,
+                Some(packet) => self.pass(&packet),
+                None => self.has_ended = true,
+            }
+        }
+        Ok(())
     }
 
     fn read(&mut self) -> Result<Option<Packet>> {

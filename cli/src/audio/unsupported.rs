@@ -93,7 +93,8 @@ pub fn apple_codec(code: &[u8]) -> Error {
     refusal(match code {
         b"ac-3" | b"sac3" => "AC-3",
         b"ec-3" => "E-AC-3",
-        b".mp2" => "MP2 in a MOV file",
+        b"opus" => "Opus in a CAF file",
+        b"flac" => "FLAC in a CAF file",
         b"ac-4" => "AC-4",
         b"mlpa" => "Dolby TrueHD",
         [b'd', b't', b's', _] => "DTS",
@@ -133,10 +134,11 @@ pub fn matroska_codec(start: &[u8]) -> Option<Error> {
         .windows(4)
         .position(|bytes| matches!(bytes, [0x86, 0x80..=0xff, b'A', b'_']))?;
     let name = start[at + 2..].get(..usize::from(start[at + 1] & 0x7f))?;
-    Some(refusal(format_args!(
-        "the Matroska codec {}",
-        name.escape_ascii()
-    )))
+    Some(match name {
+        b"A_PCM/INT/LIT" | b"A_PCM/INT/BIG" => refusal("PCM of this depth in a Matroska file"),
+        b"A_MS/ACM" => refusal("A-law, µ-law, ADPCM or another Windows codec in a Matroska file"),
+        _ => refusal(format_args!("the Matroska codec {}", name.escape_ascii())),
+    })
 }
 
 pub fn explain(fault: Fault) -> Error {

@@ -100,7 +100,11 @@ fn what_is_not_read_is_refused_by_its_name() {
         ("eac3.mp4", "E-AC-3"),
         ("pcm_s16be.au", "Sun audio (AU)"),
         ("libspeex.ogg", "Speex"),
-        ("pcm_u8.mkv", "A_PCM/INT/LIT"),
+        ("pcm_u8.mkv", "PCM of this depth in a Matroska file"),
+        ("pcm_alaw.mkv", "Windows codec in a Matroska file"),
+        ("libopus.caf", "Opus in a CAF file"),
+        ("flac.caf", "FLAC in a CAF file"),
+        ("libvorbis.mp4", "Vorbis in an MP4 file"),
         ("libmp3lame.avi", "AVI"),
         ("aac.ts", "transport stream (TS or MTS)"),
     ] {

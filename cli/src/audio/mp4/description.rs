@@ -63,6 +63,10 @@ impl Entry {
         self.atom.name_position
     }
 
+    pub fn is_mp2(&self) -> bool {
+        self.atom.name == *b".mp2"
+    }
+
     pub fn speakers(&self, boxes: &mut Boxes<impl Read + Seek>) -> Result<Option<Speakers>> {
         Ok(self
             .child(boxes, b"chan")?
@@ -79,7 +83,10 @@ impl Entry {
         })?;
         let order = ByteOrder::little_if(Big.field(&self.child(boxes, b"enda")?, 0..2) == Some(1));
         let (coding, bits, byte_order) = match &self.atom.name {
-            b"mp4a" | b".mp3" | b"fLaC" | b"Opus" => return Ok(None),
+            b"mp4a" if is_vorbis(&self.child(boxes, b"esds")?) => {
+                return Err(unsupported::refusal("Vorbis in an MP4 file"));
+            }
+            b"mp4a" | b".mp2" | b".mp3" | b"fLaC" | b"Opus" => return Ok(None),
             b"alac" => {
                 let settings = self.child(boxes, b"alac")?;
                 let mut parameters = AudioCodecParameters::new();
@@ -184,4 +191,10 @@ impl Entry {
             Ok(plain)
         }
     }
+}
+
+/// Vorbis has no name of its own in MP4. Its first header is among the decoder's settings.
+fn is_vorbis(settings: &[u8]) -> bool {
+    const MARK: &[u8] = b"\x01vorbis";
+    settings.windows(MARK.len()).any(|bytes| bytes == MARK)
 }

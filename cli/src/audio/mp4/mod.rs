@@ -55,6 +55,9 @@ pub fn read_movie(file: &mut (impl Read + Seek), warnings: &mut Vec<String>) -> 
     let description = entry.description(boxes)?;
     if description.is_some() {
         patches.push((entry.name_position(), HIDDEN));
+    } else if entry.is_mp2() {
+        // Symphonia knows only this name for MPEG audio.
+        patches.push((entry.name_position(), *b".mp3"));
     }
     if let Some(Description::Pcm(encoding)) = &description {
         // Older programs give 1 as the size of every uncompressed sample.
