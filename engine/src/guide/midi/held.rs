@@ -6,7 +6,7 @@
 use arrayvec::ArrayVec;
 
 use super::channels::Channels;
-use super::keyboard::CAPACITY;
+use super::note::CAPACITY;
 
 /// The sounding MIDI notes and the state of the channels. See [`crate::Engine::take_held`].
 #[non_exhaustive]

@@ -4,13 +4,10 @@ use super::channel::Change;
 use super::channels::{CHANNELS, Channels, REST_CHANNEL};
 use super::curve::{Curve, Timing};
 use super::held::{Held, HeldKey};
-use super::note::{Holder, Note, Standing};
-use super::voices::Assignment;
+use super::note::{Assignment, CAPACITY, Holder, Note, Standing};
 use crate::guide::given::HIGHEST_KEY;
 use crate::*;
 
-/// Room for a full model, and for as many new notes to replace it within one hop.
-pub const CAPACITY: usize = 2 * MAX_NOTES;
 /// The reach of a note's own tuning in CLAP and VST3.
 const WIDEST_TUNING_SEMITONES: f32 = 120.0;
 

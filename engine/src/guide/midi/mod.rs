@@ -157,7 +157,7 @@ fn leave_out_faintest(notes: &mut [Note], frame: &Frame, modelled: &[NoteReport]
         return;
     }
     let start_sample = frame.end_sample() - frame.framing.window_samples as i64;
-    let mut ranked = ArrayVec::<_, { keyboard::CAPACITY }>::new();
+    let mut ranked = ArrayVec::<_, { note::CAPACITY }>::new();
     for (index, note) in notes.iter().enumerate() {
         if note.standing != Standing::LeftOut && note.guides(frame) {
             let is_new = note.standing == Standing::Waiting || note.onset_sample > start_sample;

@@ -2,12 +2,13 @@
 
 use super::channels::REST_CHANNEL;
 use super::curve::{Curve, Timing};
-use super::voices::Assignment;
 use crate::frame::Frame;
 use crate::guide::Cue;
 use crate::guide::given::{HIGHEST_KEY, contour_samples, on_keyboard, tuning_semitones};
 use crate::*;
 
+/// Room for a full model, and for as many new notes to replace it within one hop.
+pub const CAPACITY: usize = 2 * MAX_NOTES;
 /// A lifted note with less presence than this, for this long, has died or has lost its note-off.
 const ABSENT_PRESENCE: f32 = 0.1;
 const LONGEST_ABSENCE_SECONDS: f32 = 1.0;
@@ -32,6 +33,15 @@ pub enum Standing {
     LeftOut,
     Waiting,
     Cued,
+}
+
+/// How far a note has come with its voice.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Assignment {
+    New,
+    Loose { seconds: f32 },
+    Settled,
+    Left,
 }
 
 pub struct Note {

@@ -7,8 +7,7 @@
 
 use arrayvec::ArrayVec;
 
-use super::keyboard::CAPACITY;
-use super::note::Note;
+use super::note::{Assignment, CAPACITY, Note};
 use crate::Part;
 
 /// The notes of a chord arrive within this time.
@@ -26,15 +25,6 @@ const CROSSING_SEMITONES: f32 = 3.0;
 /// An overlap is less like a legato the longer it lasts, until it outweighs any leap.
 const OVERLAP_DOUBLING_SECONDS: f32 = 0.075;
 const MOST_DOUBLINGS: f32 = 4.0;
-
-/// How far a note has come with its voice.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Assignment {
-    New,
-    Loose { seconds: f32 },
-    Settled,
-    Left,
-}
 
 #[derive(Clone, Copy)]
 struct Voice {
