@@ -66,3 +66,25 @@ impl Downmix {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Config, Mode};
+
+    #[test]
+    fn a_hop_of_either_polarity_adds_up() {
+        let config = Config {
+            sample_rate_hz: 48_000,
+            channels: 2,
+            mode: Mode::Live,
+        };
+        let tone: Vec<f32> = (0..270).map(|index| (0.1 * index as f32).sin()).collect();
+        let times = |gain: f32| Vec::from_iter(tone.iter().map(|sample| gain * sample));
+        for polarity in [1.0, -1.0] {
+            let mut sum = tone.clone();
+            Downmix::new(&Framing::new(config).unwrap()).fold_hop(&mut sum, &times(polarity));
+            assert_eq!(sum, times(2.0));
+        }
+    }
+}

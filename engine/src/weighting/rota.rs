@@ -41,3 +41,34 @@ impl Rota {
         self.frames as f32 * framing.pace()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Config, Mode};
+
+    /// The turns that are due in each of four frames.
+    fn due_turns(mode: Mode, parts: usize) -> [Vec<usize>; 4] {
+        let config = Config {
+            sample_rate_hz: 48_000,
+            channels: 2,
+            mode,
+        };
+        let mut frame = Frame::new(Framing::new(config).unwrap());
+        let rota = Rota::new(parts, &frame.framing);
+        [(); 4].map(|()| {
+            frame.centre_sample += frame.framing.hop_samples as i64;
+            (0..parts)
+                .filter(|&turn| rota.is_due(turn, &frame))
+                .collect()
+        })
+    }
+
+    #[test]
+    fn four_parts_take_turns_in_live_and_are_all_due_in_studio() {
+        let mut turns = due_turns(Mode::Live, 4);
+        turns.sort();
+        assert_eq!(turns, [[0], [1], [2], [3]]);
+        assert_eq!(due_turns(Mode::Studio, 4), [[0, 1, 2, 3]; 4]);
+    }
+}

@@ -52,3 +52,35 @@ impl Verdict {
         is_sung
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const STEP_SECONDS: f32 = 0.02;
+
+    fn trial_seconds(logit: f32) -> f32 {
+        let (mut verdict, mut seconds) = (Verdict::default(), 0.0);
+        while verdict.is_open() {
+            assert!(!verdict.judge(logit, false, 0.0, STEP_SECONDS));
+            verdict.wait(STEP_SECONDS);
+            seconds += STEP_SECONDS;
+        }
+        seconds
+    }
+
+    #[test]
+    fn a_clear_instrument_has_a_shorter_trial_than_a_doubtful_one() {
+        assert!(trial_seconds(-8.0) < 0.5);
+        assert!(trial_seconds(1.0) > 2.9);
+    }
+
+    #[test]
+    fn a_wide_vibrato_is_no_voice_in_a_clean_mix_but_a_clear_voice_is() {
+        let is_sung =
+            |logit, noisiness| Verdict::default().judge(logit, false, noisiness, STEP_SECONDS);
+        assert!(is_sung(3.5, 0.3));
+        assert!(!is_sung(3.5, 0.0));
+        assert!(is_sung(7.0, 0.0));
+    }
+}
