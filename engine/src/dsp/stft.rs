@@ -53,6 +53,11 @@ impl Analysis {
         &mut self.history[channel][self.framing.window_samples - self.framing.hop_samples..]
     }
 
+    /// All the samples of one channel's next window, for a caller that keeps its own history.
+    pub fn whole_window(&mut self, channel: usize) -> &mut [f32] {
+        &mut self.history[channel]
+    }
+
     /// Analyses the window that the newest hop completed, and moves on by a hop. A window that
     /// holds nothing audible leaves `spectrum` alone, and gives false.
     pub fn transform(&mut self, spectrum: &mut Spectrum) -> bool {

@@ -38,4 +38,10 @@ impl HeardNote {
             directions: comb.directions(peaks),
         }
     }
+
+    /// The sum of its partials' squared amplitudes.
+    pub fn power(&self, peaks: &Peaks) -> f32 {
+        let roots = self.mass.map(|mass| peaks.absolute(mass));
+        roots.squared().squared().sum()
+    }
 }

@@ -1,10 +1,11 @@
 //! Notes from the pitch of the sidechain.
 //!
 //! `signal` resamples it, `periods` proposes periods, `path` chooses among them, `notes` finds the
-//! boundaries and `contour` measures the pitch exactly. Nothing waits for more sound: what is
-//! learned late is backdated.
+//! boundaries and `contour` measures the pitch exactly. `harmonies` adds the voices beside that line.
+//! Nothing waits for more sound: what is learned late is backdated.
 
 mod contour;
+mod harmonies;
 mod notes;
 mod path;
 mod periods;
@@ -12,11 +13,12 @@ mod signal;
 #[cfg(test)]
 mod tests;
 
-use super::cue::{Cue, Cues, PLAIN_VELOCITY};
+use super::cue::{CONTOUR_POINTS, Cue, Cues, PLAIN_VELOCITY};
 use super::given::{self, contour_samples, on_keyboard, tuning_semitones};
 use crate::frame::Frame;
 use crate::*;
 use contour::Contour;
+use harmonies::Harmonies;
 use notes::{Note, Notes};
 use path::Path;
 use periods::{Periods, STEP_TICKS, semitones_of};
@@ -27,6 +29,7 @@ pub struct SidechainGuide {
     periods: Periods,
     path: Path,
     notes: Notes,
+    harmonies: Box<Harmonies>,
     /// Where the sidechain goes on, if it does so without a break.
     next_sample: Option<i64>,
 }
@@ -38,12 +41,14 @@ impl SidechainGuide {
             periods: Periods::new(),
             path: Path::new(),
             notes: Notes::default(),
+            harmonies: Box::new(Harmonies::new()),
             next_sample: None,
         }
     }
 
     pub fn reset(&mut self) {
         self.notes = Notes::default();
+        self.harmonies.reset();
         self.next_sample = None;
     }
 
@@ -53,6 +58,7 @@ impl SidechainGuide {
             self.periods.reset();
             self.path.reset();
             self.notes.restart();
+            self.harmonies.reset();
         }
         self.next_sample = Some(start_sample + samples.len() as i64);
         for &sample in samples {
@@ -74,6 +80,18 @@ impl SidechainGuide {
                 cues.push(self.cue_of(note, frame, delay_samples));
             }
         }
+        if (frame.number()).is_multiple_of(frame.framing.hops_per_studio_hop()) {
+            let end_tick = self.signal.tick_of(frame.end_sample() - delay_samples);
+            (self.harmonies).listen(&self.signal, end_tick, &self.path, &mut self.notes);
+        }
+        for harmony in self.harmonies.list() {
+            cues.push(steady_cue(
+                harmony.serial,
+                harmony.semitones,
+                delayed(harmony.onset_tick),
+                &frame.settings,
+            ));
+        }
         self.notes.list.retain(|note| {
             note.offset_tick
                 .is_none_or(|offset| delayed(offset) > frame.centre_sample)
@@ -84,23 +102,38 @@ impl SidechainGuide {
         let Self { signal, path, .. } = self;
         let delayed = |tick| signal.sample_of(tick) + delay_samples;
         let ticks = contour_samples(frame).map(|sample| signal.tick_of(sample - delay_samples));
-        let sounding_semitones = |octaves| {
-            on_keyboard(semitones_of(octaves) + frame.settings.transpose_semitones as f32)
-        };
-        let key = sounding_semitones(note.key_octaves) - tuning_semitones(&frame.settings);
+        let octaves = Contour { signal, path, note }.octaves_at(ticks);
         Cue {
-            id: NoteId {
-                origin: Origin::Sidechain,
-                serial: note.serial,
-            },
-            part: Some(Part::FIRST),
-            key: on_keyboard(key).round() as u8,
-            contour_semitones: Contour { signal, path, note }
-                .octaves_at(ticks)
-                .map(sounding_semitones),
-            onset_sample: delayed(note.onset_tick),
+            contour_semitones: octaves
+                .map(|octaves| sounding(semitones_of(octaves), &frame.settings)),
             offset_sample: note.offset_tick.map(delayed),
-            velocity: PLAIN_VELOCITY,
+            ..steady_cue(
+                note.serial,
+                semitones_of(note.key_octaves),
+                delayed(note.onset_tick),
+                &frame.settings,
+            )
         }
     }
+}
+
+/// A note that holds the pitch that it has in the sidechain.
+fn steady_cue(serial: u64, semitones: f32, onset_sample: i64, settings: &Settings) -> Cue {
+    let semitones = sounding(semitones, settings);
+    Cue {
+        id: NoteId {
+            origin: Origin::Sidechain,
+            serial,
+        },
+        part: Some(Part::FIRST),
+        key: on_keyboard(semitones - tuning_semitones(settings)).round() as u8,
+        contour_semitones: [semitones; CONTOUR_POINTS],
+        onset_sample,
+        offset_sample: None,
+        velocity: PLAIN_VELOCITY,
+    }
+}
+
+fn sounding(semitones: f32, settings: &Settings) -> f32 {
+    on_keyboard(semitones + settings.transpose_semitones as f32)
 }

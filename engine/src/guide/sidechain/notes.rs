@@ -3,7 +3,7 @@
 use arrayvec::ArrayVec;
 
 use super::path::{Path, REVISABLE_STEPS, is_slide};
-use super::periods::{STEP_TICKS, lateness_ticks};
+use super::periods::{STEP_TICKS, lateness_ticks, semitones_of};
 
 /// Enough for a fast run during the longest guide delay.
 const CAPACITY: usize = 32;
@@ -75,6 +75,21 @@ impl Notes {
         self.next_step = path.count();
     }
 
+    /// Whether the line sounds at this pitch, at this tick or after it.
+    pub fn holds(&self, semitones: f32, tick: i64) -> bool {
+        self.list.iter().any(|note| {
+            note.offset_tick.is_none_or(|offset| offset > tick)
+                && [note.last_octaves, note.key_octaves]
+                    .iter()
+                    .any(|&octaves| (semitones_of(octaves) - semitones).abs() < OTHER_KEY_SEMITONES)
+        })
+    }
+
+    pub fn take_serial(&mut self) -> u64 {
+        self.next_serial += 1;
+        self.next_serial - 1
+    }
+
     /// Where the run that holds `step` began, if the path has been revised since it was read.
     fn first_step_of(&self, step: i64, path: &Path) -> i64 {
         let earliest = self.list.last().map_or(0, |note| match note.offset_tick {
@@ -99,8 +114,9 @@ impl Notes {
         if self.list.is_full() {
             self.list.remove(0);
         }
+        let serial = self.take_serial();
         self.list.push(Note {
-            serial: self.next_serial,
+            serial,
             first_step,
             last_step: step,
             onset_tick,
@@ -110,7 +126,6 @@ impl Notes {
             last_octaves: octaves,
             strayed_steps: 0,
         });
-        self.next_serial += 1;
     }
 }
 

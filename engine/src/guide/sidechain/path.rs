@@ -3,7 +3,9 @@
 //! This is Viterbi's algorithm with no fixed delay. The newest steps are decided at once, and may
 //! be revised when more has been heard.
 
-use super::periods::{Candidate, MAX_CANDIDATES, Proposal, STEP_TICKS};
+use std::ops::Range;
+
+use super::periods::{Candidate, MAX_CANDIDATES, Proposal, STEP_TICKS, semitones_of};
 use super::signal::{HISTORY_SAMPLES, RATE_HZ};
 
 pub const HISTORY_STEPS: usize = HISTORY_SAMPLES / STEP_TICKS;
@@ -26,7 +28,7 @@ const FASTEST_SLIDE_COST: f32 = 0.5;
 const LEAP_COST: f32 = 4.0;
 
 /// Sound this far under the line's level may be bleed, and must be the more periodic the fainter.
-const BLEED_DB: f32 = 8.0;
+const BLEED_DB: f32 = 3.0;
 const BLEED_COST_PER_DB: f32 = 0.15;
 /// A tone that is almost perfectly periodic is believed however faint it is.
 const HIGHEST_BLEED_COST: f32 = 2.2;
@@ -44,6 +46,16 @@ const REGISTER_SECONDS: f32 = 2.0;
 const REGISTER_OCTAVES: f32 = 0.6;
 const REGISTER_COST_PER_OCTAVE: f32 = 2.0;
 const DOUBTFUL_APERIODICITY: f32 = 0.1;
+/// It is learned from steps this near the line's level and this periodic: not from a chord's root.
+const REGISTER_DB: f32 = 8.0;
+const CLEAR_APERIODICITY: f32 = 0.2;
+
+/// A harmony is sung this near the line's level and its register. Bleed is fainter, or further off.
+const HARMONY_DB: f32 = 14.0;
+const HARMONY_SEMITONES: f32 = 12.0;
+/// No second voice leaves the sound this periodic, even for this share of the time.
+const LONE_APERIODICITY: f32 = 0.05;
+const LONE_SHARE: f32 = 0.25;
 
 #[derive(Clone, Copy, Default)]
 struct Step {
@@ -100,6 +112,27 @@ impl Path {
     /// The period that [`Path::decide`] chose for one of the last [`HISTORY_STEPS`].
     pub fn octaves_at(&self, step: i64) -> Option<f32> {
         self.steps[slot(step)].chosen_octaves
+    }
+
+    /// Whether a note of this pitch and power could be another voice of the line, and not bleed.
+    pub fn is_like_the_line(&self, semitones: f32, power: f32) -> bool {
+        let is_loud = |line_db| 10.0 * power.log10() > line_db - HARMONY_DB;
+        self.register_seconds >= REGISTER_KNOWN_SECONDS
+            && (semitones - semitones_of(self.register_octaves)).abs() < HARMONY_SEMITONES
+            && self.line_level_db.is_some_and(is_loud)
+    }
+
+    /// Whether one period explains the sound, for a fair share of these ticks.
+    pub fn has_one_voice(&self, ticks: Range<i64>) -> bool {
+        let steps = ticks.start / STEP_TICKS as i64..ticks.end / STEP_TICKS as i64;
+        let is_clear = |&step: &i64| {
+            let step = &self.steps[slot(step)];
+            step.candidates.iter().any(|candidate| {
+                step.chosen_octaves == Some(candidate.octaves)
+                    && candidate.aperiodicity < LONE_APERIODICITY
+            })
+        };
+        steps.clone().filter(is_clear).count() as f32 > LONE_SHARE * steps.count() as f32
     }
 
     pub fn extend(&mut self, proposal: &Proposal) {
@@ -161,9 +194,9 @@ impl Path {
 
     fn follow_register(&mut self, chosen: &Candidate, level_db: f32) {
         let under_db = self.line_level_db.map_or(0.0, |line_db| line_db - level_db);
-        if under_db < BLEED_DB {
+        if under_db < REGISTER_DB && chosen.aperiodicity < CLEAR_APERIODICITY {
             // A far louder sound shows that what came before was only bleed.
-            if under_db < -BLEED_DB {
+            if under_db < -REGISTER_DB {
                 self.register_seconds *= 0.5;
             }
             self.register_seconds = (self.register_seconds + STEP_SECONDS).min(REGISTER_SECONDS);

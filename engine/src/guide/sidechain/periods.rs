@@ -45,6 +45,7 @@ pub struct Candidate {
 pub struct Proposal {
     /// Cheapest first.
     pub candidates: ArrayVec<Candidate, MAX_CANDIDATES>,
+    /// A sinusoid of amplitude 1 has 0 dB.
     pub level_db: f32,
 }
 
@@ -94,7 +95,7 @@ impl Periods {
         }
         Proposal {
             candidates: best_peaks(&self.similarities(&energies)),
-            level_db: 10.0 * energy.log10(),
+            level_db: 10.0 * (2.0 * energy / (FEWEST_STEPS * STEP_TICKS) as f32).log10(),
         }
     }
 

@@ -203,6 +203,53 @@ fn bleed_in_tune_with_the_line_makes_no_octave_jumps() {
     assert_eq!(line.keys(), [64]);
 }
 
+/// A line by itself, which this key joins after 0.6 s at this gain.
+fn joined(key: f32, gain: f32) -> Line {
+    let other = Line::new(44_100, 1.5, &SAWTOOTH, |seconds| {
+        (seconds > 0.6).then_some(key)
+    });
+    Line::new(44_100, 1.5, &SAWTOOTH, |_| Some(60.0)).plus(gain, other.samples)
+}
+
+fn keys_at(line: &Line, at_seconds: f32, mode: Mode, settings: Settings) -> Vec<u8> {
+    let cues = line.cues(mode, settings, 64);
+    let (frame_seconds, _) = cues.iter().find(|cue| cue.0 >= at_seconds).unwrap();
+    let in_frame = cues.iter().filter(|(seconds, _)| seconds == frame_seconds);
+    let mut keys: Vec<_> = in_frame.map(|(_, cue)| cue.key).collect();
+    keys.sort_unstable();
+    keys
+}
+
+#[test]
+fn both_voices_of_a_harmony_are_cued_in_every_mode() {
+    for (mode, key) in MODES.into_iter().zip([63, 64, 68]) {
+        let keys = keys_at(&joined(key.into(), 0.9), 1.2, mode, Settings::default());
+        assert!(
+            keys.contains(&60) && keys.contains(&key),
+            "{mode:?}: {keys:?}"
+        );
+    }
+}
+
+#[test]
+fn a_harmony_is_transposed_and_delayed_with_its_line() {
+    let settings = Settings {
+        guide_delay_ms: 400.0,
+        transpose_semitones: 12,
+        ..Settings::default()
+    };
+    let line = joined(63.0, 0.9);
+    assert_eq!(keys_at(&line, 0.85, Mode::Studio, settings), [72]);
+    assert!(keys_at(&line, 1.2, Mode::Studio, settings).contains(&75));
+}
+
+#[test]
+fn a_faint_or_a_far_note_is_no_harmony() {
+    for (key, gain) in [(63.0, 0.12), (42.0, 0.3)] {
+        assert_eq!(joined(key, gain).keys(), [60]);
+    }
+}
+
 #[test]
 fn the_line_is_followed_again_soon_after_a_huge_burst() {
     let burst = Line::new(16_000, 0.3, &SAWTOOTH, |_| Some(40.0));
