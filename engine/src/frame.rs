@@ -69,6 +69,11 @@ impl Frame {
             .sum()
     }
 
+    /// Whether this is no more noise than bows and hammers make. In a short window all sound looks noisier.
+    pub fn is_clean(&self, noisiness: f32) -> bool {
+        noisiness * self.framing.pace() < CLEAN_NOISINESS
+    }
+
     /// Counted from 1 since the last reset.
     pub fn number(&self) -> usize {
         self.end_sample() as usize / self.framing.hop_samples

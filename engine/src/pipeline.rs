@@ -1,7 +1,7 @@
 //! One frame's way through the stages: `guide`, `model`, `resolve`, `weighting`, `output`.
 
 use crate::dsp::stft::Analysis;
-use crate::frame::{CLEAN_NOISINESS, Frame};
+use crate::frame::Frame;
 use crate::guide::Guide;
 use crate::model::Model;
 use crate::output::{Mixer, Resolved, Stems};
@@ -103,8 +103,8 @@ impl Pipeline {
             Step::Try if model.has_priors() => resolver.find_steps(frame, model.priors()),
             Step::Refine if model.has_priors() => {
                 resolver.revise_noise();
-                // Noise hides what a second pass would find. In a short window all sound looks noisier.
-                if model.noisiness() * frame.framing.pace() < CLEAN_NOISINESS {
+                // Under noise a second pass finds little, unless it has parts to tell apart.
+                if frame.is_clean(model.noisiness()) || model.priors().has_several_parts() {
                     resolver.find_steps(frame, model.priors());
                 }
             }

@@ -75,6 +75,7 @@ impl Fit {
                     &mut self.modelled,
                     self.guard.floor(),
                     level,
+                    self.guard.noisiness(),
                 );
             }
         }

@@ -100,6 +100,11 @@ impl Priors {
         }
     }
 
+    pub fn has_several_parts(&self) -> bool {
+        let mut parts = self.notes.iter().filter_map(|note| note.part);
+        (parts.next()).is_some_and(|first| parts.any(|part| part != first))
+    }
+
     pub fn guard_at(&self, partial: &PartialPrior) -> f32 {
         self.guard
             .get(MARGIN_BINS + partial.frequency_bins as usize)

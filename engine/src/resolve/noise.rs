@@ -76,7 +76,10 @@ vectorised! {
             claims, precision, ..
         } = noise;
         // A strip more, so that every claim that begins before the end has room.
-        let (length, beyond) = (precision.len().min(end_bin + STRIP_BINS), precision.len() - MARGIN_BINS);
+        let (length, beyond) = (
+            precision.len().min(end_bin + STRIP_BINS),
+            precision.len() - MARGIN_BINS,
+        );
         let precision = &mut precision[..length];
         precision.copy_from_slice(&priors.guard[..length]);
         claims.clear();

@@ -176,7 +176,8 @@ vectorised! {
         }
         let band = MARGIN_BINS..MARGIN_BINS + unexplained.bins();
         let (left, right) = (&left[band.clone()], &right[band.clone()]);
-        let (cross_real, cross_imaginary) = (&cross_real[band.clone()], &cross_imaginary[band.clone()]);
+        let (cross_real, cross_imaginary) =
+            (&cross_real[band.clone()], &cross_imaginary[band.clone()]);
         let rows = unexplained.rows(band.clone());
         weighted.rewrite(
             band,
@@ -212,16 +213,23 @@ vectorised! {
             return;
         }
         let (band, image) = (MARGIN_BINS..MARGIN_BINS + output.bins(), priors.mix_image);
-        let (shape, consonants) = (&residual.noise_shape[band.clone()], &priors.consonants[band.clone()]);
+        let (shape, consonants) = (
+            &residual.noise_shape[band.clone()],
+            &priors.consonants[band.clone()],
+        );
         let rows = residual.weighted.rows(band.clone());
         output.rewrite(
             band,
             #[inline(always)]
             |bin, _| {
-                let power = shape[bin] * claim.noise_power + consonants[bin] * claim.consonant_share;
+                let power =
+                    shape[bin] * claim.noise_power + consonants[bin] * claim.consonant_share;
                 let [left, right] = pair_at(rows, bin);
                 let (left, right) = (left * power, right * power);
-                [left * image.left + right * image.cross.conj(), right * image.right + left * image.cross]
+                [
+                    left * image.left + right * image.cross.conj(),
+                    right * image.right + left * image.cross,
+                ]
             },
         );
     }

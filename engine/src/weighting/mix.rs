@@ -139,9 +139,12 @@ vectorised! {
             if span.len() >= CELL_BINS {
                 // A sample may miss the partials, so it gives only the shares of the band's power.
                 let power = |power| power;
-                let whole = sum_of(&findings.power[MARGIN_BINS..][span.clone()], power) * channels as f32;
+                let whole =
+                    sum_of(&findings.power[MARGIN_BINS..][span.clone()], power) * channels as f32;
                 means = means * (whole / (sums.0[0] + f32::MIN_POSITIVE));
-                means.0[3] = sum_of(&findings.guard[MARGIN_BINS..][span.clone()], power) * channels as f32 * band.scale;
+                means.0[3] = sum_of(&findings.guard[MARGIN_BINS..][span.clone()], power)
+                    * channels as f32
+                    * band.scale;
             }
             band.power = means.0[0];
             let (levels, shares) = (compressed(means), means / (band.power + FLOOR_SHARE));

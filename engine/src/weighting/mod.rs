@@ -37,6 +37,8 @@ use tail::Tail;
 const WEIGHTS: &[u8] = include_bytes!("../../weights/weighting.bf16");
 /// Real instruments are rougher than those of training, and the network doubts their estimates too much.
 const REAL_LOGITS: Gains = Lanes([0.5, 0.0, 0.5, 0.0]);
+/// So are real voices, the more so with the effects of a production.
+const SUNG_LOGITS: Gains = Lanes([1.0, 0.0, 1.0, 0.0]);
 /// What the filter leaves on a plucked note's partials has not faded with it, and is seldom its own.
 const PLUCKED_LOGITS: Gains = Lanes([0.5, -2.0, 0.5, -2.0]);
 
@@ -212,10 +214,10 @@ impl Weighting {
                 &mut memory.state,
                 self.rota.pace(&frame.framing),
             );
-            let bias = if kind == Kind::Plucked {
-                PLUCKED_LOGITS
-            } else {
-                REAL_LOGITS
+            let bias = match kind {
+                Kind::Plucked => PLUCKED_LOGITS,
+                Kind::Sung => SUNG_LOGITS,
+                Kind::Sustained | Kind::Piano => REAL_LOGITS,
             };
             let mut power = 0.0;
             for ((gains, logits), sums) in memory.gains.iter_mut().zip(logits).zip(&self.sums) {

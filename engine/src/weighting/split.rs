@@ -137,7 +137,11 @@ vectorised! {
         share: f32,
         estimate: &mut Spectrum,
     ) {
-        let wide_spans = if mix.channels == 2 { bands.wide_spans() } else { &[] };
+        let wide_spans = if mix.channels == 2 {
+            bands.wide_spans()
+        } else {
+            &[]
+        };
         let end_bin = wide_spans.first().map_or(usize::MAX, |span| span.start);
         bands.spread(
             gains,

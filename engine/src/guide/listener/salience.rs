@@ -79,7 +79,8 @@ vectorised! {
         for first in (0..peaks.count).step_by(PEAK_ROW) {
             let row = |values: &PerPeak| Lanes::<PEAK_ROW>::load(values, first);
             let (mass, expected) = (row(&peaks.mass), row(&mixture.expected));
-            let left = mass * row(&peaks.background) / expected + (mass - expected).max(Lanes::ZERO);
+            let left =
+                mass * row(&peaks.background) / expected + (mass - expected).max(Lanes::ZERO);
             let placed = steps_of(row(&peaks.hz)).0.into_iter().zip(left.0);
             for (step, left) in placed.take(peaks.count - first) {
                 if let Some(sum) = unexplained.get_mut(step as u32 as usize) {
@@ -89,7 +90,11 @@ vectorised! {
         }
         let mut blurred = [0.0; PEAK_STEPS];
         for (distance, weight) in BLUR.into_iter().enumerate() {
-            add_scaled(&mut blurred[BLUR.len() / 2..], &unexplained[distance..], weight);
+            add_scaled(
+                &mut blurred[BLUR.len() / 2..],
+                &unexplained[distance..],
+                weight,
+            );
         }
         salience.by_pitch.fill(0.0);
         for (distance, weight) in salience.harmonics {

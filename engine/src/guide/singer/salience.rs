@@ -185,7 +185,8 @@ vectorised! {
         }
         for (point, [in_bins, in_cells]) in points.iter_mut().zip(positions.iter()) {
             let here = in_bins.read(nepers);
-            point.earlier_contrast = std::mem::replace(&mut point.contrast, here - in_cells.read(surroundings));
+            point.earlier_contrast =
+                std::mem::replace(&mut point.contrast, here - in_cells.read(surroundings));
             point.level = here - usual;
             point.novelty = point.level - point.background;
             point.background += point.novelty * step;

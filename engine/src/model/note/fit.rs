@@ -24,7 +24,7 @@ vectorised! {
     }
 }
 
-/// Moves the note in `modelled`, which is nowhere under `floor`.
+/// Moves the note in `modelled`, which is nowhere under the guard's `floor`.
 pub fn refine_pitch(
     note: &mut Note,
     grid: Grid,
@@ -32,6 +32,7 @@ pub fn refine_pitch(
     modelled: &mut [f32],
     floor: f32,
     level: f32,
+    noisiness: f32,
 ) {
     if !note.excitation.struck && note.trajectory.activity > PITCHED_ACTIVITY {
         add_power(note, -1.0, modelled);
@@ -40,6 +41,7 @@ pub fn refine_pitch(
             others: modelled,
             floor,
             level,
+            is_clean: frame.is_clean(noisiness),
         };
         note.pitch.refine(
             grid,

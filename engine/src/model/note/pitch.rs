@@ -23,8 +23,9 @@ const FEWEST_CANDIDATES: usize = 3;
 /// attack and after it.
 const ATTACK_MOVE_CENTS: f32 = 300.0;
 const MOVE_CENTS: f32 = 110.0;
-/// The same for being this far from the guide's pitch.
+/// The same for being this far from the guide's pitch: under noise, and where even a quiet note is plain.
 const STRAY_CENTS: f32 = 100.0;
+const CLEAN_STRAY_CENTS: f32 = 170.0;
 /// Any further, and the note would take over its neighbour a semitone away.
 const FURTHEST_CENTS: f32 = 70.0;
 const CENTS_PER_NEPER: f32 = 1200.0 / std::f32::consts::LN_2;
@@ -62,6 +63,7 @@ pub struct Evidence<'a> {
     pub floor: f32,
     /// The power of a strong partial in this mix.
     pub level: f32,
+    pub is_clean: bool,
 }
 
 pub struct Pitch {
@@ -163,8 +165,13 @@ impl Pitch {
         let before_cents = CENTS_PER_NEPER * (self.previous_bins / self.previous_nominal_bins).ln();
         let tuning_cents = 100.0 * trajectory.detune_semitones;
         let move_cents = MOVE_CENTS + (ATTACK_MOVE_CENTS - MOVE_CENTS) * trajectory.youth;
+        let stray_cents = if evidence.is_clean {
+            CLEAN_STRAY_CENTS
+        } else {
+            STRAY_CENTS
+        };
         // A short window tells pitches apart less sharply, so the guide must weigh less against it.
-        let stray_cents = STRAY_CENTS / framing.pace().sqrt();
+        let stray_cents = stray_cents / framing.pace().sqrt();
 
         let best_cents = |grid: Grid| {
             let mut costs = misfits(self, trajectory.sweep_bins, powers, grid, evidence, framing);

@@ -11,10 +11,10 @@ use crate::dsp::spectrum::padded_row;
 /// Up to this share of the mix may go unexplained even when every part is given.
 const TIMID_SHARE: f32 = 0.1;
 /// That share is judged over a few bars.
-const SHARE_SECONDS: f32 = 1.5;
+const SHARE_SECONDS: f32 = 3.0;
 /// A bin's memory rises more slowly than a singer moves on, and falls with a chord.
 const RISE_SECONDS: f32 = 0.4;
-const FALL_SECONDS: f32 = 0.1;
+const FALL_SECONDS: f32 = 0.2;
 /// The heard notes hold much of the same power, so the memory counts for this much of it.
 const MEMORY_WEIGHT: f32 = 0.3;
 

@@ -21,14 +21,11 @@ const FLOOR_SHARE: f32 = 0.001;
 const FLOOR_BAND_HZ: f32 = 6000.0;
 /// Keeps reciprocals finite in a frame that is next to silent.
 const LOWEST_FLOOR: f32 = 1e-24;
-/// The guard aims at this share of the magnitude that it finds: when that is likely the notes' own,
-/// and when it is likely a backing or a drum.
+/// The guard aims at this share of the magnitude that it finds when that is likely the notes' own,
+/// and at all of it when it is likely a backing or a drum.
 const TIMID_MODESTY: f32 = 0.55;
-const BOLD_MODESTY: f32 = 0.95;
 /// Noise is wider than a cell, so each also listens to its neighbours.
 const NEIGHBOUR_SHARE: f32 = 0.4;
-/// The exponent of a step. At 2 it would be exact for pure noise, and overshoot beside partials.
-const ADAPT_RATE: f32 = 1.5;
 
 pub struct Guard {
     cells: usize,
@@ -118,8 +115,7 @@ vectorised! {
 vectorised! {
     /// One multiplicative step towards the levels that make `modelled` most like `power`.
     pub fn adapt(guard: &mut Guard, power: &[f32], modelled: &[f32], boldness: f32) {
-        let modesty =
-            TIMID_MODESTY + (BOLD_MODESTY - TIMID_MODESTY) * boldness.max(guard.noisiness);
+        let modesty = TIMID_MODESTY + (1.0 - TIMID_MODESTY) * boldness.max(guard.noisiness);
         let Guard {
             cells,
             levels,
@@ -147,8 +143,8 @@ vectorised! {
                 Cell::load(sums, first + 1)
                     + (Cell::load(sums, first) + Cell::load(sums, first + 2)) * NEIGHBOUR_SHARE
             };
-            let ratio = around(seen) * modesty / (around(expected) + f32::MIN_POSITIVE);
-            let step = (ratio.log() * ADAPT_RATE).exponential();
+            // Squared, the step would be exact for pure noise, but overshoot beside partials.
+            let step = around(seen) * modesty / (around(expected) + f32::MIN_POSITIVE);
             ((Cell::load(levels, first) + *floor) * step - *floor)
                 .max(Cell::ZERO)
                 .store(levels, first);
