@@ -43,5 +43,18 @@ fn bundle() -> Result<PathBuf, Box<dyn Error>> {
         nice_plug_xtask::bundle(&target, "untutti-plugin", &[], false)?;
         fs::write(stamp, built)?;
     }
-    Ok(target.join("bundled"))
+    let folder = target.join("bundled");
+    if cfg!(all(windows, target_env = "gnu")) {
+        keep_loaded(&folder.join("Untutti.clap"))?;
+        keep_loaded(&folder.join("Untutti.vst3/Contents/x86_64-win/Untutti.vst3"))?;
+        keep_loaded(&library)?;
+    }
+    Ok(folder)
+}
+
+/// With MinGW, Rust never returns a library's thread-local slots, and Windows has only about a
+/// thousand. Loading it anew for every test would use them up.
+fn keep_loaded(path: &Path) -> Result<(), libloading::Error> {
+    // SAFETY: it is this project's plugin, which does nothing on being loaded.
+    unsafe { libloading::Library::new(path) }.map(std::mem::forget)
 }
