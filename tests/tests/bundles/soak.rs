@@ -8,7 +8,20 @@ const HOUR_SAMPLES: usize = 3600 * SECOND;
 /// Laps are compared in groups of about five minutes, as single ones vary.
 const LAPS_PER_GROUP: usize = 32;
 
+/// The test's own recordings leave freed pages in the heap, by some hundred kilobytes from run to run.
+fn return_freed_pages() {
+    #[cfg(target_env = "gnu")]
+    {
+        // SAFETY: this is glibc's signature, and the function may be called at any time.
+        unsafe extern "C" {
+            safe fn malloc_trim(kept_bytes: usize) -> std::ffi::c_int;
+        }
+        malloc_trim(0);
+    }
+}
+
 fn resident_kilobytes() -> u64 {
+    return_freed_pages();
     let status = std::fs::read_to_string("/proc/self/status").unwrap();
     let line = status
         .lines()
