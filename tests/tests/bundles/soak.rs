@@ -8,7 +8,7 @@ const HOUR_SAMPLES: usize = 3600 * SECOND;
 /// Laps are compared in groups of about five minutes, as single ones vary.
 const LAPS_PER_GROUP: usize = 32;
 
-/// The test's own recordings leave freed pages in the heap, by some hundred kilobytes from run to run.
+/// Freed pages that the heap keeps, as after the test's own recordings, would count as growth.
 fn return_freed_pages() {
     #[cfg(target_env = "gnu")]
     {
