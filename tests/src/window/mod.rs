@@ -3,6 +3,8 @@
 
 #[cfg(windows)]
 mod win32;
+#[cfg(windows)]
+mod win32_drag;
 #[cfg(target_os = "linux")]
 mod x11;
 #[cfg(target_os = "linux")]

@@ -62,7 +62,7 @@ impl Window {
         self.0.expose_provenance()
     }
 
-    fn editor(&self) -> Option<HWND> {
+    pub(super) fn editor(&self) -> Option<HWND> {
         // SAFETY: a live window.
         Some(unsafe { GetWindow(self.0, GW_CHILD) }).filter(|editor| !editor.is_null())
     }

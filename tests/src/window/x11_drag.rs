@@ -1,5 +1,7 @@
 //! A file manager's side of a drop on X11.
 
+use std::path::Path;
+
 use x11rb::connection::Connection;
 use x11rb::protocol::Event;
 use x11rb::protocol::xproto::*;
@@ -12,8 +14,9 @@ const VERSION: u32 = 5;
 const MOST_WAITS: usize = 30_000;
 
 impl Window {
-    /// Drops a list of URIs, and calls `wait` until the editor has accepted it.
-    pub fn drop_on_editor(&self, uris: &str, mut wait: impl FnMut()) {
+    /// Drops a file, and calls `wait` until the editor has accepted it.
+    pub fn drop_on_editor(&self, path: &Path, mut wait: impl FnMut()) {
+        let uris = format!("file://{}\r\n", path.display()).replace(' ', "%20");
         let (display, source, editor) =
             (&self.display, self.handle() as u32, self.editor().unwrap());
         let atom = |name: &str| {

@@ -2,7 +2,7 @@
 //! `xvfb-run cargo test -p untutti-tests -- --ignored editor`.
 
 use serde_json::json;
-use untutti_tests::{BareVst3, Call, Host, Window, both_hosts};
+use untutti_tests::{BareVst3, Call, Host, Window, both_hosts, saved_score};
 
 use crate::material::*;
 use crate::threads::{change_mode, every_daw, idle_until, while_automated};
@@ -131,9 +131,7 @@ fn a_vst3_host_hears_of_edits_and_resizes_on_its_ui_thread() {
 
 #[test]
 #[ignore = "needs a display"]
-#[cfg(target_os = "linux")]
 fn a_dropped_score_is_fitted_by_one_playback_and_a_click_on_a_name_isolates_its_part() {
-    use untutti_tests::saved_score;
     const SECOND_NAME: [i16; 2] = [815, 277];
     let (window, folder) = (Window::default(), tempfile::tempdir().unwrap());
     let (path, take) = (folder.path().join("a b.mid"), unguided(quartet(6)));
@@ -142,8 +140,7 @@ fn a_dropped_score_is_fitted_by_one_playback_and_a_click_on_a_name_isolates_its_
         let host = &mut *host;
         host.open_editor(window.handle());
         idle_a_while(host, POINTER_IDLES);
-        let uri = format!("file://{}/a%20b.mid\r\n", folder.path().display());
-        window.drop_on_editor(&uri, || idle_a_while(host, 1));
+        window.drop_on_editor(&path, || idle_a_while(host, 1));
         idle_until(host, |host, _| {
             saved_score(&host.save_state())["armed"] == true
         });
