@@ -5,6 +5,7 @@ mod delay;
 mod editor;
 mod events;
 mod mode_switch;
+mod modified;
 mod params;
 mod playhead;
 mod plugin;

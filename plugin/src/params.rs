@@ -16,6 +16,7 @@ pub use change::{Change, set_normalized};
 pub use choice::Choice;
 use choice::choice;
 
+use crate::modified::Modified;
 use crate::score::Desk;
 use crate::state;
 
@@ -73,11 +74,14 @@ pub struct UntuttiParams {
     pub editor_zoom_percent: RwLock<Option<u32>>,
     #[persist = "score"]
     pub score: Desk,
+
+    pub modified: Arc<Modified>,
 }
 
 impl Default for UntuttiParams {
     fn default() -> Self {
         let (settings, mix) = (Settings::default(), Mix::default());
+        let modified = Arc::<Modified>::default();
         Self {
             source: whole("Source", 1, 1..=Part::COUNT as i32)
                 .with_value_to_string(Arc::new(|number| format!("Part {number}")))
@@ -123,7 +127,8 @@ impl Default for UntuttiParams {
             part_names: RwLock::default(),
             editor_size: RwLock::default(),
             editor_zoom_percent: RwLock::default(),
-            score: Desk::default(),
+            score: Desk::new(modified.clone()),
+            modified,
         }
     }
 }

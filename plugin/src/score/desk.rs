@@ -9,6 +9,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use super::bridge::Bridge;
 use super::sheet::Fitted;
 use super::{Program, Rules, Saved};
+use crate::modified::Modified;
 
 /// A day, which is as long as any host's timeline.
 const FARTHEST_START_SECONDS: f64 = 86_400.0;
@@ -65,11 +66,11 @@ pub struct Outlook {
     pub can_save: bool,
 }
 
-#[derive(Default)]
 pub struct Desk {
     bridge: Arc<Bridge>,
     /// Never held for long.
     papers: Mutex<Papers>,
+    modified: Arc<Modified>,
 }
 
 #[derive(Default)]
@@ -89,6 +90,16 @@ struct Papers {
 impl Outlook {
     pub fn fit(&self) -> Option<&Fitted> {
         self.program.as_ref()?.fit()
+    }
+}
+
+impl Desk {
+    pub fn new(modified: Arc<Modified>) -> Self {
+        Self {
+            bridge: Arc::default(),
+            papers: Mutex::default(),
+            modified,
+        }
     }
 }
 
@@ -121,16 +132,16 @@ impl Desk {
 
     /// To the millisecond. It moves the fit too.
     pub fn set_start_seconds(&self, seconds: f64) {
-        let seconds = seconds.clamp(-FARTHEST_START_SECONDS, FARTHEST_START_SECONDS);
-        let rounded = (seconds * 1000.0).round() / 1000.0;
-        self.bridge.start_seconds.store(rounded, SeqCst);
+        self.place(seconds);
+        self.modified.mark();
     }
 
     /// Either way, what was heard so far is dropped, and a fit that is under way is cancelled.
     pub fn set_armed(&self, armed: bool) {
-        let papers = &mut self.papers();
-        papers.notice = None;
-        self.arm(papers, armed);
+        self.modify(|papers| {
+            papers.notice = None;
+            self.arm(papers, armed);
+        });
     }
 
     /// Fits what was heard so far, without waiting for a stop.
@@ -139,15 +150,16 @@ impl Desk {
     }
 
     pub fn remove(&self) {
-        self.replace(&mut self.papers(), None, false);
+        self.modify(|papers| self.replace(papers, None, false));
     }
 
     pub fn undo(&self) {
-        let papers = &mut self.papers();
-        if let Some(before) = papers.undo.take() {
-            self.replace(papers, before, false);
-            papers.undo = None;
-        }
+        self.modify(|papers| {
+            if let Some(before) = papers.undo.take() {
+                self.replace(papers, before, false);
+                papers.undo = None;
+            }
+        });
     }
 
     pub fn dismiss_notice(&self) {
@@ -199,9 +211,10 @@ impl Desk {
 
     /// A new score is armed, as it seldom lines up.
     pub(super) fn load(&self, program: Program, text: String) {
-        let papers = &mut self.papers();
-        self.replace(papers, Some(Arc::new(program)), true);
-        papers.tell(NoticeKind::Loaded, text);
+        self.modify(|papers| {
+            self.replace(papers, Some(Arc::new(program)), true);
+            papers.tell(NoticeKind::Loaded, text);
+        });
     }
 
     /// Another reading of the same notes, unless they have been replaced meanwhile.
@@ -220,19 +233,22 @@ impl Desk {
         program: Option<Program>,
         (kind, text): (NoticeKind, String),
     ) {
-        let papers = &mut self.papers();
-        if self.bridge.edition() == edition {
-            match program {
-                Some(program) => self.replace(papers, Some(Arc::new(program)), false),
-                None => self.arm(papers, false),
-            }
-            papers.tell(kind, text);
+        let mut papers = self.papers();
+        if self.bridge.edition() != edition {
+            return;
         }
+        match program {
+            Some(program) => self.replace(&mut papers, Some(Arc::new(program)), false),
+            None => self.arm(&mut papers, false),
+        }
+        papers.tell(kind, text);
+        drop(papers);
+        self.modified.mark();
     }
 
     pub(super) fn open_project(&self, program: Option<Arc<Program>>, start: f64, armed: bool) {
         let papers = &mut self.papers();
-        self.set_start_seconds(start);
+        self.place(start);
         self.replace(papers, program, armed);
         papers.undo = None;
     }
@@ -244,6 +260,18 @@ impl Desk {
 
     pub(super) fn unreadable(&self) -> Option<Saved> {
         self.papers().unreadable.clone()
+    }
+
+    /// A change that the user would lose if the project were not saved.
+    fn modify(&self, change: impl FnOnce(&mut Papers)) {
+        change(&mut self.papers());
+        self.modified.mark();
+    }
+
+    fn place(&self, start_seconds: f64) {
+        let seconds = start_seconds.clamp(-FARTHEST_START_SECONDS, FARTHEST_START_SECONDS);
+        let rounded = (seconds * 1000.0).round() / 1000.0;
+        self.bridge.start_seconds.store(rounded, SeqCst);
     }
 
     fn replace(&self, papers: &mut Papers, program: Option<Arc<Program>>, armed: bool) {

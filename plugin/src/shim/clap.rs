@@ -1,13 +1,14 @@
-//! The CLAP shim: a copy of the wrapper's table of functions, with four of them replaced.
+//! The CLAP shim: a copy of the wrapper's table of functions, with five of them replaced.
 
 use std::ffi::{CStr, c_char, c_void};
 use std::ptr::{null, null_mut};
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::{AtomicPtr, AtomicU32, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 use clap_sys::audio_buffer::clap_audio_buffer;
 use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_host_gui};
 use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_host_latency, clap_plugin_latency};
+use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
 use clap_sys::host::clap_host;
 use clap_sys::plugin::clap_plugin;
@@ -18,6 +19,7 @@ use super::HostLink;
 use super::buffers::{Bus, HostBus, HostBuses, Scratch, capacity_samples, slice_or_empty};
 use super::clap_factory::names;
 use crate::buses::{INPUT_BUSES, OUTPUT_BUSES};
+use crate::modified::Watch;
 use crate::plugin::Untutti;
 
 /// The host's pointer to `table` is one to the shim as well. The functions that are not replaced
@@ -32,6 +34,8 @@ struct Shim {
     latency_samples: AtomicU32,
     /// The audio thread only ever tries the lock.
     scratch: Mutex<Scratch>,
+    /// Before the wrapper, so that the host hears nothing of the plugin's end.
+    _watch: Option<Watch>,
     _wrapper: Arc<Wrapper<Untutti>>,
 }
 
@@ -61,6 +65,19 @@ impl Shim {
             }
         }
     }
+
+    /// Only on the main thread.
+    fn tell_of_modification(&self) {
+        if (self.link.inside()).is_some_and(|inside| inside.params.modified.take()) {
+            // SAFETY: the right table, and the host that it is for.
+            unsafe {
+                let table = self.host_extension::<clap_host_state>(CLAP_EXT_STATE);
+                if let Some(mark_dirty) = table.and_then(|table| table.mark_dirty) {
+                    mark_dirty(self.host);
+                }
+            }
+        }
+    }
 }
 
 /// # Safety
@@ -70,12 +87,20 @@ pub unsafe fn create(host: *const clap_host) -> *const clap_plugin {
     // SAFETY: the caller's promise.
     let (link, wrapper) = HostLink::around(|| unsafe { Wrapper::<Untutti>::new(host) });
     let original = *wrapper.clap_plugin.borrow();
+    let shared_host = AtomicPtr::new(host.cast_mut());
+    // SAFETY: the watch ends with the plugin, and CLAP allows this call from any thread.
+    let request_callback = move || unsafe {
+        let host = shared_host.load(Relaxed);
+        (*host).request_callback.inspect(|request| request(host));
+    };
+    let watch = (link.inside()).map(|inside| inside.params.modified.watch(request_callback));
     let shim = Shim {
         table: clap_plugin {
             destroy: Some(destroy),
             activate: Some(activate),
             process: Some(process),
             get_extension: Some(get_extension),
+            on_main_thread: Some(on_main_thread),
             ..original
         },
         original,
@@ -83,6 +108,7 @@ pub unsafe fn create(host: *const clap_host) -> *const clap_plugin {
         link,
         latency_samples: AtomicU32::new(0),
         scratch: Mutex::default(),
+        _watch: watch,
         _wrapper: wrapper,
     };
     Box::into_raw(Box::new(shim)).cast()
@@ -201,6 +227,14 @@ unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char
             original.map_or(null(), |get_extension| get_extension(plugin, id))
         }
     }
+}
+
+unsafe extern "C" fn on_main_thread(plugin: *const clap_plugin) {
+    // SAFETY: `create` made this pointer.
+    let shim = unsafe { &*plugin.cast::<Shim>() };
+    // SAFETY: the host's own call.
+    (shim.original.on_main_thread).inspect(|callback| unsafe { callback(plugin) });
+    shim.tell_of_modification();
 }
 
 unsafe extern "C" fn latency(plugin: *const clap_plugin) -> u32 {

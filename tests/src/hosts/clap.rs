@@ -163,7 +163,9 @@ impl Host for Clap {
 
     fn idle(&mut self) -> bool {
         window::pump_messages();
-        self.instance.call_on_main_thread_callback();
+        if self.requests().callback.swap(false, SeqCst) {
+            self.instance.call_on_main_thread_callback();
+        }
         let restarted = self.requests().restart.swap(false, SeqCst);
         if restarted {
             let setup = self.audio.active.lock().unwrap().as_ref().unwrap().1;
@@ -201,6 +203,10 @@ impl Host for Clap {
 impl Daw for Clap {
     fn audio_thread(&self) -> Box<dyn Playback + Send> {
         Box::new(self.audio.clone())
+    }
+
+    fn modifications(&self) -> usize {
+        self.requests().modifications.load(SeqCst)
     }
 
     fn resize_editor(&mut self, [width, height]: [u32; 2]) {

@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 
 use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
 use clack_extensions::latency::{HostLatency, HostLatencyImpl};
+use clack_extensions::state::{HostState, HostStateImpl};
 use clack_host::prelude::*;
 
 pub struct Handlers;
@@ -15,14 +16,17 @@ impl HostHandlers for Handlers {
 
     fn declare_extensions(extensions: &mut HostExtensions<Self>, _: &Requests) {
         extensions.register::<HostLatency>().register::<HostGui>();
+        extensions.register::<HostState>();
     }
 }
 
 #[derive(Default)]
 pub struct Requests {
+    pub callback: AtomicBool,
     pub restart: AtomicBool,
     pub restarts: AtomicUsize,
     pub latency_changes: AtomicUsize,
+    pub modifications: AtomicUsize,
     /// The only time at which CLAP lets the latency change.
     pub activating: AtomicBool,
     pub latency_changed_illegally: AtomicBool,
@@ -36,8 +40,9 @@ impl SharedHandler<'_> for Requests {
 
     fn request_process(&self) {}
 
-    // The main thread's callback is made whenever the host idles.
-    fn request_callback(&self) {}
+    fn request_callback(&self) {
+        self.callback.store(true, SeqCst);
+    }
 }
 
 impl HostGuiImpl for Requests {
@@ -61,6 +66,12 @@ impl HostGuiImpl for Requests {
 pub struct MainThread<'a>(pub &'a Requests);
 
 impl<'a> MainThreadHandler<'a> for MainThread<'a> {}
+
+impl HostStateImpl for MainThread<'_> {
+    fn mark_dirty(&self) {
+        self.0.modifications.fetch_add(1, SeqCst);
+    }
+}
 
 impl HostLatencyImpl for MainThread<'_> {
     fn changed(&self) {

@@ -96,6 +96,8 @@ pub trait Daw: Host {
     /// Plays the same instance from any thread. It must not outlive the host.
     fn audio_thread(&self) -> Box<dyn Playback + Send>;
     fn resize_editor(&mut self, size: [u32; 2]);
+    /// How often the plugin has said, on the UI thread, that the project needs saving.
+    fn modifications(&self) -> usize;
 }
 
 /// A new instance of each bundle. The output of a failed test ends with the format it was on.

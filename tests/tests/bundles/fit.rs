@@ -153,6 +153,25 @@ fn a_fit_of_silence_leaves_the_score_as_it_was() {
 }
 
 #[test]
+fn the_host_hears_that_a_fit_modifies_the_project_and_that_opening_it_does_not() {
+    let take = unguided(quartet(4));
+    let daws: [Box<dyn Daw>; 2] = [Box::<Clap>::default(), Box::<BareVst3>::default()];
+    for mut host in daws {
+        let mut score = armed(score_field(&as_written(&quartet_notes())));
+        score["start_seconds"] = json!(0.5);
+        load(&mut *host, &score);
+        host.activate(take.setup());
+        host.idle();
+        assert_eq!(host.modifications(), 0);
+
+        play_and_stop(&mut *host, &take, 0..take.samples());
+        idle_until(&mut *host, |host, _| host.modifications() > 0);
+        assert!(!saved_score(&host.save_state())["sheet"]["fit"].is_null());
+        assert_eq!(host.modifications(), 1);
+    }
+}
+
+#[test]
 fn instances_are_removed_and_states_loaded_in_the_middle_of_a_fit() {
     let take = unguided(quartet(5));
     // So long that the fit outlasts what follows the stop.

@@ -122,6 +122,7 @@ fn name_field(ui: &mut Ui, rect: Rect, part: Part, controls: &Controls) {
     if response.changed() {
         let names = controls.params.part_names.write();
         names.unwrap_or_else(PoisonError::into_inner)[part.index()] = clean_name(&name);
+        controls.params.modified.mark();
     }
 }
 

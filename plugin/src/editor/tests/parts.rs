@@ -74,11 +74,13 @@ fn the_last_of_sixteen_rows_is_reached_by_scrolling() {
 #[test]
 fn a_name_is_one_short_line_and_is_saved() {
     let mut rig = Rig::new();
+    assert!(!rig.params.modified.take());
     rig.type_into(
         "Part 1 name",
         &format!("Fl\u{1b}ûte {}", "x".repeat(50)),
         Key::Enter,
     );
+    assert!(rig.params.modified.take());
     let loaded = UntuttiParams::default();
     loaded.deserialize_fields(&rig.params.serialize_fields());
     let name = loaded.part_names.read().unwrap()[0].clone();

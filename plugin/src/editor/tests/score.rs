@@ -271,6 +271,23 @@ fn the_start_is_typed_or_taken_from_the_playhead() {
 }
 
 #[test]
+fn each_change_to_the_score_marks_the_project_as_modified() {
+    let studio = &mut Studio::new();
+    let modified = studio.rig.params.modified.clone();
+    studio.load("solo.xml", &notation(&["Oboe"]), ARMED);
+    assert!((0..MOST_WAITS).any(|_| {
+        std::thread::sleep(Duration::from_millis(10));
+        modified.take()
+    }));
+    for button in ["Fit", "Here", "Unload", "Undo"] {
+        studio.rig.settle();
+        assert!(!modified.take(), "before {button}");
+        studio.rig.click(button);
+        assert!(modified.take(), "{button}");
+    }
+}
+
+#[test]
 fn playing_once_fits_the_score_which_is_shown_saved_and_undone() {
     let studio = &mut Studio::new();
     studio.load("solo.xml", &notation(&["Oboe"]), ARMED);

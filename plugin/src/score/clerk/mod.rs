@@ -124,7 +124,10 @@ impl Office {
         let mut sheet = before.sheet().clone();
         sheet.tracks = tracks;
         match Program::new(sheet) {
-            Ok(program) => desk.revise(&before, program),
+            Ok(program) => {
+                desk.revise(&before, program);
+                self.params.modified.mark();
+            }
             Err(error) => desk.fail("Cannot use those tracks", &error),
         }
     }

@@ -37,6 +37,8 @@ use parameters::Parameters;
 use timer::Timer;
 
 pub struct Shim {
+    /// Before the wrapper, so that the host hears nothing of the plugin's end.
+    courier: Courier,
     wrapper: Wrapper<Untutti>,
     link: HostLink,
     window: Window,
@@ -47,7 +49,6 @@ pub struct Shim {
     /// What the host was last told.
     latency_samples: AtomicU32,
     outbox: Arc<Outbox>,
-    courier: Courier,
     /// The run loop that the host gave the factory, and a timer on it or on the instance's own.
     factory_run_loop: Option<ComPtr<IRunLoop>>,
     timer: Mutex<Option<Timer>>,
@@ -56,7 +57,8 @@ pub struct Shim {
 impl Shim {
     fn new(factory_run_loop: Option<ComPtr<IRunLoop>>) -> Option<Self> {
         let (link, wrapper) = HostLink::around(Wrapper::new);
-        let (inside, outbox) = (link.inside()?, Arc::new(Outbox::new()));
+        let inside = link.inside()?;
+        let outbox = Arc::new(Outbox::new(inside.params.modified.clone()));
         link.timeline()?.reserve();
         Some(Self {
             window: inside.window.clone(),

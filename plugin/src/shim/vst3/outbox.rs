@@ -11,9 +11,12 @@ use std::thread::{self, ThreadId};
 use nice_plug::prelude::AsyncExecutor;
 use vst3::ComPtr;
 use vst3::Steinberg::Vst::RestartFlags_::kLatencyChanged;
-use vst3::Steinberg::Vst::{IComponentHandler, IComponentHandlerTrait, ParamID};
+use vst3::Steinberg::Vst::{
+    IComponentHandler, IComponentHandler2, IComponentHandler2Trait, IComponentHandlerTrait, ParamID,
+};
 
 use super::locked;
+use crate::modified::{Modified, Watch};
 use crate::plugin::{Task, Untutti};
 use crate::worker::Worker;
 
@@ -32,16 +35,18 @@ pub struct Outbox {
     notices: Mutex<VecDeque<Notice>>,
     /// Apart from the notices, because the audio thread sets it.
     has_new_latency: AtomicBool,
+    modified: Arc<Modified>,
     /// How many timers deliver from here.
     timers: AtomicUsize,
 }
 
 impl Outbox {
-    pub fn new() -> Self {
+    pub fn new(modified: Arc<Modified>) -> Self {
         Self {
             handler: Mutex::default(),
             notices: Mutex::default(),
             has_new_latency: AtomicBool::new(false),
+            modified,
             timers: AtomicUsize::new(0),
         }
     }
@@ -86,6 +91,17 @@ impl Outbox {
         }
     }
 
+    /// Only on the UI thread. Unlike the notices, it can wait until a way leads there.
+    pub fn deliver_modification(&self) {
+        if self.modified.take() {
+            let handler = locked(&self.handler).clone();
+            if let Some(handler) = handler.and_then(|it| it.cast::<IComponentHandler2>()) {
+                // SAFETY: a live handler.
+                unsafe { handler.setDirty(true.into()) };
+            }
+        }
+    }
+
     fn tell(&self, notice: Notice) {
         let Some(handler) = locked(&self.handler).clone() else {
             return;
@@ -102,7 +118,7 @@ impl Outbox {
     }
 }
 
-/// Gets a new latency to the host from any thread, without waiting on the audio thread.
+/// Gets a new latency or a modified state to the host from any thread. The audio thread never waits.
 pub struct Courier {
     outbox: Arc<Outbox>,
     ui_thread: ThreadId,
@@ -110,6 +126,7 @@ pub struct Courier {
     executor: AsyncExecutor<Untutti>,
     /// For a Linux host that offers no timer: the wrong thread is better than a wrong latency.
     last_resort: Option<Worker>,
+    _watch: Option<Watch>,
 }
 
 impl Courier {
@@ -118,7 +135,11 @@ impl Courier {
         let source = outbox.clone();
         let deliver = move || source.deliver_latency();
         let worker = || Worker::spawn("untutti-latency", deliver.clone());
+        let (source, poster) = (outbox.clone(), executor.clone());
+        let modification: Task = Arc::new(move || source.deliver_modification());
+        let post = move || poster.execute_gui(modification.clone());
         Self {
+            _watch: HAS_MESSAGE_LOOP.then(|| outbox.modified.watch(post)),
             outbox,
             ui_thread: thread::current().id(),
             last_resort: if HAS_MESSAGE_LOOP { None } else { worker() },

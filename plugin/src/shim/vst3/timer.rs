@@ -29,6 +29,7 @@ impl Timer {
         let handler = Handler(Rc::new(move || {
             tick();
             source.deliver();
+            source.deliver_modification();
         }));
         let handler: ComPtr<ITimerHandler> = ComWrapper::new(handler).to_com_ptr()?;
         // SAFETY: the handler lives until it is unregistered.

@@ -4,7 +4,7 @@ use std::sync::Mutex;
 use std::thread::{self, ThreadId};
 
 use vst3::Steinberg::Linux::*;
-use vst3::Steinberg::Vst::{IComponentHandler, IComponentHandlerTrait, ParamID, ParamValue};
+use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{Class, ComPtr, ComRef};
 
@@ -15,6 +15,7 @@ pub enum Call {
     Edit(f64),
     EndEdit,
     Restart,
+    Modified,
     Resize([i32; 2]),
 }
 
@@ -52,7 +53,7 @@ impl Desk {
 }
 
 impl Class for Desk {
-    type Interfaces = (IComponentHandler, IPlugFrame, IRunLoop);
+    type Interfaces = (IComponentHandler, IComponentHandler2, IPlugFrame, IRunLoop);
 }
 
 impl IComponentHandlerTrait for Desk {
@@ -70,6 +71,25 @@ impl IComponentHandlerTrait for Desk {
 
     unsafe fn restartComponent(&self, _: i32) -> tresult {
         self.record(Call::Restart)
+    }
+}
+
+impl IComponentHandler2Trait for Desk {
+    unsafe fn setDirty(&self, is_dirty: TBool) -> tresult {
+        assert_ne!(is_dirty, 0);
+        self.record(Call::Modified)
+    }
+
+    unsafe fn requestOpenEditor(&self, _: FIDString) -> tresult {
+        kNotImplemented
+    }
+
+    unsafe fn startGroupEdit(&self) -> tresult {
+        kNotImplemented
+    }
+
+    unsafe fn finishGroupEdit(&self) -> tresult {
+        kNotImplemented
     }
 }
 

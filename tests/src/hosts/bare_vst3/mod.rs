@@ -233,6 +233,13 @@ impl Daw for BareVst3 {
         Box::new(self.audio.clone())
     }
 
+    fn modifications(&self) -> usize {
+        let mut calls = self.calls();
+        calls.retain(|it| it.0 == Call::Modified);
+        assert!(calls.iter().all(|&(_, on_ui_thread)| on_ui_thread));
+        calls.len()
+    }
+
     fn resize_editor(&mut self, size: [u32; 2]) {
         let (view, [right, bottom]) = (self.view.as_ref().unwrap(), size.map(u32::cast_signed));
         let size = &mut ViewRect {
