@@ -156,7 +156,12 @@ impl Engine {
             }
             let [mono, other] = sides.each_mut().map(|side| &mut side[..samples]);
             self.sidechain_downmix.fold(mono, other);
-            self.pipeline.guide.hear_sidechain(mono, self.now_sample);
+            let mix = other;
+            mix.fill(0.0);
+            for channel in 0..channels {
+                add_cleaned(mix, &self.pipeline.analysis.newest_hop(channel)[filled..]);
+            }
+            (self.pipeline.guide).hear_sidechain(mono, mix, self.now_sample);
         }
         self.mixer
             .play(self.now_sample - self.latency_samples() as i64, samples);

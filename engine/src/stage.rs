@@ -59,6 +59,8 @@ stages! {
     Kinds = "kinds",
     /// Weighting the filter's estimate of each part, band by band.
     Weighting = "weighting",
+    /// Following the other voices in the sidechain.
+    Harmonies = "harmonies",
 }
 
 /// The set of stages that run.

@@ -67,9 +67,9 @@ impl Guide {
         self.midi.hold(held, now_sample, settings);
     }
 
-    /// Takes the sidechain's next samples, in mono. Called only while it is the guide.
-    pub fn hear_sidechain(&mut self, samples: &[f32], start_sample: i64) {
-        self.sidechain.hear(samples, start_sample);
+    /// Takes the next samples of the sidechain and the mix, in mono. Called only while it is the guide.
+    pub fn hear_sidechain(&mut self, samples: &[f32], mix: &[f32], start_sample: i64) {
+        self.sidechain.hear(samples, mix, start_sample);
     }
 
     /// Takes one channel of the hop of the mix that completes the next frame.

@@ -1,9 +1,10 @@
 //! Notes from the pitch of the sidechain.
 //!
-//! `signal` resamples it, `periods` proposes periods, `path` chooses among them, `notes` finds the
-//! boundaries and `contour` measures the pitch exactly. `harmonies` adds the voices beside that line.
-//! Nothing waits for more sound: what is learned late is backdated.
+//! `signal` resamples it, `periods` proposes periods, `bleed` doubts them, `path` chooses among them,
+//! `notes` finds the boundaries and `contour` measures the pitch exactly. `harmonies` adds the voices
+//! beside that line. Nothing waits for more sound: what is learned late is backdated.
 
+mod bleed;
 mod contour;
 mod harmonies;
 mod notes;
@@ -27,6 +28,9 @@ use signal::Signal;
 pub struct SidechainGuide {
     signal: Signal,
     periods: Periods,
+    /// The same of the mix, to compare with.
+    mix: Signal,
+    mix_periods: Periods,
     path: Path,
     notes: Notes,
     harmonies: Box<Harmonies>,
@@ -39,6 +43,8 @@ impl SidechainGuide {
         Self {
             signal: Signal::new(framing),
             periods: Periods::new(),
+            mix: Signal::new(framing),
+            mix_periods: Periods::new(),
             path: Path::new(),
             notes: Notes::default(),
             harmonies: Box::new(Harmonies::new()),
@@ -52,19 +58,28 @@ impl SidechainGuide {
         self.next_sample = None;
     }
 
-    pub fn hear(&mut self, samples: &[f32], start_sample: i64) {
+    pub fn hear(&mut self, samples: &[f32], mix: &[f32], start_sample: i64) {
         if self.next_sample != Some(start_sample) {
             self.signal.restart(start_sample);
             self.periods.reset();
+            self.mix.restart(start_sample);
+            self.mix_periods.reset();
             self.path.reset();
             self.notes.restart();
             self.harmonies.reset();
         }
         self.next_sample = Some(start_sample + samples.len() as i64);
-        for &sample in samples {
+        let ends_step = |signal: &Signal| signal.ticks() % STEP_TICKS as i64 == 0;
+        for (&sample, &mix_sample) in samples.iter().zip(mix) {
+            self.mix.push(mix_sample, |mix| {
+                if ends_step(mix) {
+                    self.mix_periods.hear(mix.samples());
+                }
+            });
             self.signal.push(sample, |signal| {
-                if signal.ticks() % STEP_TICKS as i64 == 0 {
-                    self.path.extend(&self.periods.propose(signal.samples()));
+                if ends_step(signal) {
+                    self.periods.hear(signal.samples());
+                    self.path.extend(&self.periods.propose(&self.mix_periods));
                 }
             });
         }
@@ -74,12 +89,22 @@ impl SidechainGuide {
         self.path.decide();
         self.notes.follow(&self.path);
         let delay_samples = given::delay_samples(&frame.framing, &frame.settings);
-        let delayed = |tick| self.signal.sample_of(tick) + delay_samples;
         for note in &self.notes.list {
-            if delayed(note.onset_tick) < frame.end_sample() {
+            if self.signal.sample_of(note.onset_tick) + delay_samples < frame.end_sample() {
                 cues.push(self.cue_of(note, frame, delay_samples));
             }
         }
+        if frame.stages.runs(Stage::Harmonies) {
+            self.cue_harmonies(frame, delay_samples, cues);
+        }
+        let delayed = |tick| self.signal.sample_of(tick) + delay_samples;
+        self.notes.list.retain(|note| {
+            note.offset_tick
+                .is_none_or(|offset| delayed(offset) > frame.centre_sample)
+        });
+    }
+
+    fn cue_harmonies(&mut self, frame: &Frame, delay_samples: i64, cues: &mut Cues) {
         if (frame.number()).is_multiple_of(frame.framing.hops_per_studio_hop()) {
             let end_tick = self.signal.tick_of(frame.end_sample() - delay_samples);
             (self.harmonies).listen(&self.signal, end_tick, &self.path, &mut self.notes);
@@ -88,14 +113,10 @@ impl SidechainGuide {
             cues.push(steady_cue(
                 harmony.serial,
                 harmony.semitones,
-                delayed(harmony.onset_tick),
+                self.signal.sample_of(harmony.onset_tick) + delay_samples,
                 &frame.settings,
             ));
         }
-        self.notes.list.retain(|note| {
-            note.offset_tick
-                .is_none_or(|offset| delayed(offset) > frame.centre_sample)
-        });
     }
 
     fn cue_of(&self, note: &Note, frame: &Frame, delay_samples: i64) -> Cue {

@@ -5,13 +5,13 @@
 
 use std::ops::Range;
 
-use super::periods::{Candidate, MAX_CANDIDATES, Proposal, STEP_TICKS, semitones_of};
-use super::signal::{HISTORY_SAMPLES, RATE_HZ};
+use super::bleed::Bleed;
+use super::periods::{Candidate, MAX_CANDIDATES, Proposal, STEP_SECONDS, STEP_TICKS, semitones_of};
+use super::signal::HISTORY_SAMPLES;
 
 pub const HISTORY_STEPS: usize = HISTORY_SAMPLES / STEP_TICKS;
 /// How far back a decision can be revised: about a tenth of a second.
 pub const REVISABLE_STEPS: i64 = 32;
-const STEP_SECONDS: f32 = STEP_TICKS as f32 / RATE_HZ as f32;
 /// The state after those of the candidates.
 const UNVOICED: usize = MAX_CANDIDATES;
 const STATES: usize = MAX_CANDIDATES + 1;
@@ -26,17 +26,6 @@ const VOICING_COST: f32 = 2.0;
 const FASTEST_SLIDE_OCTAVES: f32 = 1.0 / 12.0;
 const FASTEST_SLIDE_COST: f32 = 0.5;
 const LEAP_COST: f32 = 4.0;
-
-/// Sound this far under the line's level may be bleed, and must be the more periodic the fainter.
-const BLEED_DB: f32 = 3.0;
-const BLEED_COST_PER_DB: f32 = 0.15;
-/// A tone that is almost perfectly periodic is believed however faint it is.
-const HIGHEST_BLEED_COST: f32 = 2.2;
-/// The line's level follows its loud notes, and outlasts its rests.
-const LEVEL_RISE_SECONDS: f32 = 0.1;
-const LEVEL_FALL_SECONDS: f32 = 3.0;
-/// No line spans more than this. A level so far above its notes came from a fault upstream.
-const WIDEST_RANGE_DB: f32 = 50.0;
 
 /// The line's register is known after a note, and is a mean over a phrase.
 const REGISTER_KNOWN_SECONDS: f32 = 0.15;
@@ -71,7 +60,7 @@ pub struct Path {
     /// Of the cheapest path to each of the newest step's states.
     costs: [f32; STATES],
     cheapest: usize,
-    line_level_db: Option<f32>,
+    bleed: Bleed,
     /// The mean of the loud steps' periods, and how much sound it rests on.
     register_octaves: f32,
     register_seconds: f32,
@@ -89,7 +78,7 @@ impl Path {
             count: 0,
             costs: only_unvoiced(),
             cheapest: UNVOICED,
-            line_level_db: None,
+            bleed: Bleed::default(),
             register_octaves: 0.0,
             register_seconds: 0.0,
         }
@@ -100,7 +89,7 @@ impl Path {
         self.count = 0;
         self.costs = only_unvoiced();
         self.cheapest = UNVOICED;
-        self.line_level_db = None;
+        self.bleed = Bleed::default();
         (self.register_octaves, self.register_seconds) = (0.0, 0.0);
     }
 
@@ -119,7 +108,7 @@ impl Path {
         let is_loud = |line_db| 10.0 * power.log10() > line_db - HARMONY_DB;
         self.register_seconds >= REGISTER_KNOWN_SECONDS
             && (semitones - semitones_of(self.register_octaves)).abs() < HARMONY_SEMITONES
-            && self.line_level_db.is_some_and(is_loud)
+            && self.bleed.line_level_db().is_some_and(is_loud)
     }
 
     /// Whether one period explains the sound, for a fair share of these ticks.
@@ -142,8 +131,7 @@ impl Path {
         // The best candidate stands against silence without its charge for length.
         let shared_cost = proposal.candidates.first().map_or(0.0, |best| {
             (best.aperiodicity + VOICING_FLOOR).ln() - best.cost
-                + self.bleed_cost(proposal.level_db)
-        });
+        }) + self.bleed.judge(proposal);
         for (state, candidate) in proposal.candidates.iter().enumerate() {
             let (origin, cost) = self.cheapest_way(&last, Some(candidate.octaves));
             step.candidates[state] = *candidate;
@@ -160,7 +148,7 @@ impl Path {
         self.steps[slot(self.count)] = step;
         self.count += 1;
         if cheapest != UNVOICED {
-            self.follow_level(proposal.level_db);
+            self.bleed.follow_line(proposal.level_db);
             self.follow_register(&step.candidates[cheapest], proposal.level_db);
         }
     }
@@ -193,7 +181,7 @@ impl Path {
     }
 
     fn follow_register(&mut self, chosen: &Candidate, level_db: f32) {
-        let under_db = self.line_level_db.map_or(0.0, |line_db| line_db - level_db);
+        let under_db = (self.bleed.line_level_db()).map_or(0.0, |line_db| line_db - level_db);
         if under_db < REGISTER_DB && chosen.aperiodicity < CLEAR_APERIODICITY {
             // A far louder sound shows that what came before was only bleed.
             if under_db < -REGISTER_DB {
@@ -203,24 +191,6 @@ impl Path {
             self.register_octaves +=
                 (chosen.octaves - self.register_octaves) * STEP_SECONDS / self.register_seconds;
         }
-    }
-
-    fn bleed_cost(&self, level_db: f32) -> f32 {
-        let under_db = self.line_level_db.map_or(0.0, |line_db| line_db - level_db);
-        ((under_db - BLEED_DB) * BLEED_COST_PER_DB).clamp(0.0, HIGHEST_BLEED_COST)
-    }
-
-    fn follow_level(&mut self, level_db: f32) {
-        let line_db = self.line_level_db.get_or_insert(level_db);
-        if *line_db - level_db > WIDEST_RANGE_DB {
-            *line_db = level_db;
-        }
-        let seconds = if level_db > *line_db {
-            LEVEL_RISE_SECONDS
-        } else {
-            LEVEL_FALL_SECONDS
-        };
-        *line_db += (level_db - *line_db) * STEP_SECONDS / seconds;
     }
 }
 

@@ -10,6 +10,7 @@ use super::signal::RATE_HZ;
 use crate::dsp::simd::{Lanes, vectorised};
 
 pub const STEP_TICKS: usize = 36;
+pub const STEP_SECONDS: f32 = STEP_TICKS as f32 / RATE_HZ as f32;
 pub const MAX_CANDIDATES: usize = 5;
 /// Reaches 2.4 kHz, so that 2 kHz has room for vibrato.
 pub const SHORTEST_LAG: usize = 5;
@@ -38,6 +39,8 @@ pub struct Candidate {
     pub aperiodicity: f32,
     /// The logarithm of the aperiodicity, and a charge for length.
     pub cost: f32,
+    /// The logarithm of how many times more of the mix than of the sidechain does not repeat so.
+    pub contrast: f32,
 }
 
 /// What one step found.
@@ -53,6 +56,9 @@ pub struct Periods {
     /// The sums of products in each of the last steps, from the longest lag down.
     products: Vec<[f32; LAGS]>,
     newest: usize,
+    /// Of the newest step.
+    similarities: [f32; LAGS],
+    energy: f32,
 }
 
 /// How far the middle of the sound that shows a period is behind the step that proposes it.
@@ -70,6 +76,8 @@ impl Periods {
         Self {
             products: vec![[0.0; LAGS]; MOST_STEPS],
             newest: 0,
+            similarities: [0.0; LAGS],
+            energy: 0.0,
         }
     }
 
@@ -78,7 +86,7 @@ impl Periods {
     }
 
     /// `samples` ends with one step more than at the last call.
-    pub fn propose(&mut self, samples: &[f32]) -> Proposal {
+    pub fn hear(&mut self, samples: &[f32]) {
         let samples = &samples[samples.len() - SPAN_TICKS..];
         self.newest = (self.newest + 1) % MOST_STEPS;
         correlate(samples, &mut self.products[self.newest]);
@@ -89,17 +97,26 @@ impl Periods {
             sum += sample * sample;
             *energy = sum;
         }
-        let energy = energies[FEWEST_STEPS * STEP_TICKS];
-        if energy == 0.0 {
+        self.energy = energies[FEWEST_STEPS * STEP_TICKS];
+        self.similarities = if self.energy > 0.0 {
+            self.normalised_sums(&energies)
+        } else {
+            [0.0; LAGS]
+        };
+    }
+
+    /// `mix` has heard the same step.
+    pub fn propose(&self, mix: &Self) -> Proposal {
+        if self.energy == 0.0 {
             return Proposal::default();
         }
         Proposal {
-            candidates: best_peaks(&self.similarities(&energies)),
-            level_db: 10.0 * (2.0 * energy / (FEWEST_STEPS * STEP_TICKS) as f32).log10(),
+            candidates: best_peaks(&self.similarities, &mix.similarities),
+            level_db: 10.0 * (2.0 * self.energy / (FEWEST_STEPS * STEP_TICKS) as f32).log10(),
         }
     }
 
-    fn similarities(&self, energies: &[f32; SPAN_TICKS + 1]) -> [f32; LAGS] {
+    fn normalised_sums(&self, energies: &[f32; SPAN_TICKS + 1]) -> [f32; LAGS] {
         let mut sums = [0.0; LAGS];
         for age in 0..MOST_STEPS {
             let shortest_lag = if age < FEWEST_STEPS {
@@ -142,7 +159,10 @@ vectorised! {
     }
 }
 
-fn best_peaks(similarities: &[f32; LAGS]) -> ArrayVec<Candidate, MAX_CANDIDATES> {
+fn best_peaks(
+    similarities: &[f32; LAGS],
+    in_mix: &[f32; LAGS],
+) -> ArrayVec<Candidate, MAX_CANDIDATES> {
     let mut best = ArrayVec::<Candidate, MAX_CANDIDATES>::new();
     let mut shortfall_sum = 0.0;
     for (lag, &[before, peak, after]) in (1..).zip(similarities.array_windows()) {
@@ -153,10 +173,13 @@ fn best_peaks(similarities: &[f32; LAGS]) -> ArrayVec<Candidate, MAX_CANDIDATES>
         let shortfall = (1.0 - peak_height(before, peak, after)).max(0.0);
         let aperiodicity = shortfall * lag as f32 / shortfall_sum;
         if aperiodicity < WORST_APERIODICITY && shortfall_sum > LEAST_MEAN_SHORTFALL * lag as f32 {
-            let octaves = (lag as f32 + peak_offset(before, peak, after)).log2();
+            let offset = peak_offset(before, peak, after);
+            let octaves = (lag as f32 + offset).log2();
             let cost = (aperiodicity + APERIODICITY_FLOOR).ln() + COST_PER_OCTAVE * octaves;
             let rank = best.partition_point(|other| other.cost <= cost);
             if rank < MAX_CANDIDATES {
+                let [own, of_mix] = [similarities, in_mix]
+                    .map(|it| shortfall_at(it, lag, offset) + APERIODICITY_FLOOR);
                 best.truncate(MAX_CANDIDATES - 1);
                 best.insert(
                     rank,
@@ -164,12 +187,20 @@ fn best_peaks(similarities: &[f32; LAGS]) -> ArrayVec<Candidate, MAX_CANDIDATES>
                         octaves,
                         aperiodicity,
                         cost,
+                        contrast: (of_mix / own).ln(),
                     },
                 );
             }
         }
     }
     best
+}
+
+/// On the parabola through a lag and its neighbours, which need be no peak.
+fn shortfall_at(similarities: &[f32; LAGS], lag: usize, offset: f32) -> f32 {
+    let [before, at, after] = [lag - 1, lag, lag + 1].map(|lag| similarities[lag]);
+    let (slope, curvature) = (0.5 * (after - before), 0.5 * (before + after) - at);
+    (1.0 - at - offset * (slope + offset * curvature)).max(0.0)
 }
 
 /// Where the parabola through three values peaks, from the middle one, which is the highest.

@@ -11,6 +11,8 @@ const SAWTOOTH: [f32; 6] = [1.0, 0.5, 0.33, 0.25, 0.2, 0.17];
 struct Line {
     rate_hz: u32,
     samples: Vec<f32>,
+    /// As long as the samples.
+    mix: Vec<f32>,
 }
 
 impl Line {
@@ -34,13 +36,28 @@ impl Line {
                 .map(|(number, level)| level * (TAU * number * turns).sin());
             Some(waves.sum())
         });
-        let samples = samples.map(Option::unwrap_or_default).collect();
-        Self { rate_hz, samples }
+        let samples = Vec::from_iter(samples.map(Option::unwrap_or_default));
+        Self {
+            rate_hz,
+            mix: samples.clone(),
+            samples,
+        }
     }
 
-    fn plus(mut self, gain: f32, other: impl IntoIterator<Item = f32>) -> Self {
-        for (sample, other) in self.samples.iter_mut().zip(other) {
-            *sample += gain * other;
+    /// Adds a sound to the microphone and the mix alike.
+    fn plus(self, gain: f32, other: impl IntoIterator<Item = f32>) -> Self {
+        self.with([gain; 2], other)
+    }
+
+    /// Adds a sound that is whole in the mix, and has this gain in the microphone.
+    fn with_bleed(self, gain: f32, other: impl IntoIterator<Item = f32>) -> Self {
+        self.with([gain, 1.0], other)
+    }
+
+    fn with(mut self, gains: [f32; 2], other: impl IntoIterator<Item = f32>) -> Self {
+        for ((sample, mix), other) in self.samples.iter_mut().zip(&mut self.mix).zip(other) {
+            *sample += gains[0] * other;
+            *mix += gains[1] * other;
         }
         self
     }
@@ -59,7 +76,7 @@ impl Line {
         let (mut now_sample, mut all) = (0, Vec::new());
         for hop in self.samples.chunks_exact(framing.hop_samples) {
             for block in hop.chunks(block_samples) {
-                guide.hear(block, now_sample);
+                guide.hear(block, &self.mix[now_sample as usize..], now_sample);
                 now_sample += block.len() as i64;
             }
             frame.centre_sample = now_sample - framing.window_samples as i64 / 2;
@@ -186,9 +203,52 @@ fn bleed_is_not_followed_in_the_lines_rests() {
         let other = Line::new(22_050, 1.75, &SAWTOOTH, |seconds| {
             (seconds > 0.3).then_some(key)
         });
-        line = line.plus(0.08, other.samples);
+        line = line.with_bleed(0.08, other.samples);
     }
     assert_eq!(line.keys(), [57, 59, 71, 71]);
+}
+
+/// A line that enters after a second, over a chord and a hiss that bleed in 18 dB down.
+fn entry(line_gain: f32) -> Line {
+    let entering = |seconds| (seconds > 1.0).then_some(62.0);
+    let line = Line::new(22_050, 2.5, &SAWTOOTH.map(|it| line_gain * it), entering);
+    let mut band = Line::new(22_050, 2.5, &[], |_| None).plus(0.8, noise());
+    for key in [45.0, 52.0, 61.0] {
+        band = band.plus(
+            0.7,
+            Line::new(22_050, 2.5, &SAWTOOTH, |_| Some(key)).samples,
+        );
+    }
+    line.with_bleed(0.12, band.samples)
+}
+
+/// The keys that still sound after the first 0.15 s, which could be a line's attack.
+fn lasting_keys(line: &Line) -> Vec<u8> {
+    let mut cues = line.cues(Mode::Studio, Settings::default(), 64);
+    cues.retain(|(seconds, _)| *seconds > 0.15);
+    let mut keys = Vec::from_iter(cues.iter().map(|(_, cue)| cue.key));
+    keys.dedup();
+    keys
+}
+
+#[test]
+fn bleed_is_not_followed_before_the_lines_first_note() {
+    let mut line = entry(1.0);
+    assert_eq!(lasting_keys(&line), [62]);
+    let note = line.notes(Mode::Studio, Settings::default()).pop().unwrap();
+    assert!((note.onset_sample - 22_050).abs() < 220, "{note:?}");
+
+    // It is the likeness to the mix that rules the chord out.
+    line.mix.fill(0.0);
+    assert_ne!(lasting_keys(&line), [62]);
+}
+
+#[test]
+fn a_soft_note_after_a_loud_one_is_no_bleed() {
+    let loud = Line::new(22_050, 2.5, &SAWTOOTH, |seconds| {
+        (0.2..0.9).contains(&seconds).then_some(64.0)
+    });
+    assert_eq!(lasting_keys(&entry(0.3).plus(4.0, loud.samples)), [64, 62]);
 }
 
 #[test]
@@ -198,7 +258,7 @@ fn bleed_in_tune_with_the_line_makes_no_octave_jumps() {
         let other = Line::new(22_050, 1.5, &SAWTOOTH, |seconds| {
             (seconds > 0.5).then_some(key)
         });
-        line = line.plus(0.12, other.samples);
+        line = line.with_bleed(0.12, other.samples);
     }
     assert_eq!(line.keys(), [64]);
 }
@@ -269,7 +329,10 @@ fn neither_block_size_nor_level_matters() {
     let line = Line::new(44_100, 1.75, &SAWTOOTH, melody).plus(0.05, noise());
     let cues = line.cues(Mode::Balanced, Settings::default(), 512);
     assert_eq!(line.cues(Mode::Balanced, Settings::default(), 7), cues);
-    let faint = Line::new(44_100, 1.75, &[], |_| None).plus(1e-4, line.samples);
+    let faint = Line {
+        samples: line.samples.iter().map(|sample| 1e-4 * sample).collect(),
+        ..line
+    };
     let faint_cues = faint.cues(Mode::Balanced, Settings::default(), 512);
     assert_eq!(faint_cues.len(), cues.len());
     for ((_, faint), (_, loud)) in faint_cues.iter().zip(&cues) {
