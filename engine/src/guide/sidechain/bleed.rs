@@ -16,7 +16,7 @@ const LEVEL_FALL_SECONDS: f32 = 3.0;
 /// No line spans more than this. A level so far above its notes came from a fault upstream.
 const WIDEST_RANGE_DB: f32 = 50.0;
 
-/// A period with this [`Candidate::contrast`] is the line's. A room gives bleed some too.
+/// A period with this [`Proposal::contrast`] is the line's. A room gives bleed some too.
 const LINES_CONTRAST: f32 = 1.5;
 /// More than the clearest period gains over silence.
 const LIKENESS_COST: f32 = 3.0;
@@ -43,12 +43,17 @@ impl Bleed {
         self.line_level_db
     }
 
+    /// How far a level is under the line's, or 0 while that is unknown.
+    pub fn under_line_db(&self, level_db: f32) -> f32 {
+        self.line_level_db.map_or(0.0, |line_db| line_db - level_db)
+    }
+
     /// Takes the next step, and gives what it costs to hear any pitch in it.
     pub fn judge(&mut self, proposal: &Proposal) -> f32 {
         let Some(best) = proposal.candidates.first() else {
             return 0.0;
         };
-        let likeness = (1.0 - best.contrast / LINES_CONTRAST).clamp(0.0, 1.0);
+        let likeness = (1.0 - proposal.contrast / LINES_CONTRAST).clamp(0.0, 1.0);
         let band = self.follow_band(best, likeness, proposal.level_db);
         likeness * (self.faintness_cost(proposal.level_db) + LIKENESS_COST * band)
     }
@@ -81,7 +86,7 @@ impl Bleed {
     }
 
     fn faintness_cost(&self, level_db: f32) -> f32 {
-        let under_db = self.line_level_db.map_or(0.0, |line_db| line_db - level_db);
+        let under_db = self.under_line_db(level_db);
         ((under_db - FAINT_DB) * FAINTNESS_COST_PER_DB).clamp(0.0, HIGHEST_FAINTNESS_COST)
     }
 }

@@ -181,7 +181,7 @@ impl Path {
     }
 
     fn follow_register(&mut self, chosen: &Candidate, level_db: f32) {
-        let under_db = (self.bleed.line_level_db()).map_or(0.0, |line_db| line_db - level_db);
+        let under_db = self.bleed.under_line_db(level_db);
         if under_db < REGISTER_DB && chosen.aperiodicity < CLEAR_APERIODICITY {
             // A far louder sound shows that what came before was only bleed.
             if under_db < -REGISTER_DB {

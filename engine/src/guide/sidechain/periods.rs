@@ -39,8 +39,9 @@ pub struct Candidate {
     pub aperiodicity: f32,
     /// The logarithm of the aperiodicity, and a charge for length.
     pub cost: f32,
-    /// The logarithm of how many times more of the mix than of the sidechain does not repeat so.
-    pub contrast: f32,
+    /// The whole lag that is nearest to the period, and the period's distance from it in ticks.
+    lag: usize,
+    offset: f32,
 }
 
 /// What one step found.
@@ -48,6 +49,9 @@ pub struct Candidate {
 pub struct Proposal {
     /// Cheapest first.
     pub candidates: ArrayVec<Candidate, MAX_CANDIDATES>,
+    /// The logarithm of how many times more of the mix than of the sidechain does not repeat with
+    /// the first candidate's period.
+    pub contrast: f32,
     /// A sinusoid of amplitude 1 has 0 dB.
     pub level_db: f32,
 }
@@ -110,10 +114,22 @@ impl Periods {
         if self.energy == 0.0 {
             return Proposal::default();
         }
+        let candidates = best_peaks(&self.similarities);
+        let contrast = candidates.first().map_or(0.0, |best| {
+            (mix.shortfall_at(best) / self.shortfall_at(best)).ln()
+        });
         Proposal {
-            candidates: best_peaks(&self.similarities, &mix.similarities),
+            candidates,
+            contrast,
             level_db: 10.0 * (2.0 * self.energy / (FEWEST_STEPS * STEP_TICKS) as f32).log10(),
         }
+    }
+
+    /// On the parabola through the candidate's lag and its neighbours, which need be no peak.
+    fn shortfall_at(&self, &Candidate { lag, offset, .. }: &Candidate) -> f32 {
+        let [before, at, after] = [lag - 1, lag, lag + 1].map(|lag| self.similarities[lag]);
+        let (slope, curvature) = (0.5 * (after - before), 0.5 * (before + after) - at);
+        (1.0 - at - offset * (slope + offset * curvature)).max(0.0) + APERIODICITY_FLOOR
     }
 
     fn normalised_sums(&self, energies: &[f32; SPAN_TICKS + 1]) -> [f32; LAGS] {
@@ -159,10 +175,7 @@ vectorised! {
     }
 }
 
-fn best_peaks(
-    similarities: &[f32; LAGS],
-    in_mix: &[f32; LAGS],
-) -> ArrayVec<Candidate, MAX_CANDIDATES> {
+fn best_peaks(similarities: &[f32; LAGS]) -> ArrayVec<Candidate, MAX_CANDIDATES> {
     let mut best = ArrayVec::<Candidate, MAX_CANDIDATES>::new();
     let mut shortfall_sum = 0.0;
     for (lag, &[before, peak, after]) in (1..).zip(similarities.array_windows()) {
@@ -178,8 +191,6 @@ fn best_peaks(
             let cost = (aperiodicity + APERIODICITY_FLOOR).ln() + COST_PER_OCTAVE * octaves;
             let rank = best.partition_point(|other| other.cost <= cost);
             if rank < MAX_CANDIDATES {
-                let [own, of_mix] = [similarities, in_mix]
-                    .map(|it| shortfall_at(it, lag, offset) + APERIODICITY_FLOOR);
                 best.truncate(MAX_CANDIDATES - 1);
                 best.insert(
                     rank,
@@ -187,20 +198,14 @@ fn best_peaks(
                         octaves,
                         aperiodicity,
                         cost,
-                        contrast: (of_mix / own).ln(),
+                        lag,
+                        offset,
                     },
                 );
             }
         }
     }
     best
-}
-
-/// On the parabola through a lag and its neighbours, which need be no peak.
-fn shortfall_at(similarities: &[f32; LAGS], lag: usize, offset: f32) -> f32 {
-    let [before, at, after] = [lag - 1, lag, lag + 1].map(|lag| similarities[lag]);
-    let (slope, curvature) = (0.5 * (after - before), 0.5 * (before + after) - at);
-    (1.0 - at - offset * (slope + offset * curvature)).max(0.0)
 }
 
 /// Where the parabola through three values peaks, from the middle one, which is the highest.
