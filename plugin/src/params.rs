@@ -17,7 +17,7 @@ pub use choice::Choice;
 use choice::choice;
 
 use crate::modified::Modified;
-use crate::score::Desk;
+use crate::score::ScoreStore;
 use crate::state;
 
 /// Bends a range so that the first third of a control's travel covers a ninth of it.
@@ -73,7 +73,7 @@ pub struct UntuttiParams {
     #[persist = "editor_zoom"]
     pub editor_zoom_percent: RwLock<Option<u32>>,
     #[persist = "score"]
-    pub score: Desk,
+    pub score: ScoreStore,
 
     pub modified: Arc<Modified>,
 }
@@ -127,7 +127,7 @@ impl Default for UntuttiParams {
             part_names: RwLock::default(),
             editor_size: RwLock::default(),
             editor_zoom_percent: RwLock::default(),
-            score: Desk::new(modified.clone()),
+            score: ScoreStore::new(modified.clone()),
             modified,
         }
     }

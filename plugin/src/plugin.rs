@@ -9,7 +9,7 @@ use crate::editor::{Tap, Window};
 use crate::mode_switch::ModeSwitch;
 use crate::params::UntuttiParams;
 use crate::processor::{Audio, Processor};
-use crate::score::{Clerk, Follower, Rules};
+use crate::score::{Follower, Rules, ScoreWorker};
 use crate::shim::{HostLink, Inside, Message};
 use crate::transport::{Movement, TransportWatch};
 use crate::{buses, events, state};
@@ -28,7 +28,7 @@ pub struct Untutti {
     host: HostLink,
     tap: Tap,
     score: Follower,
-    _clerk: Clerk,
+    _score_worker: ScoreWorker,
 }
 
 impl Default for Untutti {
@@ -42,7 +42,7 @@ impl Default for Untutti {
             host: HostLink::default(),
             tap: Tap::default(),
             score: Follower::new(&params.score),
-            _clerk: Clerk::hire(params.clone()),
+            _score_worker: ScoreWorker::spawn(params.clone()),
             params,
         }
     }

@@ -19,7 +19,7 @@ use super::theme::{self, GAP};
 use super::widgets::{self, Cut};
 use super::{header, settings, size};
 use crate::params::UntuttiParams;
-use crate::score::Outlook;
+use crate::score::ScoreSnapshot;
 
 /// While the picture moves, it is redrawn about as often as snapshots come.
 const MOVING_REPAINT: Duration = Duration::from_millis(20);
@@ -32,7 +32,7 @@ pub struct Controls<'a> {
     pub params: &'a UntuttiParams,
     pub host: &'a mut Host,
     pub source: Part,
-    pub score: &'a Outlook,
+    pub score: &'a ScoreSnapshot,
 }
 
 impl Controls<'_> {
@@ -108,15 +108,15 @@ impl View {
     }
 
     fn show_panels(&mut self, ui: &mut Ui, mut rect: Rect) {
-        let outlook = self.params.score.outlook();
-        self.monitor.see_score(&outlook);
-        self.readings.follow_score(&outlook);
-        let status = (self.monitor).diagnose(&self.params, &self.viewer, &self.readings, &outlook);
+        let score = self.params.score.snapshot();
+        self.monitor.see_score(&score);
+        self.readings.follow_score(&score);
+        let status = (self.monitor).diagnose(&self.params, &self.viewer, &self.readings, &score);
         let controls = &mut Controls {
             params: &self.params,
             host: &mut self.host,
             source: self.params.mix().source,
-            score: &outlook,
+            score: &score,
         };
         header::show(ui, rect.cut_top(header::HEIGHT), controls);
         rect.cut_top(GAP);
@@ -137,7 +137,7 @@ impl View {
         status::show(ui, status_rect, &status, controls);
         status::show_inputs(ui, inputs_rect, &channels, self.monitor.sidechain_db());
         self.picture.show(ui, rect, controls);
-        if outlook.program.is_none() && is_unguided && self.readings.is_empty() {
+        if score.playable.is_none() && is_unguided && self.readings.is_empty() {
             self.score_bar.show_welcome(ui, rect);
         }
         if parts::show(ui, parts_rect, &self.readings, controls).clear_clicked {

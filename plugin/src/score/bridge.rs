@@ -9,15 +9,15 @@ use crossbeam::queue::ArrayQueue;
 use untutti_engine::MAX_CHANNELS;
 use untutti_score::Note;
 
-use super::Program;
+use super::PlayableScore;
 use crate::worker::Waker;
 
 pub const CHUNK_SAMPLES: usize = 256;
-/// Eleven seconds at 48 kHz, in 4 MB: a bounce may run well ahead of the clerk.
+/// Eleven seconds at 48 kHz, in 4 MB: a bounce may run well ahead of the worker.
 const QUEUED_CHUNKS: usize = 2048;
 /// Minutes of dense music.
 const QUEUED_HEARINGS: usize = 1024;
-/// The clerk is woken when so many wait.
+/// The worker is woken when so many wait.
 const BATCH: usize = 32;
 
 /// An unbroken piece of the input, for a fit.
@@ -44,8 +44,8 @@ pub enum Hearing {
 }
 
 pub struct Bridge {
-    /// The audio thread swaps its program for this one, so that it never frees any.
-    offered: Mutex<Option<Arc<Program>>>,
+    /// The audio thread swaps its score for this one, so that it never frees any.
+    offered: Mutex<Option<Arc<PlayableScore>>>,
     is_offered: AtomicBool,
     /// Twice the number of times that a fit was armed or called off, and one more while it is armed.
     edition: AtomicU64,
@@ -91,20 +91,20 @@ impl Bridge {
         Some(self.edition()).filter(|edition| edition % 2 == 1)
     }
 
-    pub fn wake_clerk(&self) {
+    pub fn wake_worker(&self) {
         self.waker.get().inspect(|waker| waker.wake());
     }
 
     pub fn ask_for_fit(&self) {
         self.fit_is_due.store(true, SeqCst);
-        self.wake_clerk();
+        self.wake_worker();
     }
 }
 
 /// For the audio thread.
 impl Bridge {
-    /// Returns whether there was a new program to swap `own` for.
-    pub fn swap_program(&self, own: &mut Option<Arc<Program>>) -> bool {
+    /// Returns whether there was a new score to swap `own` for.
+    pub fn swap_score(&self, own: &mut Option<Arc<PlayableScore>>) -> bool {
         if self.is_offered.load(SeqCst)
             && let Ok(mut offered) = self.offered.try_lock()
         {
@@ -127,25 +127,25 @@ impl Bridge {
 
     fn send<T>(&self, queue: &ArrayQueue<T>, item: T) {
         let waiting = queue.len();
-        // The last slot stays free: a push would spin on it while the clerk is still reading it.
+        // The last slot stays free: a push would spin on it while the worker is still reading it.
         if waiting + 1 < queue.capacity() {
             let _ = queue.push(item);
         }
         if waiting >= BATCH {
-            self.wake_clerk();
+            self.wake_worker();
         }
     }
 }
 
-/// For the desk and the clerk.
+/// For the store and the worker.
 impl Bridge {
     pub fn set_waker(&self, waker: Waker) {
         self.waker.get_or_init(|| waker);
     }
 
-    pub fn offer(&self, program: Option<Arc<Program>>) {
+    pub fn offer(&self, playable: Option<Arc<PlayableScore>>) {
         let mut offered = self.offered.lock().unwrap_or_else(PoisonError::into_inner);
-        *offered = program;
+        *offered = playable;
         self.is_offered.store(true, SeqCst);
     }
 
@@ -157,7 +157,7 @@ impl Bridge {
         self.fit_is_due.store(false, SeqCst);
         let edition = (self.edition() / 2 + 1) * 2 + u64::from(armed);
         self.edition.store(edition, SeqCst);
-        self.wake_clerk();
+        self.wake_worker();
     }
 
     /// Those that wait now. A bounce could refill the queue for ever.

@@ -39,7 +39,11 @@ fn name(params: &UntuttiParams, part: Part) -> String {
 fn scored_name(params: &UntuttiParams, part: Part) -> Option<String> {
     let settings = params.settings();
     let is_dealt = settings.guide != GuideSource::Auto && settings.parts_by == PartsBy::Channel;
-    params.score.program().filter(|_| is_dealt)?.part_name(part)
+    params
+        .score
+        .playable()
+        .filter(|_| is_dealt)?
+        .part_name(part)
 }
 
 /// What to call a part: the user's name for it, or the score's, or "Part 3".
@@ -52,7 +56,7 @@ pub fn title(params: &UntuttiParams, part: Part) -> String {
 
 /// The A4 of the score's fit, which stands in for the Tuning parameter.
 pub fn fitted_tuning_hz(params: &UntuttiParams) -> Option<f32> {
-    Some(params.score.program()?.fit()?.tuning_hz)
+    Some(params.score.playable()?.fit()?.tuning_hz)
 }
 
 /// How far the tuning is from A = 440 Hz. Cents are read against it.

@@ -5,7 +5,7 @@ use std::sync::{Arc, Weak};
 use untutti_engine::{GuideSource, Part, PartsBy, Place, Settings};
 
 use crate::editor::link::{Sighting, Snapshot};
-use crate::score::{Outlook, Program};
+use crate::score::{PlayableScore, ScoreSnapshot};
 
 /// The bottom of the meters, relative to a full-scale sine.
 pub const METER_FLOOR_DB: f32 = -60.0;
@@ -66,7 +66,7 @@ pub struct Readings {
     parts: [Option<Reading>; Part::COUNT],
     /// The settings that decide which parts there are.
     dealing: (GuideSource, PartsBy, u8),
-    program: Weak<Program>,
+    playable: Weak<PlayableScore>,
 }
 
 impl Readings {
@@ -82,14 +82,14 @@ impl Readings {
     }
 
     /// Another score has other parts.
-    pub fn follow_score(&mut self, score: &Outlook) {
-        let program = score
-            .program
+    pub fn follow_score(&mut self, score: &ScoreSnapshot) {
+        let playable = score
+            .playable
             .as_ref()
             .map(Arc::downgrade)
             .unwrap_or_default();
-        if !program.ptr_eq(&self.program) {
-            (self.parts, self.program) = (Default::default(), program);
+        if !playable.ptr_eq(&self.playable) {
+            (self.parts, self.playable) = (Default::default(), playable);
         }
     }
 

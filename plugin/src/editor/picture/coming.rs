@@ -8,7 +8,7 @@ use super::trails::{Ink, THINNEST_BAR};
 use crate::editor::view::Controls;
 use crate::editor::widgets::{self, Cut, Pen};
 use crate::editor::{score, theme};
-use crate::score::Program;
+use crate::score::PlayableScore;
 
 /// Of the width that it shares with the past's eight seconds, so that both move alike.
 pub const SHARE: f32 = 0.2;
@@ -17,7 +17,7 @@ const BAND_HEIGHT: f32 = 5.0;
 /// More could not be told apart.
 const MOST_NOTES: usize = 500;
 
-pub fn paint(ui: &Ui, rect: Rect, scale: &Scale, program: &Program, controls: &Controls) {
+pub fn paint(ui: &Ui, rect: Rect, scale: &Scale, playable: &PlayableScore, controls: &Controls) {
     let (score, settings) = (controls.score, controls.params.settings());
     let painter = ui.painter_at(rect);
     painter.rect_filled(rect, 0.0, theme::WELL);
@@ -26,7 +26,7 @@ pub fn paint(ui: &Ui, rect: Rect, scale: &Scale, program: &Program, controls: &C
         egui::lerp(rect.x_range(), share.clamp(0.0, 1.0) as f32)
     };
     let zero_seconds = score.start_seconds + f64::from(settings.guide_delay_ms) / 1000.0;
-    let (sequence, now_seconds) = (program.sequence(), score.playhead_seconds - zero_seconds);
+    let (sequence, now_seconds) = (playable.sequence(), score.playhead_seconds - zero_seconds);
     let notes = sequence.notes();
     let [started, end] = [now_seconds, now_seconds + SECONDS]
         .map(|seconds| notes.partition_point(|note| note.start_seconds <= seconds));

@@ -42,16 +42,16 @@ impl Picture {
         rect.cut_left(LABEL_SIZE.x);
         rect.cut_bottom(LABEL_SIZE.y);
         let is_guided = controls.params.settings().guide != GuideSource::Auto;
-        let coming = (controls.score.program.as_ref().filter(|_| is_guided)).map(|program| {
+        let coming = (controls.score.playable.as_ref().filter(|_| is_guided)).map(|playable| {
             let width = coming::SHARE * (rect.width() - keyboard::WIDTH);
-            (rect.cut_right(width.round()), program)
+            (rect.cut_right(width.round()), playable)
         });
         let keyboard_rect = rect.cut_right(keyboard::WIDTH);
         let scale = Scale::fit(ui, rect, history);
         scale.paint_labels(ui);
         keyboard::paint(ui, keyboard_rect, &scale, history, source);
-        if let Some((rect, program)) = coming {
-            coming::paint(ui, rect, &scale, program, controls);
+        if let Some((rect, playable)) = coming {
+            coming::paint(ui, rect, &scale, playable, controls);
         }
 
         let response = ui.interact(rect, ui.scope_id().with("picture"), Sense::CLICK);

@@ -19,7 +19,7 @@ use super::theme::{self, GAP, ROUNDING};
 use super::view::Controls;
 use super::widgets::{self, Cut, Pen};
 use crate::params::Choice;
-use crate::score::{Desk, NoticeKind, Program};
+use crate::score::{NoticeKind, PlayableScore, ScoreStore};
 use browser::Browser;
 use tracks::TrackPicker;
 
@@ -43,10 +43,10 @@ pub struct ScoreBar {
 }
 
 impl ScoreBar {
-    pub fn new(desk: &Desk) -> Self {
+    pub fn new(store: &ScoreStore) -> Self {
         Self {
             dialog: None,
-            seen_notice: desk.outlook().notice.map_or(0, |notice| notice.serial),
+            seen_notice: store.snapshot().notice.map_or(0, |notice| notice.serial),
         }
     }
 
@@ -54,7 +54,7 @@ impl ScoreBar {
         self.receive_score(controls);
         ui.painter().rect_filled(rect, ROUNDING, theme::PANEL);
         let mut rect = rect.shrink(GAP / 2.0);
-        let (desk, score) = (&controls.params.score, controls.score);
+        let (store, score) = (&controls.params.score, controls.score);
         let load = widgets::button(ui, left(&mut rect, LOAD_WIDTH), "Load score…");
         if (load.on_hover_text("Takes the notes from a MIDI or MusicXML file.")).clicked() {
             self.browse();
@@ -63,9 +63,9 @@ impl ScoreBar {
         let tooltip = "Takes back the last fit, or the last loading or removal of a score.";
         let undo_rect = right(&mut rect, BUTTON_WIDTH);
         if button(ui, undo_rect, ("Undo", tooltip), score.can_undo) {
-            desk.undo();
+            store.undo();
         }
-        let Some(program) = &score.program else {
+        let Some(playable) = &score.playable else {
             rect.cut_left(GAP / 2.0);
             Pen::CAPTION.write(ui, rect, "No score. It need not line up: Untutti fits it.");
             return;
@@ -74,17 +74,17 @@ impl ScoreBar {
         start(ui, &mut rect, controls);
         rect.cut_left(GAP / 2.0);
         let name_rect = left(&mut rect, NAME_WIDTH);
-        Pen::BODY.write(ui, name_rect, program.name());
-        widgets::readout(ui, name_rect, "Score", program.name()).on_hover_text(program.name());
+        Pen::BODY.write(ui, name_rect, playable.name());
+        widgets::readout(ui, name_rect, "Score", playable.name()).on_hover_text(playable.name());
         let tooltip = "Takes the score and its fit out of the project.";
         if button(ui, left(&mut rect, BUTTON_WIDTH), ("Unload", tooltip), true) {
-            desk.remove();
+            store.remove();
         }
         let tracks = ("Tracks…", "Picks the tracks that are parts.");
-        if program.offers_choice() && button(ui, left(&mut rect, BUTTON_WIDTH), tracks, true) {
-            self.dialog = Some(Dialog::Tracks(TrackPicker::new(program)));
+        if playable.offers_choice() && button(ui, left(&mut rect, BUTTON_WIDTH), tracks, true) {
+            self.dialog = Some(Dialog::Tracks(TrackPicker::new(playable)));
         }
-        overview::show(ui, rect, program, controls);
+        overview::show(ui, rect, playable, controls);
     }
 
     /// Over an empty picture.
@@ -94,7 +94,7 @@ impl ScoreBar {
         }
     }
 
-    pub fn show_dialog(&mut self, ui: &Ui, desk: &Desk) {
+    pub fn show_dialog(&mut self, ui: &Ui, store: &ScoreStore) {
         let outcome = match &mut self.dialog {
             Some(Dialog::Files(browser)) => browser.show(ui),
             Some(Dialog::Tracks(picker)) => picker.show(ui),
@@ -102,7 +102,7 @@ impl ScoreBar {
         };
         if let Break(job) = outcome {
             self.dialog = None;
-            job.into_iter().for_each(|job| desk.order(job));
+            job.into_iter().for_each(|job| store.order(job));
         }
     }
 
@@ -113,7 +113,7 @@ impl ScoreBar {
     /// Sets the controls so that a score that has just been loaded is heard.
     fn receive_score(&mut self, controls: &mut Controls) {
         let (params, score) = (controls.params, controls.score);
-        let (Some(notice), Some(program)) = (&score.notice, &score.program) else {
+        let (Some(notice), Some(playable)) = (&score.notice, &score.playable) else {
             return;
         };
         let is_new = std::mem::replace(&mut self.seen_notice, notice.serial) != notice.serial;
@@ -125,31 +125,32 @@ impl ScoreBar {
             let normalized = nice_plug::prelude::Param::preview_normalized(&params.guide, midi);
             controls.host.set(&params.guide, normalized);
         }
-        let parts = &program.sequence().parts;
+        let parts = &playable.sequence().parts;
         if params.settings().parts_by == PartsBy::Channel
             && !parts.contains_key(&controls.source)
             && let Some(&first) = parts.keys().next()
         {
             controls.select(first);
         }
-        self.dialog = (program.offers_choice()).then(|| Dialog::Tracks(TrackPicker::new(program)));
+        self.dialog =
+            (playable.offers_choice()).then(|| Dialog::Tracks(TrackPicker::new(playable)));
     }
 
     fn save_button(&mut self, ui: &mut Ui, rect: Rect, controls: &Controls) {
-        let program = controls.score.program.as_deref();
-        let tooltip = match program {
+        let playable = controls.score.playable.as_deref();
+        let tooltip = match playable {
             Some(_) => "Writes the score, as it is fitted, to a MIDI file.",
             None => "Writes the notes that were heard in the last playback to a MIDI file.",
         };
         if button(ui, rect, ("Save notes…", tooltip), controls.score.can_save) {
-            self.dialog = Some(Dialog::Files(Browser::for_saving(file_name(program))));
+            self.dialog = Some(Dialog::Files(Browser::for_saving(file_name(playable))));
         }
     }
 }
 
-fn file_name(program: Option<&Program>) -> String {
-    let stem = program.and_then(|program| Path::new(program.name()).file_stem());
-    match stem.zip(program.map(Program::fit)) {
+fn file_name(playable: Option<&PlayableScore>) -> String {
+    let stem = playable.and_then(|playable| Path::new(playable.name()).file_stem());
+    match stem.zip(playable.map(PlayableScore::fit)) {
         Some((stem, Some(_))) => format!("{} fitted.mid", stem.display()),
         Some((stem, None)) => format!("{} notes.mid", stem.display()),
         None => "Heard notes.mid".into(),
@@ -169,16 +170,16 @@ fn fit_button(ui: &Ui, rect: Rect, controls: &Controls) {
 }
 
 fn start(ui: &mut Ui, rect: &mut Rect, controls: &Controls) {
-    let (desk, score) = (&controls.params.score, controls.score);
+    let (store, score) = (&controls.params.score, controls.score);
     rect.cut_right(GAP);
     let tooltip = "Starts the score at the host's playhead. A fit moves with it.";
     if button(ui, right(rect, HERE_WIDTH), ("Here", tooltip), true) {
-        desk.set_start_seconds(score.playhead_seconds);
+        store.set_start_seconds(score.playhead_seconds);
     }
     let shown = format::exact_time(score.start_seconds);
     let typed = widgets::typed_value(ui, right(rect, TIME_WIDTH), "Start", shown);
     if let Some(seconds) = typed.and_then(|text| format::parse_time(&text)) {
-        desk.set_start_seconds(seconds);
+        store.set_start_seconds(seconds);
     }
     let pen = Pen::CAPTION.aligned(egui::Align2::RIGHT_CENTER);
     pen.write(ui, right(rect, CAPTION_WIDTH), "Start");

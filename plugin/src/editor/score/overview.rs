@@ -7,7 +7,7 @@ use egui::{Color32, Rangef, Rect, Stroke, Ui, pos2, remap};
 use crate::editor::view::Controls;
 use crate::editor::widgets::{self, Cut};
 use crate::editor::{format, theme};
-use crate::score::{Outlook, Program};
+use crate::score::{PlayableScore, ScoreSnapshot};
 
 /// The strip has about as many points of width.
 const MOST_NOTES_DRAWN: usize = 600;
@@ -21,14 +21,14 @@ const SHORTEST_SECONDS: f64 = 1.0;
 /// So many stretches are named in the tooltip.
 const MOST_LISTED: usize = 8;
 
-pub fn show(ui: &Ui, mut rect: Rect, program: &Program, controls: &Controls) {
+pub fn show(ui: &Ui, mut rect: Rect, playable: &PlayableScore, controls: &Controls) {
     let score = controls.score;
     ui.painter().rect_filled(rect, 2.0, theme::WELL);
     let text = description(score);
     widgets::readout(ui, rect, "Fitted stretches", &text).on_hover_text(text);
 
     let all = [fitted(score), score.recorded.clone()].concat();
-    let notes = on_timeline(&program.seconds(), score);
+    let notes = on_timeline(&playable.seconds(), score);
     let first = all.iter().map(|it| it.start).fold(notes.start, f64::min);
     let last = all.iter().map(|it| it.end).fold(notes.end, f64::max);
     let (width, length) = (rect.x_range(), (last - first).max(SHORTEST_SECONDS));
@@ -36,7 +36,7 @@ pub fn show(ui: &Ui, mut rect: Rect, program: &Program, controls: &Controls) {
     let whole = rect;
     paint_stretches(ui, rect.cut_bottom(BAND_HEIGHT).y_range(), score, x);
 
-    let (painter, notes) = (ui.painter_at(rect), program.sequence().notes());
+    let (painter, notes) = (ui.painter_at(rect), playable.sequence().notes());
     for note in notes.iter().step_by(notes.len() / MOST_NOTES_DRAWN + 1) {
         let colour = match note.channel == Some(controls.source.index() as u8) {
             true => theme::part_colour(controls.source),
@@ -53,7 +53,7 @@ pub fn show(ui: &Ui, mut rect: Rect, program: &Program, controls: &Controls) {
 
 /// A band along a time axis: solid where the fit holds, hatched where it is doubtful, and a thin
 /// line where the next fit has listened. `x` must stay within what may be painted.
-pub fn paint_stretches(ui: &Ui, band: Rangef, score: &Outlook, x: impl Fn(f64) -> f32) {
+pub fn paint_stretches(ui: &Ui, band: Rangef, score: &ScoreSnapshot, x: impl Fn(f64) -> f32) {
     const HATCH_PITCH: usize = 5;
     let area = |it: &Range<f64>| Rect::from_x_y_ranges(x(it.start)..=x(it.end), band);
     let fill = |rect: Rect, colour: Color32| {
@@ -81,21 +81,21 @@ pub fn paint_stretches(ui: &Ui, band: Rangef, score: &Outlook, x: impl Fn(f64) -
     }
 }
 
-fn on_timeline(stretch: &Range<f64>, score: &Outlook) -> Range<f64> {
+fn on_timeline(stretch: &Range<f64>, score: &ScoreSnapshot) -> Range<f64> {
     stretch.start + score.start_seconds..stretch.end + score.start_seconds
 }
 
-fn fitted(score: &Outlook) -> Vec<Range<f64>> {
+fn fitted(score: &ScoreSnapshot) -> Vec<Range<f64>> {
     let stretches = score.fit().into_iter().flat_map(|fit| &fit.stretches);
     stretches.map(|it| on_timeline(it, score)).collect()
 }
 
-fn doubtful(score: &Outlook) -> Vec<Range<f64>> {
+fn doubtful(score: &ScoreSnapshot) -> Vec<Range<f64>> {
     let stretches = score.fit().into_iter().flat_map(|fit| &fit.doubtful);
     stretches.map(|it| on_timeline(it, score)).collect()
 }
 
-fn description(score: &Outlook) -> String {
+fn description(score: &ScoreSnapshot) -> String {
     let kinds = [
         ("Fitted", fitted(score)),
         ("Doubtful", doubtful(score)),

@@ -7,7 +7,7 @@ use egui::{Button, Checkbox, Id, Modal, ScrollArea, Ui};
 use untutti_engine::Part;
 
 use super::browser::{LIST_HEIGHT, ROW_HEIGHT, WIDTH};
-use crate::score::{Job, Program};
+use crate::score::{Job, PlayableScore};
 use crate::state::clean_name;
 
 pub struct TrackPicker {
@@ -17,14 +17,14 @@ pub struct TrackPicker {
 }
 
 impl TrackPicker {
-    pub fn new(program: &Program) -> Self {
-        let tracks = program.sequence().pitched_tracks.iter();
+    pub fn new(playable: &PlayableScore) -> Self {
+        let tracks = playable.sequence().pitched_tracks.iter();
         let label = |(&number, name): (&usize, &String)| {
             (number, format!("Track {number}: {}", clean_name(name)))
         };
         Self {
             tracks: tracks.map(label).collect(),
-            chosen: program.chosen_tracks().into_iter().collect(),
+            chosen: playable.chosen_tracks().into_iter().collect(),
         }
     }
 

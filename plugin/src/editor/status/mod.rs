@@ -99,15 +99,15 @@ fn remedy_button(ui: &Ui, rect: Rect, remedy: Remedy, controls: &mut Controls) {
         Remedy::CancelFit => "Cancel",
         Remedy::Dismiss => "Dismiss",
     };
-    let (button, desk) = (widgets::button(ui, rect, text), &controls.params.score);
+    let (button, store) = (widgets::button(ui, rect, text), &controls.params.score);
     match remedy {
         Remedy::ExplainRouting => drop(Popup::menu(&button).show(routing::show)),
         _ if !button.clicked() => {}
         Remedy::Select(part) => controls.select(part),
-        Remedy::ArmFit => desk.set_armed(true),
-        Remedy::FitNow => desk.fit_now(),
-        Remedy::CancelFit => desk.set_armed(false),
-        Remedy::Dismiss => desk.dismiss_notice(),
+        Remedy::ArmFit => store.set_armed(true),
+        Remedy::FitNow => store.fit_now(),
+        Remedy::CancelFit => store.set_armed(false),
+        Remedy::Dismiss => store.dismiss_notice(),
     }
 }
 

@@ -7,7 +7,7 @@ use super::score::ScoreStatus;
 use crate::editor::link::{Activation, Snapshot, Viewer};
 use crate::editor::parts::{METER_FALL_DB_PER_SECOND, Readings};
 use crate::params::UntuttiParams;
-use crate::score::Outlook;
+use crate::score::ScoreSnapshot;
 
 /// Quieter than any usable guide, and louder than dither.
 pub const SILENT_SIDECHAIN_DB: f32 = -80.0;
@@ -75,7 +75,7 @@ impl Monitor {
         }
     }
 
-    pub fn see_score(&mut self, score: &Outlook) {
+    pub fn see_score(&mut self, score: &ScoreSnapshot) {
         if let Some(notice) = score
             .notice
             .as_ref()
@@ -109,12 +109,12 @@ impl Monitor {
         params: &UntuttiParams,
         viewer: &Viewer,
         readings: &Readings,
-        score: &Outlook,
+        score: &ScoreSnapshot,
     ) -> Status {
         let (source, settings) = (params.mix().source, params.settings());
         let work = ScoreStatus::of_work(score, self.within(self.notice.1, NOTICE_SECONDS));
         let channels = viewer.channels_with_notes();
-        let is_scored = score.program.is_some() && settings.guide != GuideSource::Auto;
+        let is_scored = score.playable.is_some() && settings.guide != GuideSource::Auto;
         let mismatches = self.within(self.mismatch, LINGER_SECONDS);
         plugin_trouble(params, viewer)
             .or(work.map(Status::Score))
@@ -138,9 +138,9 @@ impl Monitor {
         settings: Settings,
         source: Part,
         channels: Vec<Part>,
-        score: &Outlook,
+        score: &ScoreSnapshot,
     ) -> Option<Status> {
-        let scored = score.program.as_ref().map(|it| &it.sequence().parts);
+        let scored = score.playable.as_ref().map(|it| &it.sequence().parts);
         let has_no_notes = channels.is_empty() && scored.is_none();
         let beyond = |parts: u8, reason| {
             (source.number() > usize::from(parts)).then_some(Status::SourceUnguided(reason))

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::message::{Remedy, Severity};
 use crate::editor::format;
-use crate::score::{Activity, Notice, NoticeKind, Outlook};
+use crate::score::{Activity, Notice, NoticeKind, ScoreSnapshot};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum ScoreStatus {
@@ -22,7 +22,7 @@ pub enum ScoreStatus {
 
 impl ScoreStatus {
     /// What is being done to the score, or has just been.
-    pub fn of_work(score: &Outlook, notice_is_fresh: bool) -> Option<Self> {
+    pub fn of_work(score: &ScoreSnapshot, notice_is_fresh: bool) -> Option<Self> {
         let is_worth_telling = |notice: &Notice| {
             !notice.text.is_empty() && (notice_is_fresh || notice.kind == NoticeKind::Failed)
         };
@@ -40,7 +40,7 @@ impl ScoreStatus {
     }
 
     /// What is wrong with the fit at the playhead.
-    pub fn of_place(score: &Outlook) -> Option<Self> {
+    pub fn of_place(score: &ScoreSnapshot) -> Option<Self> {
         let fit = score.fit().filter(|_| score.is_playing)?;
         let seconds = score.playhead_seconds - score.start_seconds;
         let is_in = |stretches: &[Range<f64>]| stretches.iter().any(|it| it.contains(&seconds));

@@ -14,7 +14,7 @@ use untutti_score::{Note, Score};
 use super::rig::Rig;
 use crate::editor::{Tap, size};
 use crate::processor::{Audio, Processor};
-use crate::score::{Activity, Clerk, Follower};
+use crate::score::{Activity, Follower, ScoreWorker};
 
 const RATE_HZ: u32 = 8_000;
 const BLOCK_SAMPLES: usize = 1_000;
@@ -24,13 +24,13 @@ const MELODY: [u8; 16] = [
     60, 64, 67, 65, 72, 71, 62, 69, 59, 66, 70, 61, 68, 73, 63, 57,
 ];
 
-/// The editor with a clerk, an audio thread's parts, and a folder.
+/// The editor with a worker, an audio thread's parts, and a folder.
 struct Studio {
     rig: Rig,
     follower: Follower,
     processor: Processor,
     folder: TempDir,
-    _clerk: Clerk,
+    _score_worker: ScoreWorker,
 }
 
 impl Studio {
@@ -45,7 +45,7 @@ impl Studio {
             follower: Follower::new(&rig.params.score),
             processor: Processor::new(config).unwrap(),
             folder: tempfile::tempdir().unwrap(),
-            _clerk: Clerk::hire(rig.params.clone()),
+            _score_worker: ScoreWorker::spawn(rig.params.clone()),
             rig,
         }
     }
@@ -245,7 +245,15 @@ fn of_more_than_sixteen_tracks_the_user_picks() {
     }
     rig.click("Track 19: Desk 19");
     rig.click("Use these tracks");
-    let parts = |rig: &Rig| rig.params.score.program().unwrap().sequence().parts.clone();
+    let parts = |rig: &Rig| {
+        rig.params
+            .score
+            .playable()
+            .unwrap()
+            .sequence()
+            .parts
+            .clone()
+    };
     assert!((0..MOST_WAITS).any(|_| {
         std::thread::sleep(Duration::from_millis(10));
         parts(rig).len() == 2
@@ -317,7 +325,7 @@ fn playing_once_fits_the_score_which_is_shown_saved_and_undone() {
         assert_eq!(studio.rig.read("Fitted stretches"), "Fitted: 1:00 to 1:08.");
     }
     studio.rig.click("Unload");
-    assert!(studio.rig.params.score.program().is_none());
+    assert!(studio.rig.params.score.playable().is_none());
     studio.rig.click("Undo");
     assert_eq!(studio.rig.read("Score"), "solo.xml");
 }
@@ -333,7 +341,7 @@ fn a_fit_shows_its_progress_and_cancel_leaves_the_score_unfitted() {
     studio.rig.click("Cancel");
     params.score.set_activity(Activity::Idle);
     studio.stop();
-    // The clerk does its jobs in turn, so a fit would have ended before this.
+    // The worker does its jobs in turn, so a fit would have ended before this.
     studio.save();
     studio.await_status("Saved solo notes.mid.");
     assert!(

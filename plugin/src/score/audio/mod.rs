@@ -12,7 +12,7 @@ use nice_plug::prelude::Transport;
 use untutti_engine::{Event, FrameReport, NoteMatch, Observer, Settings};
 
 use super::bridge::Bridge;
-use super::{Desk, Program, Rules};
+use super::{PlayableScore, Rules, ScoreStore};
 use crate::playhead::{Place, Playhead};
 use crate::processor::{Audio, Processor};
 use notebook::Notebook;
@@ -25,8 +25,8 @@ const POSITION_TOLERANCE_SECONDS: f64 = 0.05;
 /// Follows the host's timeline: plays the score from it, and keeps what is heard by it.
 pub struct Follower {
     bridge: Arc<Bridge>,
-    program: Option<Arc<Program>>,
-    /// The rules that the clerk was last asked to read this program by.
+    playable: Option<Arc<PlayableScore>>,
+    /// The rules that the worker was last asked to read this score by.
     asked_rules: Option<Rules>,
     playhead: Playhead,
     /// Of this block. `None` while stopped.
@@ -37,10 +37,10 @@ pub struct Follower {
 }
 
 impl Follower {
-    pub fn new(desk: &Desk) -> Self {
-        let bridge = desk.bridge();
+    pub fn new(store: &ScoreStore) -> Self {
+        let bridge = store.bridge();
         Self {
-            program: None,
+            playable: None,
             asked_rules: None,
             playhead: Playhead::default(),
             place: None,
@@ -62,7 +62,7 @@ impl Follower {
         self.playhead.rewind();
     }
 
-    /// Takes a new program, and the place of the next `samples`.
+    /// Takes a new score, and the place of the next `samples`.
     pub fn begin_block(
         &mut self,
         processor: &mut Processor,
@@ -70,17 +70,17 @@ impl Follower {
         samples: usize,
         settings: &Settings,
     ) {
-        if self.bridge.swap_program(&mut self.program) {
+        if self.bridge.swap_score(&mut self.playable) {
             self.let_go(processor);
             self.notebook.end_run();
             self.asked_rules = None;
         }
-        let (program, rules) = (self.program.as_deref(), Rules::of(settings));
-        processor.set_fitted_tuning_hz(program.and_then(|it| Some(it.fit()?.tuning_hz)));
-        if program.is_some_and(|it| it.sheet().rules != rules)
+        let (playable, rules) = (self.playable.as_deref(), Rules::of(settings));
+        processor.set_fitted_tuning_hz(playable.and_then(|it| Some(it.fit()?.tuning_hz)));
+        if playable.is_some_and(|it| it.stored().rules != rules)
             && self.asked_rules.replace(rules) != Some(rules)
         {
-            self.bridge.wake_clerk();
+            self.bridge.wake_worker();
         }
         // Empty blocks often come with no transport at all.
         if samples == 0 {
@@ -89,7 +89,7 @@ impl Follower {
         let place = self.playhead.place(transport, samples);
         match (self.place, place) {
             (Some(_), None) => self.stop(processor),
-            (None, Some(_)) if self.program.is_none() => self.notebook.begin_playback(),
+            (None, Some(_)) if self.playable.is_none() => self.notebook.begin_playback(),
             _ => {}
         }
         self.place = place;
@@ -138,11 +138,11 @@ impl Follower {
         while !range.is_empty() {
             let (sample, unbroken) = place.at(range.start);
             let mut samples = unbroken.min(range.len());
-            if let Some(program) = &self.program {
+            if let Some(playable) = &self.playable {
                 let now = sample - start_sample + processor.lead_samples();
                 samples = self
                     .sequencer
-                    .play(program.sequence(), now, samples, processor);
+                    .play(playable.sequence(), now, samples, processor);
                 let piece = range.start..range.start + samples;
                 self.recorder
                     .record(audio.main, piece, sample, processor.config());

@@ -1,5 +1,5 @@
 //! Notes down what the listener hears, by the timeline. A note's last report has its best key and
-//! times, so it goes to the clerk when the engine has done with it.
+//! times, so it goes to the worker when the engine has done with it.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;

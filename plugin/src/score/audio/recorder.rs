@@ -1,4 +1,4 @@
-//! Hands the input to the clerk while a fit is armed.
+//! Hands the input to the worker while a fit is armed.
 
 use std::ops::Range;
 use std::sync::Arc;

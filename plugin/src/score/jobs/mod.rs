@@ -12,22 +12,22 @@ use std::sync::atomic::Ordering::SeqCst;
 
 use anyhow::{Result, anyhow};
 
-use super::{Activity, Job, NoticeKind, Program, Rules};
+use super::{Activity, Job, NoticeKind, PlayableScore, Rules};
 use crate::params::UntuttiParams;
 use crate::worker::Worker;
 use takes::Takes;
 use transcript::Transcript;
 
-pub struct Clerk {
+pub struct ScoreWorker {
     params: Arc<UntuttiParams>,
     /// Joined after [`Drop::drop`] has called off its fit.
     _worker: Option<Worker>,
 }
 
-impl Clerk {
-    pub fn hire(params: Arc<UntuttiParams>) -> Self {
-        let mut office = Office::new(params.clone());
-        let worker = Worker::spawn("untutti-score", move || office.work_safely());
+impl ScoreWorker {
+    pub fn spawn(params: Arc<UntuttiParams>) -> Self {
+        let mut runner = JobRunner::new(params.clone());
+        let worker = Worker::spawn("untutti-score", move || runner.work_safely());
         match &worker {
             Some(worker) => params.score.bridge().set_waker(worker.waker()),
             None => (params.score).fail("Cannot load or fit scores", &anyhow!("no thread is free")),
@@ -39,22 +39,22 @@ impl Clerk {
     }
 }
 
-impl Drop for Clerk {
+impl Drop for ScoreWorker {
     fn drop(&mut self) {
         self.params.score.set_armed(false);
     }
 }
 
-/// What the clerk's thread keeps between jobs.
-struct Office {
+/// What the worker's thread keeps between jobs.
+struct JobRunner {
     params: Arc<UntuttiParams>,
     takes: Takes,
     transcript: Transcript,
-    /// The program that could not be read by these rules, so as not to try again and again.
-    tried: Option<(std::sync::Weak<Program>, Rules)>,
+    /// The score that could not be read by these rules, so as not to try again and again.
+    tried: Option<(std::sync::Weak<PlayableScore>, Rules)>,
 }
 
-impl Office {
+impl JobRunner {
     fn new(params: Arc<UntuttiParams>) -> Self {
         Self {
             params,
@@ -67,19 +67,19 @@ impl Office {
     /// A panic would end the thread, and leave every later job undone without a word.
     fn work_safely(&mut self) {
         if catch_unwind(AssertUnwindSafe(|| self.work())).is_err() {
-            let desk = &self.params.score;
-            desk.set_armed(false);
-            desk.set_activity(Activity::Idle);
+            let store = &self.params.score;
+            store.set_armed(false);
+            store.set_activity(Activity::Idle);
             let text = "An internal error stopped the work on the score, which is as it was.";
-            desk.tell(NoticeKind::Failed, text.into());
+            store.tell(NoticeKind::Failed, text.into());
         }
     }
 
     fn work(&mut self) {
         self.follow_rules();
-        let desk = &self.params.score;
-        self.transcript.extend(desk.bridge().hearings());
-        while let Some(job) = desk.next_job() {
+        let store = &self.params.score;
+        self.transcript.extend(store.bridge().hearings());
+        while let Some(job) = store.next_job() {
             match job {
                 Job::Load(path) => self.load(&path),
                 Job::ChooseTracks(tracks) => self.choose(tracks),
@@ -90,82 +90,84 @@ impl Office {
     }
 
     fn follow_rules(&mut self) {
-        let (desk, rules) = (&self.params.score, Rules::of(&self.params.settings()));
-        let program = desk
-            .program()
+        let (store, rules) = (&self.params.score, Rules::of(&self.params.settings()));
+        let playable = store
+            .playable()
             .as_ref()
             .map(Arc::downgrade)
             .unwrap_or_default();
         let is_same =
-            |(tried, by): &(std::sync::Weak<_>, _)| tried.ptr_eq(&program) && *by == rules;
+            |(tried, by): &(std::sync::Weak<_>, _)| tried.ptr_eq(&playable) && *by == rules;
         if !self.tried.as_ref().is_some_and(is_same) {
-            desk.follow_rules(rules);
-            self.tried = Some((program, rules));
+            store.follow_rules(rules);
+            self.tried = Some((playable, rules));
         }
     }
 
     fn load(&self, path: &Path) {
-        let (desk, name) = (&self.params.score, files::name(path));
-        desk.set_activity(Activity::Loading);
+        let (store, name) = (&self.params.score, files::name(path));
+        store.set_activity(Activity::Loading);
         let rules = Rules::of(&self.params.settings());
-        match files::read(path).and_then(|bytes| Program::of_file(&name, &bytes, rules)) {
-            Ok((program, warnings)) => {
+        match files::read(path).and_then(|bytes| PlayableScore::of_file(&name, &bytes, rules)) {
+            Ok((playable, warnings)) => {
                 let text = warnings.first().map(|it| format!("Loaded, but {it}."));
-                desk.load(program, text.unwrap_or_default());
+                store.load(playable, text.unwrap_or_default());
             }
-            Err(error) => desk.fail(&format!("Cannot load {name}"), &error),
+            Err(error) => store.fail(&format!("Cannot load {name}"), &error),
         }
-        desk.set_activity(Activity::Idle);
+        store.set_activity(Activity::Idle);
     }
 
     fn choose(&self, tracks: Vec<usize>) {
-        let desk = &self.params.score;
-        let Some(before) = desk.program() else { return };
-        let mut sheet = before.sheet().clone();
-        sheet.tracks = tracks;
-        match Program::new(sheet) {
-            Ok(program) => {
-                desk.revise(&before, program);
+        let store = &self.params.score;
+        let Some(before) = store.playable() else {
+            return;
+        };
+        let mut stored = before.stored().clone();
+        stored.tracks = tracks;
+        match PlayableScore::new(stored) {
+            Ok(playable) => {
+                store.revise(&before, playable);
                 self.params.modified.mark();
             }
-            Err(error) => desk.fail("Cannot use those tracks", &error),
+            Err(error) => store.fail("Cannot use those tracks", &error),
         }
     }
 
     fn save(&self, path: &Path, may_replace: bool) {
-        let (desk, name) = (&self.params.score, files::name(path));
+        let (store, name) = (&self.params.score, files::name(path));
         match (self.midi()).and_then(|bytes| files::write(path, &bytes, may_replace)) {
             Ok(()) => {
                 let text =
                     format!("Saved {name}. Import it at the project's start, with its tempo.");
-                desk.tell(NoticeKind::Done, text);
+                store.tell(NoticeKind::Done, text);
             }
-            Err(error) => desk.fail(&format!("Cannot save {name}"), &error),
+            Err(error) => store.fail(&format!("Cannot save {name}"), &error),
         }
     }
 
     /// The file starts where the host's timeline does.
     fn midi(&self) -> Result<Vec<u8>> {
-        let outlook = self.params.score.outlook();
-        let Some(program) = outlook.program else {
+        let snapshot = self.params.score.snapshot();
+        let Some(playable) = snapshot.playable else {
             return self.transcript.score()?.to_midi();
         };
-        let mut score = program.sheet().playing()?;
-        score.shift(outlook.start_seconds);
+        let mut score = playable.stored().playing()?;
+        score.shift(snapshot.start_seconds);
         score.to_midi()
     }
 
     fn listen(&mut self) {
-        let desk = &self.params.score;
+        let store = &self.params.score;
         // Before the chunks are read, as the last of them comes before the stop.
-        let is_due = desk.bridge().fit_is_due.swap(false, SeqCst);
-        desk.bridge().chunks().for_each(|it| self.takes.hear(&it));
+        let is_due = store.bridge().fit_is_due.swap(false, SeqCst);
+        store.bridge().chunks().for_each(|it| self.takes.hear(&it));
         let edition = self.takes.edition();
-        if edition != desk.bridge().edition() {
+        if edition != store.bridge().edition() {
             self.takes = Takes::default();
             return;
         }
-        desk.set_recorded(edition, self.takes.stretches());
+        store.set_recorded(edition, self.takes.stretches());
         if (is_due || self.takes.is_full()) && self.takes.has_enough() {
             let takes = std::mem::take(&mut self.takes);
             fitting::fit(&self.params, takes);

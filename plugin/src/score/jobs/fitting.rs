@@ -7,8 +7,8 @@ use untutti_score::{FitError, align};
 
 use super::takes::{Take, Takes};
 use crate::params::UntuttiParams;
-use crate::score::sheet::{Sheet, length_seconds};
-use crate::score::{Activity, NoticeKind, Program};
+use crate::score::stored::{StoredScore, length_seconds};
+use crate::score::{Activity, NoticeKind, PlayableScore};
 
 /// What came of all takes.
 #[derive(Default)]
@@ -19,47 +19,49 @@ struct Findings {
 }
 
 pub fn fit(params: &UntuttiParams, takes: Takes) {
-    let (desk, edition) = (&params.score, takes.edition());
-    let Some(before) = desk.program() else { return };
-    let mut sheet = before.sheet().clone();
-    desk.set_activity(Activity::Fitting(0.0));
-    let outcome = fit_takes(params, edition, &takes.finish(), &mut sheet).and_then(|findings| {
-        let program = (findings.fitted > 0).then(|| Program::new(sheet));
-        Ok((program.transpose()?, findings))
+    let (store, edition) = (&params.score, takes.edition());
+    let Some(before) = store.playable() else {
+        return;
+    };
+    let mut stored = before.stored().clone();
+    store.set_activity(Activity::Fitting(0.0));
+    let outcome = fit_takes(params, edition, &takes.finish(), &mut stored).and_then(|findings| {
+        let playable = (findings.fitted > 0).then(|| PlayableScore::new(stored));
+        Ok((playable.transpose()?, findings))
     });
     match outcome {
-        Ok((program, findings)) => {
-            let notice = findings.notice(program.as_ref());
-            desk.end_fit(edition, program, notice);
+        Ok((playable, findings)) => {
+            let notice = findings.notice(playable.as_ref());
+            store.end_fit(edition, playable, notice);
         }
         Err(error) => {
             let text = format!("Cannot fit the score: {error:#}.");
-            desk.end_fit(edition, None, (NoticeKind::Failed, text));
+            store.end_fit(edition, None, (NoticeKind::Failed, text));
         }
     }
-    desk.set_activity(Activity::Idle);
+    store.set_activity(Activity::Idle);
 }
 
 fn fit_takes(
     params: &UntuttiParams,
     edition: u64,
     takes: &[Take],
-    sheet: &mut Sheet,
+    stored: &mut StoredScore,
 ) -> Result<Findings> {
-    let (desk, settings) = (&params.score, params.settings());
-    let (written, mut dealing) = (sheet.written.unpack()?, sheet.dealing());
-    let start_seconds = desk.outlook().start_seconds;
+    let (store, settings) = (&params.score, params.settings());
+    let (written, mut dealing) = (stored.written.unpack()?, stored.dealing());
+    let start_seconds = store.snapshot().start_seconds;
     let all_seconds: f64 = takes.iter().map(Take::length_seconds).sum();
     let (mut findings, mut done) = (Findings::default(), 0.0);
     dealing.settings.transpose_semitones = settings.transpose_semitones;
     for take in takes {
         // Stretches that disagreed on A4 by a semitone could not share a tuning.
-        let known_hz = sheet.fit.as_ref().map(|fit| fit.tuning_hz);
+        let known_hz = stored.fit.as_ref().map(|fit| fit.tuning_hz);
         dealing.settings.tuning_hz = known_hz.unwrap_or(settings.tuning_hz);
         let own_share = (take.length_seconds() / all_seconds) as f32;
         let progress = &mut |share| {
-            desk.set_activity(Activity::Fitting(done + own_share * share));
-            match desk.bridge().edition() == edition {
+            store.set_activity(Activity::Fitting(done + own_share * share));
+            match store.bridge().edition() == edition {
                 true => ControlFlow::Continue(()),
                 false => ControlFlow::Break(()),
             }
@@ -69,7 +71,7 @@ fn fit_takes(
                 findings.fitted += 1;
                 findings.transpose_semitones = fit.transpose_semitones;
                 let seconds = take.seconds.start - start_seconds..take.seconds.end - start_seconds;
-                sheet.add_fit(fit, seconds)?;
+                stored.add_fit(fit, seconds)?;
             }
             Err(error @ FitError::Cancelled) => return Err(error.into()),
             Err(error) => findings.refusal = Some(error),
@@ -80,8 +82,8 @@ fn fit_takes(
 }
 
 impl Findings {
-    fn notice(&self, program: Option<&Program>) -> (NoticeKind, String) {
-        let Some(fit) = program.and_then(Program::fit) else {
+    fn notice(&self, playable: Option<&PlayableScore>) -> (NoticeKind, String) {
+        let Some(fit) = playable.and_then(PlayableScore::fit) else {
             let cause = match self.refusal {
                 Some(FitError::OtherPiece) | None => {
                     "its notes were not found. Play more of the song, or load another".into()

@@ -7,14 +7,14 @@ use std::sync::atomic::Ordering::SeqCst;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::bridge::Bridge;
-use super::sheet::Fitted;
-use super::{Program, Rules, Saved};
+use super::stored::Fitted;
+use super::{PlayableScore, Rules, Saved};
 use crate::modified::Modified;
 
 /// A day, which is as long as any host's timeline.
 const FARTHEST_START_SECONDS: f64 = 86_400.0;
 
-/// Work for the clerk.
+/// Work for the worker.
 pub enum Job {
     Load(PathBuf),
     /// By their numbers.
@@ -50,10 +50,10 @@ pub enum NoticeKind {
     Failed,
 }
 
-/// The desk at one moment. Times are on the host's timeline.
+/// The store at one moment. Times are on the host's timeline.
 #[derive(Clone)]
-pub struct Outlook {
-    pub program: Option<Arc<Program>>,
+pub struct ScoreSnapshot {
+    pub playable: Option<Arc<PlayableScore>>,
     pub start_seconds: f64,
     pub playhead_seconds: f64,
     pub is_playing: bool,
@@ -66,18 +66,18 @@ pub struct Outlook {
     pub can_save: bool,
 }
 
-pub struct Desk {
+pub struct ScoreStore {
     bridge: Arc<Bridge>,
     /// Never held for long.
-    papers: Mutex<Papers>,
+    contents: Mutex<Contents>,
     modified: Arc<Modified>,
 }
 
 #[derive(Default)]
-struct Papers {
-    program: Option<Arc<Program>>,
-    /// The program before the last change, which may be none.
-    undo: Option<Option<Arc<Program>>>,
+struct Contents {
+    playable: Option<Arc<PlayableScore>>,
+    /// The score before the last change, which may be none.
+    undo: Option<Option<Arc<PlayableScore>>>,
     /// What a project held and this version cannot read. It is saved again until it is replaced.
     unreadable: Option<Saved>,
     jobs: VecDeque<Job>,
@@ -87,47 +87,47 @@ struct Papers {
     notices: u64,
 }
 
-impl Outlook {
+impl ScoreSnapshot {
     pub fn fit(&self) -> Option<&Fitted> {
-        self.program.as_ref()?.fit()
+        self.playable.as_ref()?.fit()
     }
 }
 
-impl Desk {
+impl ScoreStore {
     pub fn new(modified: Arc<Modified>) -> Self {
         Self {
             bridge: Arc::default(),
-            papers: Mutex::default(),
+            contents: Mutex::default(),
             modified,
         }
     }
 }
 
 /// For the editor.
-impl Desk {
-    pub fn outlook(&self) -> Outlook {
-        let (papers, bridge) = (self.papers(), &self.bridge);
-        Outlook {
-            program: papers.program.clone(),
+impl ScoreStore {
+    pub fn snapshot(&self) -> ScoreSnapshot {
+        let (contents, bridge) = (self.contents(), &self.bridge);
+        ScoreSnapshot {
+            playable: contents.playable.clone(),
             start_seconds: bridge.start_seconds.load(SeqCst),
             playhead_seconds: bridge.playhead_seconds.load(SeqCst),
             is_playing: bridge.is_playing.load(SeqCst),
             armed: bridge.arming().is_some(),
-            recorded: papers.recorded.clone(),
-            activity: papers.activity,
-            notice: papers.notice.clone(),
-            can_undo: papers.undo.is_some(),
-            can_save: papers.program.is_some() || bridge.has_heard_notes.load(SeqCst),
+            recorded: contents.recorded.clone(),
+            activity: contents.activity,
+            notice: contents.notice.clone(),
+            can_undo: contents.undo.is_some(),
+            can_save: contents.playable.is_some() || bridge.has_heard_notes.load(SeqCst),
         }
     }
 
-    pub fn program(&self) -> Option<Arc<Program>> {
-        self.papers().program.clone()
+    pub fn playable(&self) -> Option<Arc<PlayableScore>> {
+        self.contents().playable.clone()
     }
 
     pub fn order(&self, job: Job) {
-        self.papers().jobs.push_back(job);
-        self.bridge.wake_clerk();
+        self.contents().jobs.push_back(job);
+        self.bridge.wake_worker();
     }
 
     /// To the millisecond. It moves the fit too.
@@ -138,9 +138,9 @@ impl Desk {
 
     /// Either way, what was heard so far is dropped, and a fit that is under way is cancelled.
     pub fn set_armed(&self, armed: bool) {
-        self.modify(|papers| {
-            papers.notice = None;
-            self.arm(papers, armed);
+        self.modify(|contents| {
+            contents.notice = None;
+            self.arm(contents, armed);
         });
     }
 
@@ -150,59 +150,59 @@ impl Desk {
     }
 
     pub fn remove(&self) {
-        self.modify(|papers| self.replace(papers, None, false));
+        self.modify(|contents| self.replace(contents, None, false));
     }
 
     pub fn undo(&self) {
-        self.modify(|papers| {
-            if let Some(before) = papers.undo.take() {
-                self.replace(papers, before, false);
-                papers.undo = None;
+        self.modify(|contents| {
+            if let Some(before) = contents.undo.take() {
+                self.replace(contents, before, false);
+                contents.undo = None;
             }
         });
     }
 
     pub fn dismiss_notice(&self) {
-        self.papers().notice = None;
+        self.contents().notice = None;
     }
 
     /// Reads the score again if it was read by other rules. That may take a while.
     pub fn follow_rules(&self, rules: Rules) {
-        let Some(before) = self.program().filter(|it| it.sheet().rules != rules) else {
+        let Some(before) = self.playable().filter(|it| it.stored().rules != rules) else {
             return;
         };
-        let mut sheet = before.sheet().clone();
-        sheet.rules = rules;
-        match Program::new(sheet) {
-            Ok(program) => self.revise(&before, program),
+        let mut stored = before.stored().clone();
+        stored.rules = rules;
+        match PlayableScore::new(stored) {
+            Ok(playable) => self.revise(&before, playable),
             Err(error) => self.fail("Cannot read the score by these settings", &error),
         }
     }
 }
 
-/// For the clerk and the saved state.
-impl Desk {
+/// For the worker and the saved state.
+impl ScoreStore {
     pub(super) fn bridge(&self) -> &Arc<Bridge> {
         &self.bridge
     }
 
     pub(super) fn next_job(&self) -> Option<Job> {
-        self.papers().jobs.pop_front()
+        self.contents().jobs.pop_front()
     }
 
     pub fn set_activity(&self, activity: Activity) {
-        self.papers().activity = activity;
+        self.contents().activity = activity;
     }
 
     pub(super) fn set_recorded(&self, edition: u64, recorded: Vec<Range<f64>>) {
-        let mut papers = self.papers();
+        let mut contents = self.contents();
         if self.bridge.edition() == edition {
-            papers.recorded = recorded;
+            contents.recorded = recorded;
         }
     }
 
     pub(super) fn tell(&self, kind: NoticeKind, text: String) {
-        self.papers().tell(kind, text);
+        self.contents().tell(kind, text);
     }
 
     pub(super) fn fail(&self, what: &str, error: &anyhow::Error) {
@@ -210,61 +210,70 @@ impl Desk {
     }
 
     /// A new score is armed, as it seldom lines up.
-    pub(super) fn load(&self, program: Program, text: String) {
-        self.modify(|papers| {
-            self.replace(papers, Some(Arc::new(program)), true);
-            papers.tell(NoticeKind::Loaded, text);
+    pub(super) fn load(&self, playable: PlayableScore, text: String) {
+        self.modify(|contents| {
+            self.replace(contents, Some(Arc::new(playable)), true);
+            contents.tell(NoticeKind::Loaded, text);
         });
     }
 
     /// Another reading of the same notes, unless they have been replaced meanwhile.
-    pub(super) fn revise(&self, before: &Arc<Program>, program: Program) {
-        let mut papers = self.papers();
-        if let Some(own) = papers.program.as_mut().filter(|it| Arc::ptr_eq(it, before)) {
-            *own = Arc::new(program);
-            self.bridge.offer(papers.program.clone());
+    pub(super) fn revise(&self, before: &Arc<PlayableScore>, playable: PlayableScore) {
+        let mut contents = self.contents();
+        if let Some(own) = contents
+            .playable
+            .as_mut()
+            .filter(|it| Arc::ptr_eq(it, before))
+        {
+            *own = Arc::new(playable);
+            self.bridge.offer(contents.playable.clone());
         }
     }
 
-    /// Ends a fit, unless it has been called off. With no program, the notes stay as they are.
+    /// Ends a fit, unless it has been called off. With no score, the notes stay as they are.
     pub(super) fn end_fit(
         &self,
         edition: u64,
-        program: Option<Program>,
+        playable: Option<PlayableScore>,
         (kind, text): (NoticeKind, String),
     ) {
-        let mut papers = self.papers();
+        let mut contents = self.contents();
         if self.bridge.edition() != edition {
             return;
         }
-        match program {
-            Some(program) => self.replace(&mut papers, Some(Arc::new(program)), false),
-            None => self.arm(&mut papers, false),
+        match playable {
+            Some(playable) => self.replace(&mut contents, Some(Arc::new(playable)), false),
+            None => self.arm(&mut contents, false),
         }
-        papers.tell(kind, text);
-        drop(papers);
+        contents.tell(kind, text);
+        drop(contents);
         self.modified.mark();
     }
 
-    pub(super) fn open_project(&self, program: Option<Arc<Program>>, start: f64, armed: bool) {
-        let papers = &mut self.papers();
+    pub(super) fn open_project(
+        &self,
+        playable: Option<Arc<PlayableScore>>,
+        start: f64,
+        armed: bool,
+    ) {
+        let contents = &mut self.contents();
         self.place(start);
-        self.replace(papers, program, armed);
-        papers.undo = None;
+        self.replace(contents, playable, armed);
+        contents.undo = None;
     }
 
     pub(super) fn keep_unreadable(&self, saved: Saved, error: &anyhow::Error) {
-        self.papers().unreadable = Some(saved);
+        self.contents().unreadable = Some(saved);
         self.fail("Cannot open the project's score", error);
     }
 
     pub(super) fn unreadable(&self) -> Option<Saved> {
-        self.papers().unreadable.clone()
+        self.contents().unreadable.clone()
     }
 
     /// A change that the user would lose if the project were not saved.
-    fn modify(&self, change: impl FnOnce(&mut Papers)) {
-        change(&mut self.papers());
+    fn modify(&self, change: impl FnOnce(&mut Contents)) {
+        change(&mut self.contents());
         self.modified.mark();
     }
 
@@ -274,24 +283,24 @@ impl Desk {
         self.bridge.start_seconds.store(rounded, SeqCst);
     }
 
-    fn replace(&self, papers: &mut Papers, program: Option<Arc<Program>>, armed: bool) {
-        self.bridge.offer(program.clone());
-        papers.undo = Some(std::mem::replace(&mut papers.program, program));
-        (papers.unreadable, papers.notice) = (None, None);
-        self.arm(papers, armed);
+    fn replace(&self, contents: &mut Contents, playable: Option<Arc<PlayableScore>>, armed: bool) {
+        self.bridge.offer(playable.clone());
+        contents.undo = Some(std::mem::replace(&mut contents.playable, playable));
+        (contents.unreadable, contents.notice) = (None, None);
+        self.arm(contents, armed);
     }
 
-    fn arm(&self, papers: &mut Papers, armed: bool) {
-        papers.recorded.clear();
-        self.bridge.set_armed(armed && papers.program.is_some());
+    fn arm(&self, contents: &mut Contents, armed: bool) {
+        contents.recorded.clear();
+        self.bridge.set_armed(armed && contents.playable.is_some());
     }
 
-    fn papers(&self) -> MutexGuard<'_, Papers> {
-        self.papers.lock().unwrap_or_else(PoisonError::into_inner)
+    fn contents(&self) -> MutexGuard<'_, Contents> {
+        self.contents.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-impl Papers {
+impl Contents {
     fn tell(&mut self, kind: NoticeKind, text: String) {
         self.notices += 1;
         self.notice = Some(Notice {

@@ -1,4 +1,4 @@
-//! A sheet made ready to play. It never changes, so every thread may read it.
+//! A stored score made ready to play. It never changes, so every thread may read it.
 
 use std::ops::Range;
 
@@ -6,29 +6,29 @@ use anyhow::{Result, ensure};
 use untutti_engine::Part;
 use untutti_score::{Fit, Score, Sequence, Warning};
 
-use super::sheet::{Fitted, Packed, Rules, Sheet};
+use super::stored::{Fitted, Packed, Rules, StoredScore};
 use crate::state::clean_name;
 
 /// Twice a long symphony. A state with this many still opens at once.
 const MOST_NOTES: usize = 200_000;
 
-pub struct Program {
-    sheet: Sheet,
+pub struct PlayableScore {
+    stored: StoredScore,
     sequence: Sequence,
     /// From the first note to the end of the last.
     seconds: Range<f64>,
 }
 
-impl Program {
+impl PlayableScore {
     /// Also gives what is odd about the file.
     pub fn of_file(name: &str, bytes: &[u8], rules: Rules) -> Result<(Self, Vec<Warning>)> {
         let score = Score::parse(bytes)?;
-        let mut sheet = Sheet {
+        let mut stored = StoredScore {
             name: name.into(),
             rules,
-            ..Sheet::default()
+            ..StoredScore::default()
         };
-        let by_channel = Sequence::new(&score, &sheet.dealing())?;
+        let by_channel = Sequence::new(&score, &stored.dealing())?;
         ensure!(!by_channel.notes().is_empty(), "it has no pitched notes");
         check_limits(&by_channel)?;
         let (confusions, warnings): (Vec<_>, _) = by_channel.warnings.into_iter().partition(|it| {
@@ -38,30 +38,30 @@ impl Program {
                 MergedTracks { .. } | SplitTrack { .. } | TooManyParts { .. }
             )
         });
-        sheet.by_track = !confusions.is_empty() && by_channel.pitched_tracks.len() > 1;
-        sheet.written = Packed::new(&score)?;
-        Ok((Self::new(sheet)?, warnings))
+        stored.by_track = !confusions.is_empty() && by_channel.pitched_tracks.len() > 1;
+        stored.written = Packed::new(&score)?;
+        Ok((Self::new(stored)?, warnings))
     }
 
     /// Plays from the packed notes, so that a project sounds the same when it is opened again.
-    pub(super) fn new(sheet: Sheet) -> Result<Self> {
-        let sequence = Sequence::new(&sheet.playing()?, &sheet.dealing())?;
+    pub(super) fn new(stored: StoredScore) -> Result<Self> {
+        let sequence = Sequence::new(&stored.playing()?, &stored.dealing())?;
         check_limits(&sequence)?;
         let start_seconds = sequence.notes().first().map_or(0.0, |it| it.start_seconds);
         let ends = sequence.notes().iter().map(|note| note.end_seconds);
         Ok(Self {
             seconds: start_seconds..ends.fold(start_seconds, f64::max),
-            sheet,
+            stored,
             sequence,
         })
     }
 
-    pub(super) fn sheet(&self) -> &Sheet {
-        &self.sheet
+    pub(super) fn stored(&self) -> &StoredScore {
+        &self.stored
     }
 
     pub fn name(&self) -> &str {
-        &self.sheet.name
+        &self.stored.name
     }
 
     pub fn sequence(&self) -> &Sequence {
@@ -73,7 +73,7 @@ impl Program {
     }
 
     pub fn fit(&self) -> Option<&Fitted> {
-        self.sheet.fit.as_ref()
+        self.stored.fit.as_ref()
     }
 
     /// `None` if the score has no such part. The name may be empty.
@@ -89,7 +89,7 @@ impl Program {
     /// The numbers of the tracks that are parts, where there is a choice.
     pub fn chosen_tracks(&self) -> Vec<usize> {
         let first = self.sequence.pitched_tracks.keys().take(Part::COUNT);
-        match &self.sheet.tracks[..] {
+        match &self.stored.tracks[..] {
             [] => first.copied().collect(),
             chosen => chosen.into(),
         }

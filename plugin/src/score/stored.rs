@@ -15,7 +15,7 @@ const LEAST_GAP_SECONDS: f64 = 0.25;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Sheet {
+pub struct StoredScore {
     /// Of the file that it came from.
     pub name: String,
     pub written: Packed,
@@ -49,7 +49,7 @@ pub struct Rules {
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Packed(String);
 
-impl Sheet {
+impl StoredScore {
     pub fn dealing(&self) -> Dealing {
         let mut dealing = Dealing::default();
         if self.rules.mpe {
