@@ -64,4 +64,12 @@ pub enum Event {
         velocity: f32,
         voice_id: i32,
     },
+    /// A note of this channel will begin in `seconds`, of at most one. Its part can then take the
+    /// breath and the consonant that come before it. The note still needs its [`Self::NoteOn`].
+    NoteAhead { channel: u8, seconds: f32 },
+}
+
+impl Event {
+    /// How long before each note a score should send [`Self::NoteAhead`].
+    pub const NOTE_AHEAD_SECONDS: f32 = 0.4;
 }

@@ -41,6 +41,7 @@ pub fn is_valid(event: Event) -> bool {
             number,
             value,
         } => exists(channel) && number.max(value) <= 127,
+        Event::NoteAhead { channel, seconds } => exists(channel) && (0.0..=1.0).contains(&seconds),
         Event::NoteOff(_) | Event::Choke(_) | Event::Interrupt | Event::Jump | Event::Stop => true,
     }
 }
@@ -166,6 +167,7 @@ impl Keyboard {
                 self.channels.reset_controllers(|_| false);
             }
             Event::Jump | Event::Stop => self.end_sequenced(event == Event::Stop, sample),
+            Event::NoteAhead { .. } => {}
         }
     }
 
