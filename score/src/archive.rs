@@ -7,9 +7,12 @@ use anyhow::{Context, Result, bail, ensure};
 use midly::live::LiveEvent;
 
 use crate::Score;
+use crate::midi::mark;
 use crate::score::{CHANNELS, Cast, Device, Entry, File, Lane, Message, Track, check_event_count};
 
-const SIGNATURE: &[u8] = b"Untutti score 1\n";
+const SIGNATURE: &[u8] = b"Untutti score 2\n";
+/// Its layout is the same up to the end of the entries, where it stops.
+const FIRST_SIGNATURE: &[u8] = b"Untutti score 1\n";
 /// A fifth of a sample at the highest rate.
 const TICKS_PER_SECOND: f64 = 1e6;
 /// Each file costs a pass over all notes.
@@ -57,19 +60,24 @@ impl Score {
             out.number(tick.abs_diff(before));
             out.entry(entry);
         });
+        for file in &self.files {
+            let mark = file.lined_up_tuning_hz.map(mark::encode);
+            out.bytes(&mark.unwrap_or_default());
+        }
         out.0
     }
 
     /// Whether `bytes` begin as those of [`Self::to_archive`] do.
     pub fn is_archive(bytes: &[u8]) -> bool {
-        bytes.starts_with(SIGNATURE)
+        bytes.starts_with(SIGNATURE) || bytes.starts_with(FIRST_SIGNATURE)
     }
 
     /// Any bytes are safe to give. An error's text calls them "it".
     pub fn from_archive(bytes: &[u8]) -> Result<Self> {
-        let body = bytes.strip_prefix(SIGNATURE);
+        let first = bytes.strip_prefix(FIRST_SIGNATURE);
+        let body = bytes.strip_prefix(SIGNATURE).or(first);
         let body = body.context("it is not a score that this version can read")?;
-        Reader(body).score().context("it is damaged")
+        Reader(body).score(first.is_some()).context("it is damaged")
     }
 }
 
@@ -133,13 +141,13 @@ impl Writer {
 struct Reader<'a>(&'a [u8]);
 
 impl<'a> Reader<'a> {
-    fn score(&mut self) -> Result<Score> {
-        let files = self.list(|from| {
+    fn score(&mut self, is_first_layout: bool) -> Result<Score> {
+        let mut files = self.list(|from| {
             Ok(File {
                 is_notation: from.byte()? != 0,
                 has_ports: from.byte()? != 0,
                 end_seconds: seconds(from.signed()?),
-                faults: Vec::new(),
+                ..File::default()
             })
         })?;
         ensure!(files.len() <= MOST_FILES, "it joins too many files");
@@ -159,6 +167,11 @@ impl<'a> Reader<'a> {
             tick = tick.saturating_add_unsigned(from.number()?);
             from.entry(seconds(tick), tracks.len())
         })?;
+        if !is_first_layout {
+            for file in &mut files {
+                file.lined_up_tuning_hz = mark::decode(self.bytes()?);
+            }
+        }
         ensure!(self.0.is_empty(), "bytes follow its end");
         Ok(Score {
             files,

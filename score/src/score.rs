@@ -42,6 +42,8 @@ pub(crate) struct File {
     /// Some channel has notes on two ports. Otherwise its ports make no difference.
     pub has_ports: bool,
     pub end_seconds: f64,
+    /// The A4 of the recording with which its notes are known to line up.
+    pub lined_up_tuning_hz: Option<f32>,
     pub faults: Vec<Warning>,
 }
 
@@ -156,6 +158,20 @@ impl Score {
     pub fn track_names(&self) -> Vec<&str> {
         let name = |track: usize| self.tracks[track].name.as_str();
         self.tracks_with_notes().into_iter().map(name).collect()
+    }
+
+    /// Notes that were fitted to a recording, or found or heard in it, are known to line up with
+    /// it. This says so, with the recording's A4, also in a MIDI file or an archive of the score.
+    pub fn mark_lined_up(&mut self, tuning_hz: f32) {
+        for file in &mut self.files {
+            file.lined_up_tuning_hz = Some(tuning_hz);
+        }
+    }
+
+    /// The recording's A4, if all of the score's files have the mark of [`Self::mark_lined_up`].
+    pub fn lined_up_tuning_hz(&self) -> Option<f32> {
+        let tunings_hz = self.files.iter().map(|file| file.lined_up_tuning_hz);
+        tunings_hz.reduce(|first, next| next.and(first))?
     }
 
     /// A type 1 MIDI file at 120 beats a minute, with the same tracks.

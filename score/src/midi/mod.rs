@@ -1,6 +1,7 @@
 //! Standard MIDI Files.
 
 mod chunks;
+pub mod mark;
 mod read;
 mod track;
 mod write;

@@ -26,6 +26,7 @@ struct Reading<'a> {
     names: Vec<&'a [u8]>,
     device_names: Vec<&'a [u8]>,
     end_tick: f64,
+    lined_up_tuning_hz: Option<f32>,
     values_above_127: usize,
     wrong_lengths: usize,
     is_cut_short: bool,
@@ -73,6 +74,7 @@ pub fn read(bytes: &[u8]) -> Result<Score> {
     ensure!(!is_lost || !reading.entries.is_empty(), CutShort);
     let file = File {
         end_seconds: reading.set_times(division)?,
+        lined_up_tuning_hz: reading.lined_up_tuning_hz,
         faults: reading.faults(stated),
         ..File::default()
     };
@@ -113,6 +115,7 @@ impl<'a> Reading<'a> {
                 Item::Name(bytes) => name = name.or(Some(bytes)),
                 Item::Port(_) => is_numbered = true,
                 Item::Tempo { beat_microseconds } => self.tempos.push((tick, beat_microseconds)),
+                Item::LinedUp { tuning_hz } => self.lined_up_tuning_hz = Some(tuning_hz),
                 Item::End => break true,
                 Item::DeviceName(_) | Item::Other => {}
             }

@@ -7,6 +7,7 @@ use anyhow::{Context, Result, bail};
 use midly::live::LiveEvent;
 
 use super::chunks::Bytes;
+use super::mark;
 use crate::score::Message;
 
 const TRACK_NAME: u8 = 0x03;
@@ -16,6 +17,7 @@ const DEVICE_NAME: u8 = 0x09;
 const PORT: u8 = 0x21;
 const END_OF_TRACK: u8 = 0x2f;
 const TEMPO: u8 = 0x51;
+const SEQUENCER_SPECIFIC: u8 = 0x7f;
 const HIGHEST_VALUE: u8 = 127;
 
 pub enum Item<'a> {
@@ -26,6 +28,9 @@ pub enum Item<'a> {
     Port(u8),
     Tempo {
         beat_microseconds: u32,
+    },
+    LinedUp {
+        tuning_hz: f32,
     },
     End,
     /// It says nothing about the music.
@@ -110,6 +115,9 @@ impl<'a> TrackReader<'a> {
             (TEMPO, _) => Item::Tempo {
                 beat_microseconds: Bytes(data).number(3)?,
             },
+            (SEQUENCER_SPECIFIC, _) => {
+                mark::decode(data).map_or(Item::Other, |tuning_hz| Item::LinedUp { tuning_hz })
+            }
             _ if TEXTS.contains(&kind) => Item::Message(Message::Text {
                 kind,
                 bytes: data.into(),

@@ -4,7 +4,7 @@ use anyhow::{Result, ensure};
 use midly::num::u28;
 use midly::{Format, Header, MetaMessage, Smf, Timing, TrackEvent, TrackEventKind};
 
-use super::DEFAULT_BEAT_MICROSECONDS;
+use super::{DEFAULT_BEAT_MICROSECONDS, mark};
 use crate::Score;
 use crate::score::Message;
 
@@ -31,6 +31,7 @@ pub fn write(score: &Score) -> Result<Vec<u8>> {
         tick(score.end_seconds()) <= u28::max_value().as_int(),
         "the score is too long for a MIDI file"
     );
+    let mark = score.lined_up_tuning_hz().map(mark::encode);
     let mut writers = vec![TrackWriter::default(); score.tracks.len().max(1)];
     for (writer, track) in writers.iter_mut().zip(&score.tracks) {
         if !track.name_bytes.is_empty() {
@@ -42,6 +43,10 @@ pub fn write(score: &Score) -> Result<Vec<u8>> {
     }
     let tempo = MetaMessage::Tempo(DEFAULT_BEAT_MICROSECONDS.into());
     writers[0].add(0, TrackEventKind::Meta(tempo));
+    if let Some(mark) = &mark {
+        let mark = MetaMessage::SequencerSpecific(mark);
+        writers[0].add(0, TrackEventKind::Meta(mark));
+    }
     // Each joined file gets ports of its own.
     let mut first_ports = vec![0u8; score.files.len() + 1];
     for entry in &score.entries {

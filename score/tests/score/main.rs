@@ -3,6 +3,7 @@
 mod alignment;
 mod damage;
 mod keeping;
+mod lining_up;
 mod musicxml;
 mod notation;
 mod repeats;
