@@ -2,14 +2,14 @@
 
 use std::slice;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use untutti_score::{Guide, Warning};
 
 use crate::arguments::Align;
 use crate::audio::AudioReader;
 use crate::fitting::{analyse, fit, report};
 use crate::midi::ScoreFiles;
-use crate::output::StagedFile;
+use crate::output::Staging;
 use crate::picture::{Picture, marks_of};
 use crate::terminal::{clock, say, warn_about};
 
@@ -44,14 +44,9 @@ pub fn run(arguments: &Align) -> Result<()> {
     {
         files.warn(warning);
     }
-    let fitted_file = StagedFile::new(out, "--out names the MIDI file", &[mix, midi], *force)?;
-    let picture_file = Picture::stage(arguments.picture.as_deref(), &[mix, midi], *force)?;
-    ensure!(
-        picture_file
-            .as_ref()
-            .is_none_or(|picture| !picture.is_same_as(&fitted_file)),
-        "--out and --picture name the same file"
-    );
+    let mut staging = Staging::new(&[mix, midi], *force);
+    let fitted_file = staging.file(out, "--out", "the MIDI file")?;
+    let picture_file = Picture::stage(arguments.picture.as_deref(), &mut staging)?;
     let features = analyse(&mut reader)?;
     reader
         .take_warnings()
@@ -70,10 +65,7 @@ pub fn run(arguments: &Align) -> Result<()> {
         };
         file.write(&picture.to_png()?)?;
     }
-    [fitted_file]
-        .into_iter()
-        .chain(picture_file)
-        .try_for_each(StagedFile::commit)?;
+    staging.commit()?;
     say(format_args!(
         "Fitted {} notes to {} of audio, in {}",
         guide.notes.len(),

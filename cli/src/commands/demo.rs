@@ -15,8 +15,8 @@ use crate::case::{Case, sdr_db};
 use crate::ensemble::Performance;
 use crate::midi::plain_guide;
 use crate::output::{
-    FileFormat, GUIDE_FILE_NAME, MIX_FILE_NAME, REFERENCES_FOLDER_NAME, Staging, cannot_write,
-    reference_path, stem_paths, write_wav,
+    FileFormat, GUIDE_FILE_NAME, MIX_FILE_NAME, REFERENCES_FOLDER_NAME, Staged, Staging,
+    stem_names, write_wav,
 };
 use crate::terminal::{clock, say};
 
@@ -29,19 +29,14 @@ pub fn run(arguments: &Demo) -> Result<()> {
     let out = arguments.out.clone().unwrap_or_else(unused_folder);
     let quartet = Performance::quartet(SAMPLE_RATE_HZ, CHANNELS)?;
     let band = Performance::band(SAMPLE_RATE_HZ, CHANNELS)?;
+    let mut staging = Staging::new(&[] as &[&Path], arguments.force);
+    let band_out = out.join(BAND_FOLDER_NAME);
     let pieces = [
-        Piece::prepare("a synthetic quartet", quartet, &out, arguments.force)?,
-        Piece::prepare(
-            "a synthetic band",
-            band,
-            &out.join(BAND_FOLDER_NAME),
-            arguments.force,
-        )?,
+        Piece::prepare("a synthetic quartet", quartet, &out, &mut staging)?,
+        Piece::prepare("a synthetic band", band, &band_out, &mut staging)?,
     ];
     let reports: Vec<_> = pieces.iter().map(Piece::separate).collect::<Result<_>>()?;
-    pieces
-        .into_iter()
-        .try_for_each(|piece| piece.staging.commit())?;
+    staging.commit()?;
 
     reports.iter().flatten().for_each(say);
     say(
@@ -58,7 +53,7 @@ struct Piece {
     title: &'static str,
     players: Vec<&'static str>,
     case: Case,
-    staging: Staging,
+    folder: Staged,
 }
 
 impl Piece {
@@ -66,31 +61,38 @@ impl Piece {
         title: &'static str,
         performance: Performance,
         out: &Path,
-        force: bool,
+        staging: &mut Staging,
     ) -> Result<Self> {
         let (players, midi_file) = (performance.players(), performance.midi_file()?);
         let case = performance.into_case()?;
-        let mut claimed = stem_paths();
-        claimed.extend([MIX_FILE_NAME, GUIDE_FILE_NAME].map(PathBuf::from));
-        claimed.extend(
+        let folder = staging.folder(out, "--out", || {
+            [
+                stem_names(),
+                vec![MIX_FILE_NAME.into(), GUIDE_FILE_NAME.into()],
+            ]
+            .concat()
+        })?;
+        let names = Vec::from_iter(
             case.references
                 .keys()
-                .map(|&part| reference_path(part).into()),
+                .map(|&part| FileFormat::Wav.part_file_name(part).into()),
         );
-        let staging = Staging::new(out, claimed, &[], force)?;
-        write_case(&case, &midi_file, staging.path()).with_context(|| cannot_write(out))?;
+        let references = staging.folder(&out.join(REFERENCES_FOLDER_NAME), "--out", move || {
+            names.clone()
+        })?;
+        write_case(&case, &midi_file, &folder.path, &references.path)
+            .with_context(|| folder.cannot_write())?;
         Ok(Self {
             title,
             players,
             case,
-            staging,
+            folder,
         })
     }
 
     /// Returns a heading, and a line for each part.
     fn separate(&self) -> Result<Vec<String>> {
-        let Self { case, staging, .. } = self;
-        let folder = staging.path();
+        let (case, folder) = (&self.case, &self.folder.path);
         let mut stream = Stream::open(
             &folder.join(MIX_FILE_NAME),
             None,
@@ -98,12 +100,20 @@ impl Piece {
             case.settings,
         )?;
         let guide = plain_guide(&fs::read(folder.join(GUIDE_FILE_NAME))?, case.settings)?;
-        let seconds = split(&mut stream, &guide, staging, FileFormat::Wav, false, None)?.seconds;
+        let seconds = split(
+            &mut stream,
+            &guide,
+            &self.folder,
+            FileFormat::Wav,
+            None,
+            None,
+        )?
+        .seconds;
         let mut lines = vec![format!(
             "Separated {} of {} into {}",
             clock(seconds),
             self.title,
-            staging.destination().display()
+            self.folder.destination.display()
         )];
         for ((&part, truth), player) in case.references.iter().zip(&self.players) {
             let file = FileFormat::Wav.part_file_name(part);
@@ -127,16 +137,19 @@ fn unused_folder() -> PathBuf {
     folder
 }
 
-fn write_case(case: &Case, midi_file: &[u8], folder: &Path) -> Result<()> {
+fn write_case(case: &Case, midi_file: &[u8], folder: &Path, references: &Path) -> Result<()> {
     write_wav(
         &folder.join(MIX_FILE_NAME),
         SAMPLE_RATE_HZ,
         &case.mix.channels,
     )?;
     fs::write(folder.join(GUIDE_FILE_NAME), midi_file)?;
-    fs::create_dir(folder.join(REFERENCES_FOLDER_NAME))?;
     for (&part, channels) in &case.references {
-        write_wav(&folder.join(reference_path(part)), SAMPLE_RATE_HZ, channels)?;
+        write_wav(
+            &references.join(FileFormat::Wav.part_file_name(part)),
+            SAMPLE_RATE_HZ,
+            channels,
+        )?;
     }
     Ok(())
 }

@@ -12,7 +12,7 @@ use crate::arguments::Separate;
 use crate::audio::AudioReader;
 use crate::fitting::{analyse, fit, report};
 use crate::midi::ScoreFiles;
-use crate::output::{NOTE_LIST_FILE_NAME, StagedFile, Staging, note_paths, stem_paths};
+use crate::output::{NOTE_LIST_FILE_NAME, StagedNotes, Staging, stem_names};
 use crate::picture::{MarkRecorder, Picture};
 use crate::terminal::{clock, say, warn, warn_about};
 
@@ -37,12 +37,13 @@ pub fn run(arguments: &Separate) -> Result<()> {
         .chain(&arguments.midi)
         .chain(&arguments.sidechain);
     let inputs = Vec::from_iter(inputs.map(PathBuf::as_path));
-    let mut claimed = stem_paths();
-    if arguments.each_note {
-        claimed.extend(note_paths(&arguments.out));
-    }
-    let staging = Staging::new(&arguments.out, claimed, &inputs, arguments.force)?;
-    let picture_file = Picture::stage(arguments.picture.as_deref(), &inputs, arguments.force)?;
+    let mut staging = Staging::new(&inputs, arguments.force);
+    let folder = staging.folder(&arguments.out, "--out", stem_names)?;
+    let notes = arguments
+        .each_note
+        .then(|| StagedNotes::new(&mut staging, &arguments.out))
+        .transpose()?;
+    let picture_file = Picture::stage(arguments.picture.as_deref(), &mut staging)?;
 
     let features = match arguments.align || picture_file.is_some() {
         true => analyse(&mut AudioReader::open_mix(&arguments.mix)?)?,
@@ -64,9 +65,9 @@ pub fn run(arguments: &Separate) -> Result<()> {
     let outcome = split(
         &mut stream,
         &guide,
-        &staging,
+        &folder,
         arguments.format,
-        arguments.each_note,
+        notes,
         picture_file.is_some().then_some(&mut marks),
     )?;
     if let Some(file) = &picture_file {
@@ -79,7 +80,6 @@ pub fn run(arguments: &Separate) -> Result<()> {
         file.write(&picture.to_png()?)?;
     }
     staging.commit()?;
-    picture_file.map(StagedFile::commit).transpose()?;
 
     say(format_args!(
         "Separated {} of audio into {}",

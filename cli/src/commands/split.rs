@@ -9,7 +9,9 @@ use untutti_score::Guide;
 
 use super::stream::Stream;
 use crate::midi::timed_events;
-use crate::output::{Clipping, FileFormat, NoteWriter, Staging, StemWriter, cannot_write};
+use crate::output::{
+    Clipping, FileFormat, NoteWriter, Staged, StagedNotes, StemWriter, cannot_write,
+};
 use crate::picture::MarkRecorder;
 use crate::player::Sink;
 use crate::summary::Summary;
@@ -28,25 +30,22 @@ pub struct Outcome {
 pub fn split(
     stream: &mut Stream,
     guide: &Guide,
-    staging: &Staging,
+    folder: &Staged,
     file_format: FileFormat,
-    each_note: bool,
+    notes: Option<StagedNotes>,
     marks: Option<&mut MarkRecorder>,
 ) -> Result<Outcome> {
     let format = stream.format();
-    let failed = || cannot_write(staging.destination());
-    let mut stems = StemWriter::create(staging.path(), format, file_format).with_context(failed)?;
+    let failed = || folder.cannot_write();
+    let mut stems = StemWriter::create(&folder.path, format, file_format).with_context(failed)?;
     guide
         .parts
         .keys()
         .try_for_each(|&part| stems.add(part))
         .with_context(failed)?;
-    let notes = each_note
-        .then(|| NoteWriter::create(staging.path(), format, file_format))
-        .transpose()
-        .with_context(failed)?;
+    let notes = notes.map(|staged| NoteWriter::new(staged, format, file_format));
     let mut outputs = Outputs {
-        destination: staging.destination(),
+        destination: &folder.destination,
         stems,
         notes,
         marks,

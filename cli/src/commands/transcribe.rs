@@ -5,19 +5,20 @@ use anyhow::Result;
 use super::stream::Stream;
 use crate::arguments::Transcribe;
 use crate::midi::encode_notes;
-use crate::output::StagedFile;
+use crate::output::Staging;
 use crate::terminal::{clock, say, warn};
 use crate::transcription::Transcription;
 
 pub fn run(arguments: &Transcribe) -> Result<()> {
     let Transcribe { mix, out, .. } = arguments;
     let mut stream = Stream::open(mix, None, arguments.sound.mode, arguments.settings())?;
-    let file = StagedFile::new(out, "--out names the MIDI file", &[mix], arguments.force)?;
+    let mut staging = Staging::new(&[mix], arguments.force);
+    let file = staging.file(out, "--out", "the MIDI file")?;
     let mut transcription = Transcription::default();
     let seconds = stream.play(&[], &mut transcription)?;
     let notes = transcription.notes(seconds);
     file.write(&encode_notes(&notes)?)?;
-    file.commit()?;
+    staging.commit()?;
     if notes.is_empty() {
         warn(format_args!("no notes were heard in {}", mix.display()));
     }

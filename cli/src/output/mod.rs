@@ -3,23 +3,24 @@
 mod audio_file;
 mod flac;
 mod format;
+mod note_list;
 mod notes;
 mod quantiser;
-mod staged_file;
 mod staging;
 mod stems;
 mod wav;
 
-use std::path::{Path, PathBuf};
+use std::ffi::OsString;
+use std::path::Path;
 
 use untutti_engine::Part;
 
 pub use audio_file::write_wav;
 pub use format::FileFormat;
-pub use notes::{NOTE_LIST_FILE_NAME, NoteWriter, note_paths};
+pub use note_list::{NOTE_LIST_FILE_NAME, StagedNotes};
+pub use notes::NoteWriter;
 pub use quantiser::Clipping;
-pub use staged_file::StagedFile;
-pub use staging::Staging;
+pub use staging::{Staged, Staging};
 pub use stems::StemWriter;
 
 /// With the references, these make a case folder.
@@ -35,7 +36,7 @@ pub fn reference_path(part: Part) -> String {
 }
 
 /// Every name that a set of stems can take up, in any format.
-pub fn stem_paths() -> Vec<PathBuf> {
+pub fn stem_names() -> Vec<OsString> {
     let names = |format: FileFormat| {
         let parts = Part::all().map(move |part| format.part_file_name(part));
         parts.chain([format.rest_file_name()])
@@ -43,7 +44,7 @@ pub fn stem_paths() -> Vec<PathBuf> {
     FileFormat::EACH_EXTENSION
         .into_iter()
         .flat_map(names)
-        .map(PathBuf::from)
+        .map(OsString::from)
         .collect()
 }
 

@@ -1,7 +1,6 @@
 //! `--each-note`: adds up each note's grains, and writes it to a file of its own while it plays.
 
 use std::collections::BTreeMap;
-use std::fmt::Write;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -9,52 +8,9 @@ use anyhow::Result;
 use untutti_engine::{FrameReport, Grain, NoteId, NoteReport, Part};
 
 use super::audio_file::AudioWriter;
+use super::note_list::{FOLDER_NAME, Row, StagedNotes};
 use super::{Clipping, FileFormat};
 use crate::audio::Format;
-use crate::terminal::key_name;
-
-pub const NOTE_LIST_FILE_NAME: &str = "notes.csv";
-const FOLDER_NAME: &str = "notes";
-const COLUMNS: &str = "file,part,key,start_seconds,start_sample,onset_seconds\n";
-
-/// The list, and those note files that an earlier run left in `folder`. Other files are the user's.
-pub fn note_paths(folder: &Path) -> Vec<PathBuf> {
-    let is_number = |text: &str| text.parse::<usize>().is_ok();
-    let extensions = FileFormat::EACH_EXTENSION.map(|format| format!(".{}", format.extension()));
-    let is_ours = |name: &String| match name.splitn(4, '-').collect::<Vec<_>>()[..] {
-        ["part", part, serial, key] => {
-            is_number(part) && is_number(serial) && extensions.iter().any(|end| key.ends_with(end))
-        }
-        _ => false,
-    };
-    let entries = folder
-        .join(FOLDER_NAME)
-        .read_dir()
-        .into_iter()
-        .flatten()
-        .flatten();
-    let names = entries
-        .filter_map(|entry| entry.file_name().into_string().ok())
-        .filter(is_ours);
-    // The last stands for the files to come, so that something in the folder's place is noticed.
-    let notes = names
-        .chain([file_name(Part::FIRST, 0, 0, FileFormat::Wav)])
-        .map(|name| Path::new(FOLDER_NAME).join(name));
-    [NOTE_LIST_FILE_NAME.into()]
-        .into_iter()
-        .chain(notes)
-        .collect()
-}
-
-fn file_name(part: Part, serial: usize, key: u8, file_format: FileFormat) -> String {
-    // A `#` would end a URL, and start a comment in many CSV readers.
-    format!(
-        "part-{}-{serial:05}-{}.{}",
-        part.number(),
-        key_name(key).replace('#', "s"),
-        file_format.extension()
-    )
-}
 
 struct OpenNote {
     /// The latest, which has the best key and onset.
@@ -74,29 +30,28 @@ struct NoteFile {
 }
 
 pub struct NoteWriter {
-    folder: PathBuf,
+    staged: StagedNotes,
     format: Format,
     file_format: FileFormat,
     clipping: Clipping,
     /// A heard note that moves to another part goes on in a new file.
     open: BTreeMap<(NoteId, Part), OpenNote>,
-    /// The lines of the list, by serial. Empty while the note is open.
-    rows: Vec<String>,
+    /// By serial. `None` while the note is open.
+    rows: Vec<Option<Row>>,
     written_samples: u64,
 }
 
 impl NoteWriter {
-    pub fn create(folder: &Path, format: Format, file_format: FileFormat) -> Result<Self> {
-        fs::create_dir(folder.join(FOLDER_NAME))?;
-        Ok(Self {
-            folder: folder.into(),
+    pub fn new(staged: StagedNotes, format: Format, file_format: FileFormat) -> Self {
+        Self {
+            staged,
             format,
             file_format,
             clipping: Clipping::default(),
             open: BTreeMap::new(),
             rows: Vec::new(),
             written_samples: 0,
-        })
+        }
     }
 
     pub fn add(&mut self, grain: &Grain<'_>) {
@@ -148,13 +103,13 @@ impl NoteWriter {
                 .saturating_sub(note.pending_sample)
                 .min(note.pending[0].len() as u64) as usize;
             if ready > 0 && note.file.is_none() {
-                self.rows.push(String::new());
+                self.rows.push(None);
                 let (serial, format) = (
                     self.rows.len(),
                     self.format.starting_at(note.pending_sample),
                 );
                 let writer = AudioWriter::create(
-                    &open_path(&self.folder, serial),
+                    &open_path(self.staged.folder(), serial),
                     format,
                     self.file_format,
                 )?;
@@ -172,10 +127,7 @@ impl NoteWriter {
     /// Returns the number of files, and what was clipped in them all, under their folder's name.
     pub fn finish(mut self) -> Result<(usize, (String, Clipping))> {
         self.close(|_| true)?;
-        fs::write(
-            self.folder.join(NOTE_LIST_FILE_NAME),
-            [COLUMNS, &self.rows.concat()].concat(),
-        )?;
+        self.staged.write_list(self.rows.iter().flatten())?;
         Ok((self.rows.len(), (FOLDER_NAME.into(), self.clipping)))
     }
 
@@ -193,16 +145,18 @@ impl NoteWriter {
             };
             self.clipping.add(writer.clipping());
             writer.finish()?;
-            let name = file_name(part, serial, report.key, self.file_format);
-            let path = format!("{FOLDER_NAME}/{name}");
-            fs::rename(open_path(&self.folder, serial), self.folder.join(&path))?;
-            let [start, onset] = [start_sample, report.onset_sample.max(0) as u64]
-                .map(|sample| self.format.seconds(sample));
-            let (part, key) = (part.number(), report.key);
-            writeln!(
-                self.rows[serial - 1],
-                "{path},{part},{key},{start:.7},{start_sample},{onset:.4}"
-            )?;
+            let row = Row {
+                part,
+                serial,
+                key: report.key,
+                file_format: self.file_format,
+                start_seconds: self.format.seconds(start_sample),
+                start_sample,
+                onset_seconds: self.format.seconds(report.onset_sample.max(0) as u64),
+            };
+            let folder = self.staged.folder();
+            fs::rename(open_path(folder, serial), folder.join(row.file_name()))?;
+            self.rows[serial - 1] = Some(row);
         }
         Ok(())
     }
@@ -210,7 +164,7 @@ impl NoteWriter {
 
 /// A note's name waits for its end, when its key is surest.
 fn open_path(folder: &Path, serial: usize) -> PathBuf {
-    folder.join(FOLDER_NAME).join(serial.to_string())
+    folder.join(serial.to_string())
 }
 
 impl OpenNote {

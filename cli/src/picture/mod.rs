@@ -12,7 +12,7 @@ use anyhow::{Result, ensure};
 use untutti_engine::Part;
 use untutti_score::Features;
 
-use crate::output::StagedFile;
+use crate::output::{Staged, Staging};
 use crate::terminal::printable;
 use canvas::{Canvas, Colour, TEXT_PIXELS, Text};
 pub use marks::{Mark, MarkRecorder, marks_of};
@@ -48,7 +48,7 @@ pub struct Picture<'a> {
 
 impl Picture<'_> {
     /// Makes sure, before any work is done, that the picture may be written.
-    pub fn stage(path: Option<&Path>, inputs: &[&Path], force: bool) -> Result<Option<StagedFile>> {
+    pub fn stage(path: Option<&Path>, staging: &mut Staging) -> Result<Option<Staged>> {
         let stage = |path: &Path| {
             ensure!(
                 path.extension()
@@ -56,7 +56,7 @@ impl Picture<'_> {
                 "--picture writes a PNG file, but {} does not end in .png",
                 path.display()
             );
-            StagedFile::new(path, "--picture names the picture", inputs, force)
+            staging.file(path, "--picture", "the picture")
         };
         path.map(stage).transpose()
     }

@@ -7,12 +7,15 @@ mod containers;
 mod demo;
 mod each_note;
 mod guides;
+#[cfg(unix)]
+mod interruptions;
 mod midi_files;
 mod midi_parts;
 mod midi_tracks;
 mod movies;
 mod output_formats;
 mod outputs;
+mod replacing;
 mod separation;
 mod smf;
 mod sounds;

@@ -36,7 +36,7 @@ fn earlier_results_are_replaced_only_with_force_and_other_files_never() {
     );
     assert_eq!(
         folder.list("out/notes"),
-        ["mine.wav", "part-1-00001-A3.wav"]
+        ["mine.wav", "part-1-00001-A3.wav", "part-3-00009-C4.wav"]
     );
     assert_eq!(folder.read_wav("out/rest.wav").samples(), 16_000);
 }
@@ -96,7 +96,7 @@ fn a_place_that_cannot_take_the_results_is_refused() {
 
 #[cfg(unix)]
 mod on_unix {
-    use std::process::{Command, Stdio};
+    use std::process::Command;
 
     use super::*;
     use crate::support::{assert_says, printed};
@@ -133,47 +133,6 @@ mod on_unix {
             assert_says(&printed(&mut shell, 1), &["cannot write to out"]);
             assert_eq!(folder.list("out"), ["rest.wav"]);
             assert_eq!(folder.read("out/rest.wav"), b"old");
-        }
-    }
-
-    #[test]
-    fn ctrl_c_leaves_nothing_and_a_kill_leaves_no_audio_file() {
-        for signal in ["INT", "TERM", "KILL"] {
-            let folder = Folder::with_one_note();
-            // Hours of silence that take no room, after a header with an open length.
-            let mut bytes = folder.read("mix.wav");
-            bytes.truncate(bytes.windows(4).position(|name| name == b"data").unwrap() + 4);
-            folder.write("mix.wav", bytes);
-            std::fs::File::options()
-                .write(true)
-                .open(folder.path("mix.wav"))
-                .unwrap()
-                .set_len(1 << 30)
-                .unwrap();
-
-            let mut child = folder
-                .command(SEPARATE)
-                .stderr(Stdio::null())
-                .spawn()
-                .unwrap();
-            let unfinished = || Some(format!("out/{}/rest.wav", folder.list("out").first()?));
-            while !unfinished().is_some_and(|name| folder.path(&name).exists()) {
-                assert_eq!(child.try_wait().unwrap(), None);
-                std::thread::sleep(std::time::Duration::from_millis(2));
-            }
-            printed(
-                Command::new("sh").args(["-c", &format!("kill -s {signal} {}", child.id())]),
-                0,
-            );
-            let status = child.wait().unwrap();
-            if signal == "KILL" {
-                assert!(
-                    matches!(&folder.list("out")[..], [hidden] if hidden.starts_with(".untutti-unfinished"))
-                );
-                assert!(!folder.read(&unfinished().unwrap()).starts_with(b"RIFF"));
-            } else {
-                assert_eq!((status.code(), folder.list("out")), (Some(130), vec![]));
-            }
         }
     }
 }
