@@ -49,12 +49,6 @@ impl Case {
         }
         if let Some(path) = &sidechain {
             words.extend(["--sidechain".into(), path.into()]);
-        } else if !words
-            .iter()
-            .any(|word| word.as_encoded_bytes().starts_with(b"--auto"))
-        {
-            // The command insists on a guide, but a case that is only transcribed has none.
-            words.extend(["--midi".into(), GUIDE_FILE_NAME.into()]);
         }
         let Command::Separate(arguments) = Command::try_parse_from(words)? else {
             bail!(
@@ -62,6 +56,7 @@ impl Case {
                 folder.display()
             );
         };
+        let arguments = arguments.guide;
         ensure!(
             arguments.focus == Engine::DEFAULT_FOCUS_PERCENT,
             "the flags in {} set --focus, which a case cannot hold",

@@ -47,12 +47,7 @@ pub fn analyse(mix: &mut AudioReader) -> Result<Features> {
     Ok(features)
 }
 
-pub fn fit(
-    files: &ScoreFiles<'_>,
-    dealing: &Dealing,
-    mix: &Path,
-    features: &Features,
-) -> Result<Fit> {
+pub fn fit(files: &ScoreFiles, dealing: &Dealing, mix: &Path, features: &Features) -> Result<Fit> {
     let progress = progress_bar(Some(PROGRESS_STEPS));
     let fit = align(&files.score, dealing, features, &mut |share| {
         progress.set_position((share * PROGRESS_STEPS as f32) as u64);

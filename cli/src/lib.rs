@@ -11,6 +11,7 @@ mod ensemble;
 mod fitting;
 #[doc(hidden)]
 pub mod fuzzing;
+mod guidance;
 mod input;
 mod interrupt;
 mod midi;

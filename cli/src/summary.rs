@@ -2,9 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use untutti_engine::{Block, FrameReport, NoteReport, Origin, Part};
+use anyhow::Result;
+use unicode_width::UnicodeWidthStr;
+use untutti_engine::{Block, FrameReport, Grain, NoteReport, Observer, Origin, Part};
 
-use crate::output::FileFormat;
+use crate::output::Stem;
+use crate::player::Sink;
 use crate::terminal::key_name;
 
 /// The engine's verdict covers the last seconds. This much of the piece is more than a bad passage.
@@ -37,7 +40,7 @@ pub struct Summary {
 }
 
 impl Summary {
-    pub fn add_frame(&mut self, frame: &FrameReport<'_>) {
+    fn add_frame(&mut self, frame: &FrameReport<'_>) {
         self.count_ended(frame.notes);
         for note in frame.notes {
             if let Some(tally) = note.part.map(|part| &mut self.parts[part.index()]) {
@@ -65,7 +68,7 @@ impl Summary {
         self.is_stereo = frame.framing.channels > 1;
     }
 
-    pub fn add_block(&mut self, block: &Block) {
+    fn add_block(&mut self, block: &Block) {
         let energy =
             |samples: &[f32]| f64::from(samples.iter().map(|sample| sample * sample).sum::<f32>());
         for channel in 0..=usize::from(self.is_stereo) {
@@ -78,7 +81,7 @@ impl Summary {
     }
 
     /// Counts the notes that sounded and are not among `current`.
-    pub fn count_ended(&mut self, current: &[NoteReport]) {
+    fn count_ended(&mut self, current: &[NoteReport]) {
         for note in self
             .sounding
             .iter()
@@ -101,20 +104,30 @@ impl Summary {
         self.mix_energy == 0.0
     }
 
-    /// A heading, a line for each of `parts` with its name, and a line for the rest.
-    pub fn table(&self, parts: &BTreeMap<Part, String>, file_format: FileFormat) -> Vec<String> {
-        let width = "part-16.".len() + file_format.extension().len();
+    /// A heading, and a line for each of `files`. `tracks` has the parts' names.
+    pub fn table(
+        &self,
+        files: &BTreeMap<Stem, String>,
+        tracks: &BTreeMap<Part, String>,
+    ) -> Vec<String> {
+        // As wide as the longest name by number, so that the columns stay where they are.
+        let width = |file: &String| {
+            file.width()
+                .max("part-16".len() + file.len() - file.rfind('.').unwrap_or(0))
+        };
+        let width = files.values().map(width).max().unwrap_or(0);
         let row = |[file, level, notes, keys, tuning, place, name]: [&str; 7]| {
             let place = if self.is_stereo {
                 format!("{place:10} ")
             } else {
                 String::new()
             };
-            format!("{file:width$} {level:>8}  {notes:>5}  {keys:10} {tuning:>9}  {place}{name}")
+            let padding = " ".repeat(width - file.width());
+            format!("{file}{padding} {level:>8}  {notes:>5}  {keys:10} {tuning:>9}  {place}{name}")
                 .trim_end()
                 .to_owned()
         };
-        let name_heading = if parts.values().all(String::is_empty) {
+        let name_heading = if tracks.values().all(String::is_empty) {
             ""
         } else {
             "track"
@@ -128,7 +141,20 @@ impl Summary {
             "place",
             name_heading,
         ])];
-        for (&part, name) in parts {
+        for (&stem, file) in files {
+            let Stem::Part(part) = stem else {
+                rows.push(row([
+                    file,
+                    &self.level(self.rest_energy),
+                    "",
+                    "",
+                    "",
+                    "",
+                    "",
+                ]));
+                continue;
+            };
+            let name = tracks.get(&part).map_or("", String::as_str);
             let tally = self.parts[part.index()];
             let mean = |sum: f64| (tally.power > 0.0).then(|| sum / tally.power);
             let keys = tally
@@ -139,25 +165,8 @@ impl Summary {
             let [keys, tuning, place] =
                 [keys, tuning, mean(tally.weighted_pan).map(place)].map(Option::unwrap_or_default);
             let (level, notes) = (self.level(tally.energy), tally.notes.to_string());
-            rows.push(row([
-                &file_format.part_file_name(part),
-                &level,
-                &notes,
-                &keys,
-                &tuning,
-                &place,
-                name,
-            ]));
+            rows.push(row([file, &level, &notes, &keys, &tuning, &place, name]));
         }
-        rows.push(row([
-            &file_format.rest_file_name(),
-            &self.level(self.rest_energy),
-            "",
-            "",
-            "",
-            "",
-            "",
-        ]));
         rows
     }
 
@@ -168,6 +177,48 @@ impl Summary {
         } else {
             "silent".into()
         }
+    }
+}
+
+/// Passes all on to another sink, and keeps a summary of it.
+pub struct Summarising<'a> {
+    sink: &'a mut dyn Sink,
+    summary: Summary,
+}
+
+impl<'a> Summarising<'a> {
+    pub fn new(sink: &'a mut dyn Sink) -> Self {
+        Self {
+            sink,
+            summary: Summary::default(),
+        }
+    }
+
+    pub fn finish(mut self) -> Summary {
+        self.summary.count_ended(&[]);
+        self.summary
+    }
+}
+
+impl Observer for Summarising<'_> {
+    fn frame(&mut self, report: &FrameReport<'_>) {
+        self.summary.add_frame(report);
+        self.sink.frame(report);
+    }
+
+    fn wants_grains(&self) -> bool {
+        self.sink.wants_grains()
+    }
+
+    fn grain(&mut self, grain: &Grain<'_>) {
+        self.sink.grain(grain);
+    }
+}
+
+impl Sink for Summarising<'_> {
+    fn write(&mut self, block: &Block, first_sample: usize) -> Result<()> {
+        self.summary.add_block(block);
+        self.sink.write(block, first_sample)
     }
 }
 

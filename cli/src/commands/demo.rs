@@ -1,21 +1,21 @@
 //! `untutti demo`: writes a quartet and a band as case folders, separates those files as
 //! `untutti separate` would, and measures the results against the true parts.
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use untutti_engine::Mode;
+use clap::Parser;
 
 use super::split::split;
-use super::stream::Stream;
-use crate::arguments::Demo;
+use crate::arguments::{Demo, GuideFlags};
 use crate::audio::Audio;
 use crate::case::{Case, sdr_db};
 use crate::ensemble::Performance;
-use crate::midi::plain_guide;
+use crate::guidance::{Needs, Sources};
 use crate::output::{
-    FileFormat, GUIDE_FILE_NAME, MIX_FILE_NAME, REFERENCES_FOLDER_NAME, Staged, Staging,
+    FileFormat, GUIDE_FILE_NAME, MIX_FILE_NAME, REFERENCES_FOLDER_NAME, Staged, Staging, StemFiles,
     stem_names, write_wav,
 };
 use crate::terminal::{clock, say};
@@ -93,22 +93,14 @@ impl Piece {
     /// Returns a heading, and a line for each part.
     fn separate(&self) -> Result<Vec<String>> {
         let (case, folder) = (&self.case, &self.folder.path);
-        let mut stream = Stream::open(
-            &folder.join(MIX_FILE_NAME),
-            None,
-            Mode::default(),
-            case.settings,
-        )?;
-        let guide = plain_guide(&fs::read(folder.join(GUIDE_FILE_NAME))?, case.settings)?;
-        let seconds = split(
-            &mut stream,
-            &guide,
-            &self.folder,
-            FileFormat::Wav,
-            None,
-            None,
-        )?
-        .seconds;
+        let mut flags = GuideFlags::try_parse_from(["untutti"])?;
+        flags.midi.push(folder.join(GUIDE_FILE_NAME));
+        let mix = folder.join(MIX_FILE_NAME);
+        let mut guided = Sources::open(&mix, &flags, Needs::default())?.prepare()?;
+        let files = StemFiles::new(FileFormat::Wav, &BTreeMap::new());
+        let seconds = split(&mut guided, &self.folder, files, None, None)?
+            .played
+            .seconds;
         let mut lines = vec![format!(
             "Separated {} of {} into {}",
             clock(seconds),

@@ -1,10 +1,10 @@
 //! The commands, and how their outcome reaches the user.
 
 mod align;
+mod batch;
 mod demo;
 mod separate;
 mod split;
-mod stream;
 mod transcribe;
 
 use std::process::ExitCode;
@@ -12,10 +12,12 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::Parser;
 
-use crate::arguments::Command;
+use crate::arguments::{Command, WrongFlags};
 use crate::interrupt;
 use crate::terminal::{complain, printable};
 
+/// As clap exits.
+const WRONG_FLAGS_STATUS: u8 = 2;
 /// What a shell reports after Ctrl-C.
 const INTERRUPTED_STATUS: u8 = 130;
 
@@ -27,6 +29,8 @@ pub fn main() -> ExitCode {
     complain(format_args!("error: {error:#}"));
     if interrupt::has_happened() {
         INTERRUPTED_STATUS.into()
+    } else if error.is::<WrongFlags>() {
+        WRONG_FLAGS_STATUS.into()
     } else {
         ExitCode::FAILURE
     }

@@ -1,94 +1,109 @@
-//! `untutti separate`: a recording and its guides in, the parts and the rest out.
+//! `untutti separate`: recordings and their guides in, the parts and the rest out.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use untutti_engine::{MAX_NOTES, Part, Settings};
-use untutti_score::{Features, Guide};
 
-use super::split::{Outcome, split};
-use super::stream::Stream;
+use super::batch;
+use super::split::{Outcome, promised_stems, split};
 use crate::arguments::Separate;
-use crate::audio::AudioReader;
-use crate::fitting::{analyse, fit, report};
-use crate::midi::ScoreFiles;
-use crate::output::{NOTE_LIST_FILE_NAME, StagedNotes, Staging, stem_names};
+use crate::guidance::{self, Guided, Needs, Sources};
+use crate::output::{NOTE_LIST_FILE_NAME, StagedNotes, Staging, Stem, StemFiles, stem_names};
 use crate::picture::{MarkRecorder, Picture};
-use crate::terminal::{clock, say, warn, warn_about};
-
-/// Lengths differ much when they differ by both of these. Less is a count-in, or a reverb's tail.
-const LENGTH_TOLERANCE_SECONDS: f64 = 3.0;
-const LENGTH_TOLERANCE_SHARE: f64 = 0.1;
+use crate::terminal::{clock, say, warn_about};
 
 pub fn run(arguments: &Separate) -> Result<()> {
-    let (dealing, sidechain) = (arguments.dealing(), arguments.sidechain.as_deref());
-    let mut stream = Stream::open(
-        &arguments.mix,
-        sidechain,
-        arguments.sound.mode,
-        dealing.settings,
-    )?;
-    stream.set_focus_percent(arguments.focus);
-    let files = ScoreFiles::read(&arguments.midi)?;
-    let mut guide = files.guide(&dealing)?;
-    warn_of_guide(arguments, &files, &guide);
-    let inputs = [&arguments.mix]
-        .into_iter()
-        .chain(&arguments.midi)
-        .chain(&arguments.sidechain);
-    let inputs = Vec::from_iter(inputs.map(PathBuf::as_path));
-    let mut staging = Staging::new(&inputs, arguments.force);
-    let folder = staging.folder(&arguments.out, "--out", stem_names)?;
+    let inputs = guidance::inputs(&arguments.mixes, &arguments.guide);
+    let picture = arguments.picture.as_deref();
+    if let [mix] = &arguments.mixes[..] {
+        return separate(arguments, &inputs, mix, &arguments.out, picture);
+    }
+    batch::run(&arguments.mixes, &arguments.out, &|mix, out| {
+        let picture = picture.map(|path| out.join(path.file_name().unwrap_or_default()));
+        separate(arguments, &inputs, mix, out, picture.as_deref())
+    })
+}
+
+fn separate(
+    arguments: &Separate,
+    inputs: &[PathBuf],
+    mix: &Path,
+    out: &Path,
+    picture: Option<&Path>,
+) -> Result<()> {
+    let needs = Needs {
+        features: picture.is_some(),
+        ..Needs::default()
+    };
+    let sources = Sources::open(mix, &arguments.guide, needs)?;
+    let mut staging = Staging::new(inputs, arguments.force);
+    // Only a whole set of stems by number stands in for all of an earlier one.
+    let is_whole_set = !arguments.names && arguments.only.is_empty();
+    let claims = if is_whole_set { stem_names } else { Vec::new };
+    let folder = staging.folder(out, "--out", claims)?;
     let notes = arguments
         .each_note
-        .then(|| StagedNotes::new(&mut staging, &arguments.out))
+        .then(|| StagedNotes::new(&mut staging, out))
         .transpose()?;
-    let picture_file = Picture::stage(arguments.picture.as_deref(), &mut staging)?;
+    let picture_file = Picture::stage(picture, &mut staging)?;
 
-    let features = match arguments.align || picture_file.is_some() {
-        true => analyse(&mut AudioReader::open_mix(&arguments.mix)?)?,
-        false => Features::default(),
-    };
-    let fit = arguments
-        .align
-        .then(|| fit(&files, &dealing, &arguments.mix, &features))
-        .transpose()?;
-    if let Some(fit) = &fit {
-        guide = Guide::new(&fit.score, &dealing)?;
-        stream.set_settings(Settings {
-            tuning_hz: fit.tuning_hz,
-            ..dealing.settings
-        });
+    let mut guided = sources.prepare()?;
+    let wanted = wanted_files(arguments, &guided)?;
+    for name in promised_stems(&guided)
+        .iter()
+        .filter_map(|stem| wanted.names.get(stem))
+    {
+        staging.check(&out.join(name))?;
     }
-    let guide = with_promised_parts(guide, arguments);
     let mut marks = MarkRecorder::default();
-    let outcome = split(
-        &mut stream,
-        &guide,
-        &folder,
-        arguments.format,
-        notes,
-        picture_file.is_some().then_some(&mut marks),
-    )?;
+    let recorder = picture_file.is_some().then_some(&mut marks);
+    let outcome = split(&mut guided, &folder, wanted, notes, recorder)?;
     if let Some(file) = &picture_file {
+        let mut parts = guided.parts().clone();
+        for stem in outcome.files.keys() {
+            if let &Stem::Part(part) = stem {
+                parts.entry(part).or_default();
+            }
+        }
         let picture = Picture {
-            features: &features,
+            features: &guided.features,
             marks: &marks.finish(),
-            parts: &outcome.parts,
-            doubtful_seconds: fit.as_ref().map_or(&[], |fit| &fit.doubtful_seconds),
+            parts: &parts,
+            doubtful_seconds: guided.fit.as_ref().map_or(&[], |fit| &fit.doubtful_seconds),
         };
         file.write(&picture.to_png()?)?;
     }
     staging.commit()?;
+    report(&outcome, &guided, out);
+    Ok(())
+}
 
+fn wanted_files(arguments: &Separate, guided: &Guided<'_>) -> Result<StemFiles> {
+    let mut files = match arguments.names {
+        true => StemFiles::new(arguments.format, guided.parts()),
+        false => StemFiles::new(arguments.format, &BTreeMap::new()),
+    };
+    let mut chosen = Vec::new();
+    for choice in &arguments.only {
+        chosen.extend(choice.stems("--only", guided.parts())?);
+    }
+    files
+        .names
+        .retain(|stem, _| chosen.is_empty() || chosen.contains(stem));
+    Ok(files)
+}
+
+fn report(outcome: &Outcome, guided: &Guided<'_>, out: &Path) {
+    let Outcome { played, files, .. } = outcome;
     say(format_args!(
         "Separated {} of audio into {}",
-        clock(outcome.seconds),
-        arguments.out.display()
+        clock(played.seconds),
+        out.display()
     ));
-    outcome
+    played
         .summary
-        .table(&outcome.parts, arguments.format)
+        .table(files, guided.parts())
         .iter()
         .for_each(say);
     if let Some(count) = outcome.note_files {
@@ -96,95 +111,8 @@ pub fn run(arguments: &Separate) -> Result<()> {
             "{NOTE_LIST_FILE_NAME} lists the note files ({count})"
         ));
     }
-    if let Some(fit) = &fit {
-        report(fit, &dealing.settings, &arguments.mix);
-    } else if let Some(last) = guide.notes.last() {
-        // A file's end may be padded, so a guide counts as too long only by its notes.
-        let seconds = outcome
-            .seconds
-            .min(files.score.end_seconds())
-            .max(last.start_seconds);
-        let remedy = "check that they line up, or add --align";
-        compare_lengths(&files.paths[last.file], seconds, outcome.seconds, remedy);
-    }
-    if let (Some(path), Some(seconds)) = (sidechain, stream.sidechain_seconds()) {
-        compare_lengths(path, seconds, outcome.seconds, "check that they line up");
-    }
-    warn_of_findings(arguments, &outcome);
-    Ok(())
-}
-
-/// Adds every part that the other guides promise.
-fn with_promised_parts(mut guide: Guide, arguments: &Separate) -> Guide {
-    let needs_first = arguments.sidechain.is_some() || guide.parts.is_empty();
-    let promised = Part::all().take(arguments.auto.unwrap_or(needs_first.into()).into());
-    guide
-        .parts
-        .extend(promised.map(|part| (part, String::new())));
-    guide
-}
-
-fn warn_of_guide(arguments: &Separate, files: &ScoreFiles<'_>, guide: &Guide) {
-    guide
-        .warnings
-        .iter()
-        .for_each(|warning| files.warn(warning));
-    if arguments.sidechain.is_some() && guide.parts.contains_key(&Part::FIRST) {
-        let first = guide
-            .notes
-            .iter()
-            .find(|note| note.part == Some(Part::FIRST));
-        warn_about(
-            &files.paths[first.map_or(0, |note| note.file)],
-            "its notes for part 1 are not used, as the sidechain guides that part",
-        );
-    }
-}
-
-fn compare_lengths(guide: &Path, guide_seconds: f64, mix_seconds: f64, remedy: &str) {
-    if (guide_seconds - mix_seconds).abs()
-        > LENGTH_TOLERANCE_SECONDS.max(LENGTH_TOLERANCE_SHARE * mix_seconds)
-    {
-        let (guide_length, mix_length) = (clock(guide_seconds), clock(mix_seconds));
-        warn_about(
-            guide,
-            format_args!(
-                "it plays until {guide_length}, but the recording until {mix_length}; {remedy}"
-            ),
-        );
-    }
-}
-
-fn warn_of_findings(
-    arguments: &Separate,
-    Outcome {
-        summary, clipped, ..
-    }: &Outcome,
-) {
-    for (name, clipping) in clipped {
-        warn_about(&arguments.out.join(name), clipping);
-    }
-    if summary.mix_is_silent() {
-        warn_about(&arguments.mix, "it is silent");
-    } else if let Some(path) = arguments
-        .sidechain
-        .as_ref()
-        .filter(|_| !summary.heard_sidechain)
-    {
-        warn_about(path, "no pitch was found in it");
-    }
-    if summary.notes_mismatch_audio() {
-        let remedy = match arguments.align || arguments.midi.is_empty() {
-            true => "check them with --picture",
-            false => "if they do not line up with it, add --align",
-        };
-        warn(format_args!(
-            "the notes do not seem to match the audio; {remedy}, and see --transpose, --tuning and --guide-delay"
-        ));
-    }
-    if summary.had_too_many_notes {
-        warn(format_args!(
-            "at times more than {MAX_NOTES} notes sounded, and the faintest went to the rest"
-        ));
+    guided.report(played);
+    for (name, clipping) in &outcome.clipped {
+        warn_about(&out.join(name), clipping);
     }
 }

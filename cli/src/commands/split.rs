@@ -1,58 +1,46 @@
-//! The work that `separate` and `demo` share: plays a stream, and writes its parts into a folder.
+//! The work that `separate` and `demo` share: plays a mix, and writes its stems into a folder.
 
 use std::collections::BTreeMap;
-use std::path::Path;
 
 use anyhow::{Context, Result};
-use untutti_engine::{Block, FrameReport, Grain, Observer, Part};
-use untutti_score::Guide;
+use untutti_engine::{Block, FrameReport, Grain, Observer};
 
-use super::stream::Stream;
-use crate::midi::timed_events;
-use crate::output::{
-    Clipping, FileFormat, NoteWriter, Staged, StagedNotes, StemWriter, cannot_write,
-};
+use crate::guidance::{Guided, Played};
+use crate::output::{Clipping, NoteWriter, Staged, StagedNotes, Stem, StemFiles, StemWriter};
 use crate::picture::MarkRecorder;
 use crate::player::Sink;
-use crate::summary::Summary;
 
 pub struct Outcome {
-    pub seconds: f64,
-    /// The parts that have a file, with their names.
-    pub parts: BTreeMap<Part, String>,
+    pub played: Played,
+    /// The stems that have a file, with its name.
+    pub files: BTreeMap<Stem, String>,
     pub note_files: Option<usize>,
     /// The files that did not fit under full scale, by name.
     pub clipped: Vec<(String, Clipping)>,
-    pub summary: Summary,
 }
 
-/// Each of the guide's parts gets a file, and so does any other that sounds.
+/// Of the stems that are wanted, each that the guides promise gets a file, and any other that sounds.
 pub fn split(
-    stream: &mut Stream,
-    guide: &Guide,
+    guided: &mut Guided<'_>,
     folder: &Staged,
-    file_format: FileFormat,
+    wanted: StemFiles,
     notes: Option<StagedNotes>,
     marks: Option<&mut MarkRecorder>,
 ) -> Result<Outcome> {
-    let format = stream.format();
+    let format = guided.format();
     let failed = || folder.cannot_write();
-    let mut stems = StemWriter::create(&folder.path, format, file_format).with_context(failed)?;
-    guide
-        .parts
-        .keys()
-        .try_for_each(|&part| stems.add(part))
-        .with_context(failed)?;
-    let notes = notes.map(|staged| NoteWriter::new(staged, format, file_format));
+    let notes = notes.map(|staged| NoteWriter::new(staged, format, wanted.format));
+    let mut stems = StemWriter::new(&folder.path, format, wanted);
+    for stem in promised_stems(guided) {
+        stems.add(stem).with_context(failed)?;
+    }
     let mut outputs = Outputs {
-        destination: &folder.destination,
+        folder,
         stems,
         notes,
         marks,
-        summary: Summary::default(),
     };
-    let seconds = stream.play(&timed_events(guide, format.sample_rate_hz), &mut outputs)?;
-    outputs.summary.count_ended(&[]);
+    let played = guided.play(&mut outputs)?;
     let (note_files, note_clipping) = outputs
         .notes
         .map(NoteWriter::finish)
@@ -62,34 +50,29 @@ pub fn split(
     let mut clipped = outputs.stems.clipping();
     clipped.extend(note_clipping);
     clipped.retain(|(_, clipping)| clipping.has_happened());
-    let named = |part| (part, guide.parts.get(&part).cloned().unwrap_or_default());
-    let parts = outputs
-        .stems
-        .finish()
-        .with_context(failed)?
-        .into_iter()
-        .map(named)
-        .collect();
+    let files = outputs.stems.finish().with_context(failed)?;
     Ok(Outcome {
-        seconds,
-        parts,
+        played,
+        files,
         note_files,
         clipped,
-        summary: outputs.summary,
     })
 }
 
+pub fn promised_stems(guided: &Guided<'_>) -> Vec<Stem> {
+    let parts = guided.parts().keys().copied().map(Stem::Part);
+    parts.chain([Stem::Rest]).collect()
+}
+
 struct Outputs<'a> {
-    destination: &'a Path,
+    folder: &'a Staged,
     stems: StemWriter,
     notes: Option<NoteWriter>,
     marks: Option<&'a mut MarkRecorder>,
-    summary: Summary,
 }
 
 impl Observer for Outputs<'_> {
     fn frame(&mut self, report: &FrameReport<'_>) {
-        self.summary.add_frame(report);
         if let Some(marks) = &mut self.marks {
             marks.add_frame(report);
         }
@@ -103,7 +86,10 @@ impl Observer for Outputs<'_> {
     }
 
     fn grain(&mut self, grain: &Grain<'_>) {
-        if let Some(notes) = &mut self.notes {
+        let is_wanted = |part| self.stems.wants(Stem::Part(part));
+        if let Some(notes) = &mut self.notes
+            && grain.note.part.is_some_and(is_wanted)
+        {
             notes.add(grain);
         }
     }
@@ -111,8 +97,7 @@ impl Observer for Outputs<'_> {
 
 impl Sink for Outputs<'_> {
     fn write(&mut self, block: &Block, first_sample: usize) -> Result<()> {
-        let failed = || cannot_write(self.destination);
-        self.summary.add_block(block);
+        let failed = || self.folder.cannot_write();
         if let Some(notes) = &mut self.notes {
             notes
                 .advance(block.samples() - first_sample)

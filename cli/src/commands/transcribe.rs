@@ -2,8 +2,8 @@
 
 use anyhow::Result;
 
-use super::stream::Stream;
 use crate::arguments::Transcribe;
+use crate::guidance::Stream;
 use crate::midi::encode_notes;
 use crate::output::Staging;
 use crate::terminal::{clock, say, warn};
@@ -11,7 +11,8 @@ use crate::transcription::Transcription;
 
 pub fn run(arguments: &Transcribe) -> Result<()> {
     let Transcribe { mix, out, .. } = arguments;
-    let mut stream = Stream::open(mix, None, arguments.sound.mode, arguments.settings())?;
+    let mut stream = Stream::open(mix, None, arguments.sound.mode, false)?;
+    stream.engine().set_settings(arguments.settings());
     let mut staging = Staging::new(&[mix], arguments.force);
     let file = staging.file(out, "--out", "the MIDI file")?;
     let mut transcription = Transcription::default();

@@ -15,18 +15,21 @@ use crate::terminal::warn_about;
 pub use notes::{Note, encode_notes, read_notes};
 
 /// The scores that were given, to play together.
-pub struct ScoreFiles<'a> {
-    pub paths: &'a [PathBuf],
+pub struct ScoreFiles {
+    pub paths: Vec<PathBuf>,
     pub score: Score,
 }
 
-impl<'a> ScoreFiles<'a> {
-    pub fn read(paths: &'a [PathBuf]) -> Result<Self> {
+impl ScoreFiles {
+    pub fn read(paths: &[PathBuf]) -> Result<Self> {
         let mut score = Score::default();
         for path in paths {
             score.join(read_score(path)?);
         }
-        Ok(Self { paths, score })
+        Ok(Self {
+            paths: paths.into(),
+            score,
+        })
     }
 
     pub fn guide(&self, dealing: &Dealing) -> Result<Guide> {

@@ -2,6 +2,8 @@
 
 use untutti_engine::Part;
 
+use super::Stem;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum FileFormat {
     /// 32-bit float, which holds the engine's samples as they are.
@@ -22,11 +24,11 @@ impl FileFormat {
     }
 
     pub fn part_file_name(self, part: Part) -> String {
-        format!("part-{}.{}", part.number(), self.extension())
+        self.file_name(&Stem::Part(part).plain_name())
     }
 
-    pub fn rest_file_name(self) -> String {
-        format!("rest.{}", self.extension())
+    pub fn file_name(self, name: &str) -> String {
+        format!("{name}.{}", self.extension())
     }
 
     pub(super) fn is_flac(self) -> bool {

@@ -3,6 +3,7 @@
 mod audio_file;
 mod flac;
 mod format;
+mod names;
 mod note_list;
 mod notes;
 mod quantiser;
@@ -17,11 +18,12 @@ use untutti_engine::Part;
 
 pub use audio_file::write_wav;
 pub use format::FileFormat;
+pub use names::distinct_names;
 pub use note_list::{NOTE_LIST_FILE_NAME, StagedNotes};
 pub use notes::NoteWriter;
 pub use quantiser::Clipping;
-pub use staging::{Staged, Staging};
-pub use stems::StemWriter;
+pub use staging::{NewFolders, Staged, Staging};
+pub use stems::{Stem, StemFiles, StemWriter};
 
 /// With the references, these make a case folder.
 pub const MIX_FILE_NAME: &str = "mix.wav";
@@ -35,12 +37,10 @@ pub fn reference_path(part: Part) -> String {
     )
 }
 
-/// Every name that a set of stems can take up, in any format.
+/// Every name that a set of stems by number can take up, in any format.
 pub fn stem_names() -> Vec<OsString> {
-    let names = |format: FileFormat| {
-        let parts = Part::all().map(move |part| format.part_file_name(part));
-        parts.chain([format.rest_file_name()])
-    };
+    let names =
+        |format: FileFormat| Stem::all().map(move |stem| format.file_name(&stem.plain_name()));
     FileFormat::EACH_EXTENSION
         .into_iter()
         .flat_map(names)

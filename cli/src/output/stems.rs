@@ -8,39 +8,88 @@ use anyhow::Result;
 use untutti_engine::{Block, Part};
 
 use super::audio_file::AudioWriter;
-use super::{Clipping, FileFormat};
+use super::{Clipping, FileFormat, distinct_names};
 use crate::audio::Format;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Stem {
+    Part(Part),
+    Rest,
+}
+
+impl Stem {
+    pub const REST_NAME: &str = "rest";
+
+    pub fn all() -> impl Iterator<Item = Self> {
+        Part::all().map(Self::Part).chain([Self::Rest])
+    }
+
+    pub fn plain_name(self) -> String {
+        match self {
+            Self::Part(part) => format!("part-{}", part.number()),
+            Self::Rest => Self::REST_NAME.into(),
+        }
+    }
+}
+
+/// The stems that are wanted, and the names of their files.
+#[derive(Clone)]
+pub struct StemFiles {
+    pub format: FileFormat,
+    pub names: BTreeMap<Stem, String>,
+}
+
+impl StemFiles {
+    /// For every stem. A part that has no name in `tracks` goes by its number.
+    pub fn new(format: FileFormat, tracks: &BTreeMap<Part, String>) -> Self {
+        let track = |stem| match stem {
+            Stem::Part(part) => tracks.get(&part).map_or("", String::as_str),
+            Stem::Rest => "",
+        };
+        let mut stems = Vec::from_iter(Stem::all());
+        // No track takes `rest` from the rest, or `part-2` from part 2.
+        stems.sort_by_key(|&stem| !track(stem).is_empty());
+        let wishes = Vec::from_iter(stems.iter().map(|&stem| (track(stem), stem.plain_name())));
+        let names = distinct_names(&wishes)
+            .into_iter()
+            .map(|name| format.file_name(&name));
+        Self {
+            format,
+            names: stems.into_iter().zip(names).collect(),
+        }
+    }
+}
 
 pub struct StemWriter {
     folder: PathBuf,
     format: Format,
-    file_format: FileFormat,
-    parts: BTreeMap<Part, AudioWriter>,
-    rest: AudioWriter,
+    wanted: StemFiles,
+    files: BTreeMap<Stem, AudioWriter>,
     written_samples: u64,
 }
 
 impl StemWriter {
-    pub fn create(folder: &Path, format: Format, file_format: FileFormat) -> Result<Self> {
-        Ok(Self {
+    pub fn new(folder: &Path, format: Format, wanted: StemFiles) -> Self {
+        Self {
             folder: folder.into(),
             format,
-            file_format,
-            parts: BTreeMap::new(),
-            rest: AudioWriter::create(
-                &folder.join(file_format.rest_file_name()),
-                format,
-                file_format,
-            )?,
+            wanted,
+            files: BTreeMap::new(),
             written_samples: 0,
-        })
+        }
     }
 
-    /// Gives a part its file, whether or not it ever sounds.
-    pub fn add(&mut self, part: Part) -> Result<()> {
-        if let Entry::Vacant(place) = self.parts.entry(part) {
-            let path = self.folder.join(self.file_format.part_file_name(part));
-            let file = AudioWriter::create(&path, self.format, self.file_format)?;
+    pub fn wants(&self, stem: Stem) -> bool {
+        self.wanted.names.contains_key(&stem)
+    }
+
+    /// Gives a stem that is wanted its file, whether or not it ever sounds.
+    pub fn add(&mut self, stem: Stem) -> Result<()> {
+        if let (Entry::Vacant(place), Some(name)) =
+            (self.files.entry(stem), self.wanted.names.get(&stem))
+        {
+            let file =
+                AudioWriter::create(&self.folder.join(name), self.format, self.wanted.format)?;
             place.insert(file).pad_to(self.written_samples)?;
         }
         Ok(())
@@ -48,35 +97,34 @@ impl StemWriter {
 
     pub fn write(&mut self, block: &Block, first_sample: usize) -> Result<()> {
         for part in Part::all().filter(|&part| block.sounds(part)) {
-            self.add(part)?;
+            self.add(Stem::Part(part))?;
         }
-        for (&part, file) in &mut self.parts {
-            file.write(|channel| &block.part(part, channel)[first_sample..])?;
+        for (&stem, file) in &mut self.files {
+            file.write(|channel| match stem {
+                Stem::Part(part) => &block.part(part, channel)[first_sample..],
+                Stem::Rest => &block.rest(channel)[first_sample..],
+            })?;
         }
         self.written_samples += (block.samples() - first_sample) as u64;
-        self.rest
-            .write(|channel| &block.rest(channel)[first_sample..])
+        Ok(())
     }
 
     /// Each file's name, and what was clipped in it.
     pub fn clipping(&self) -> Vec<(String, Clipping)> {
-        let parts = self
-            .parts
-            .iter()
-            .map(|(&part, file)| (self.file_format.part_file_name(part), file));
-        parts
-            .chain([(self.file_format.rest_file_name(), &self.rest)])
-            .map(|(name, file)| (name, file.clipping()))
-            .collect()
+        let named =
+            |(stem, file): (_, &AudioWriter)| (self.wanted.names[stem].clone(), file.clipping());
+        self.files.iter().map(named).collect()
     }
 
-    /// Returns the parts that have a file.
-    pub fn finish(self) -> Result<Vec<Part>> {
-        let parts = self.parts.keys().copied().collect();
-        for file in self.parts.into_values().chain([self.rest]) {
+    /// Returns the stems that have a file, with its name.
+    pub fn finish(mut self) -> Result<BTreeMap<Stem, String>> {
+        self.wanted
+            .names
+            .retain(|stem, _| self.files.contains_key(stem));
+        for file in self.files.into_values() {
             // Some file systems say only now that they are full.
             file.finish()?.sync_data()?;
         }
-        Ok(parts)
+        Ok(self.wanted.names)
     }
 }

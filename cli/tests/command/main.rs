@@ -2,6 +2,7 @@
 
 mod alignment;
 mod arguments;
+mod chosen_stems;
 mod compressed_files;
 mod containers;
 mod demo;
@@ -17,6 +18,7 @@ mod output_formats;
 mod outputs;
 mod replacing;
 mod separation;
+mod several_mixes;
 mod smf;
 mod sounds;
 mod support;

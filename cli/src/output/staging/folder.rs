@@ -29,7 +29,7 @@ impl Guard {
     }
 
     /// Returns whether there is something to replace.
-    fn check(&self, path: &Path) -> Result<bool> {
+    pub fn check(&self, path: &Path) -> Result<bool> {
         if path.symlink_metadata().is_err() {
             return Ok(false);
         }

@@ -104,6 +104,11 @@ impl Staging {
         })
     }
 
+    /// Makes sure of a file whose name has only now become known.
+    pub fn check(&self, destination: &Path) -> Result<()> {
+        self.guard.check(destination).map(drop)
+    }
+
     /// Moves the results into place. Claimed files that have no successor go, as they would not
     /// add up with the new ones.
     pub fn commit(mut self) -> Result<()> {

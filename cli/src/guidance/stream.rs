@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use untutti_engine::{Config, Engine, Mode, Settings};
+use untutti_engine::{Config, Engine, MAX_CHANNELS, Mode};
 
 use crate::audio::{AudioReader, Format, Sidechain};
 use crate::interrupt;
@@ -20,25 +20,26 @@ pub struct Stream {
 }
 
 impl Stream {
+    /// With `in_stereo`, a mono mix is played on two channels, as on a host's stereo track.
     pub fn open(
         path: &Path,
         sidechain: Option<&Path>,
         mode: Mode,
-        settings: Settings,
+        in_stereo: bool,
     ) -> Result<Self> {
         let mix = AudioReader::open_mix(path)?;
-        let Format {
-            sample_rate_hz,
-            channels,
-            ..
-        } = mix.format;
-        let mut engine = Engine::new(Config {
+        let sample_rate_hz = mix.format.sample_rate_hz;
+        let channels = if in_stereo {
+            MAX_CHANNELS
+        } else {
+            mix.format.channels
+        };
+        let engine = Engine::new(Config {
             sample_rate_hz,
             channels,
             mode,
         })
         .with_context(|| format!("cannot use {}", path.display()))?;
-        engine.set_settings(settings);
         let sidechain = sidechain
             .map(|path| Sidechain::open(path, sample_rate_hz))
             .transpose()?;
@@ -51,16 +52,16 @@ impl Stream {
         Ok(stream)
     }
 
-    pub fn set_settings(&mut self, settings: Settings) {
-        self.engine.set_settings(settings);
+    pub fn engine(&mut self) -> &mut Engine {
+        &mut self.engine
     }
 
-    pub fn set_focus_percent(&mut self, percent: f32) {
-        self.engine.set_focus_percent(percent);
-    }
-
+    /// Of the output.
     pub fn format(&self) -> Format {
-        self.mix.format
+        Format {
+            channels: self.engine.framing().channels,
+            ..self.mix.format
+        }
     }
 
     /// The sidechain's length, as its header gives it or as far as it has been read.
@@ -76,6 +77,7 @@ impl Stream {
     /// Returns the length of the mix in seconds.
     pub fn play(&mut self, events: &[TimedEvent], sink: &mut dyn Sink) -> Result<f64> {
         let progress = progress_bar(self.mix.format.samples);
+        let is_doubled = self.format().channels > self.mix.format.channels;
         let mut player = Player::new(&mut self.engine, events);
         let mut faulty_samples = 0;
         while let Some(piece) = self.mix.next_piece()? {
@@ -86,7 +88,12 @@ impl Stream {
                 .as_mut()
                 .map(|sidechain| sidechain.take(samples))
                 .transpose()?;
-            player.play(piece, &sidechain.unwrap_or_default(), sink)?;
+            let doubled = is_doubled.then(|| [piece, piece].concat());
+            player.play(
+                doubled.as_deref().unwrap_or(piece),
+                &sidechain.unwrap_or_default(),
+                sink,
+            )?;
             let is_faulty = |sample: &&f32| sample.is_nan() || sample.abs() > LOUDEST_AMPLITUDE;
             faulty_samples += piece.iter().flatten().filter(is_faulty).count();
             progress.inc(samples as u64);

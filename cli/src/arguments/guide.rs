@@ -1,16 +1,12 @@
-//! The command line's grammar, and the engine settings that it stands for.
+//! The flags that say what the parts are, and the engine settings that they stand for.
 
-use std::fmt::Display;
-use std::ops::RangeInclusive;
 use std::path::PathBuf;
-use std::str::FromStr;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{ArgGroup, Args, Parser};
+use clap::{Args, Parser};
 use untutti_engine::{Engine, GuideSource, Instrument, Mode, PartsBy, Settings};
 use untutti_score::Dealing;
 
-use crate::output::FileFormat;
+use super::values::{look_up, one_of, within};
 
 const MODES: &[(&str, Mode)] = &[
     ("studio", Mode::Studio),
@@ -28,13 +24,6 @@ const PARTS_BY: &[(&str, Rule)] = &[
     ("voice", Rule::Engine(PartsBy::Voice)),
     ("key-split", Rule::Engine(PartsBy::KeySplit)),
 ];
-const FILE_FORMATS: &[(&str, FileFormat)] = &[
-    ("wav", FileFormat::Wav),
-    ("wav16", FileFormat::Wav16),
-    ("wav24", FileFormat::Wav24),
-    ("flac", FileFormat::Flac24),
-    ("flac16", FileFormat::Flac16),
-];
 
 /// How notes are dealt into parts. The engine knows no tracks, so each is given a channel.
 #[derive(Clone, Copy, PartialEq)]
@@ -43,29 +32,15 @@ enum Rule {
     Track,
 }
 
+// For every command that plays a mix with its guides. (A doc comment would become their help.)
 #[derive(Parser)]
-#[command(name = "untutti", version, about)]
-pub enum Command {
-    /// Split a recording into its parts and the rest
-    Separate(Separate),
-    /// Fit a score to a recording, and write it as a MIDI file that lines up
-    Align(Align),
-    /// Write the notes heard in a recording as a MIDI file
-    Transcribe(Transcribe),
-    /// Synthesise a quartet and a band, separate them, and measure the results
-    Demo(Demo),
-}
-
-#[derive(Args)]
-#[command(group(ArgGroup::new("guide").required(true).multiple(true).args(["midi", "sidechain", "auto"])))]
-pub struct Separate {
-    /// The recording: WAV, FLAC, AIFF, CAF, MP3, Ogg, Opus, M4A, or an MP4, MOV, MKV or WebM video
-    pub mix: PathBuf,
-    /// The notes of one or more parts, as MIDI or MusicXML; may be repeated
+#[command(about = None)]
+pub struct GuideFlags {
+    /// The notes of one or more parts, as MIDI or MusicXML; may be repeated [default: the score of the recording's name, beside it]
     #[arg(long, visible_alias = "score", value_name = "FILE")]
     pub midi: Vec<PathBuf>,
     /// Fit the notes to the recording first, if they do not line up with it
-    #[arg(long, requires = "midi", conflicts_with = "auto")]
+    #[arg(long, conflicts_with = "auto")]
     pub align: bool,
     /// A monophonic recording whose pitch guides part 1
     #[arg(long, value_name = "FILE")]
@@ -73,79 +48,15 @@ pub struct Separate {
     /// Find N parts without any guide
     #[arg(long, value_name = "N", value_parser = within(Settings::AUTO_PARTS), conflicts_with_all = ["midi", "sidechain"])]
     pub auto: Option<u8>,
-    /// The folder for part-N.wav and rest.wav
-    #[arg(long, value_name = "DIR")]
-    pub out: PathBuf,
-    /// The files to write: wav is 32-bit float, flac is 24-bit, and 16 bits are dithered
-    #[arg(long, default_value = "wav", value_parser = one_of(FILE_FORMATS))]
-    pub format: FileFormat,
     /// From 0 for more of each part to 100 for less bleed
     #[arg(long, value_name = "PERCENT", default_value_t = Engine::DEFAULT_FOCUS_PERCENT, value_parser = within(Engine::FOCUS_PERCENT))]
     pub focus: f32,
-    /// Also write every note as a file of its own, listed in notes.csv
-    #[arg(long)]
-    pub each_note: bool,
-    /// Also draw the spectrogram with the notes over it
-    #[arg(long, value_name = "FILE.png")]
-    pub picture: Option<PathBuf>,
-    /// Replace the results of an earlier run
-    #[arg(long)]
-    pub force: bool,
     #[command(flatten)]
     pub sound: Sound,
     #[command(flatten)]
-    pub guiding: Guiding,
+    guiding: Guiding,
 }
 
-#[derive(Args)]
-pub struct Align {
-    /// The recording, in any format that `separate` reads
-    pub mix: PathBuf,
-    /// The score, as MIDI or MusicXML, in any tempo and key
-    #[arg(long, visible_alias = "score", value_name = "FILE")]
-    pub midi: PathBuf,
-    /// The MIDI file to write
-    #[arg(long, value_name = "FILE")]
-    pub out: PathBuf,
-    /// Also draw the spectrogram with the fitted notes over it
-    #[arg(long, value_name = "FILE.png")]
-    pub picture: Option<PathBuf>,
-    /// Take every MIDI channel as pitched, also channel 10
-    #[arg(long)]
-    all_channels: bool,
-    /// Replace the files if they exist
-    #[arg(long)]
-    pub force: bool,
-}
-
-#[derive(Args)]
-pub struct Transcribe {
-    /// The recording: WAV, FLAC, AIFF, CAF, MP3, Ogg, Opus, M4A, or an MP4, MOV, MKV or WebM video
-    pub mix: PathBuf,
-    /// The MIDI file to write
-    #[arg(long, value_name = "FILE")]
-    pub out: PathBuf,
-    /// Deal the notes into N parts, on channels 1 to N
-    #[arg(long, value_name = "N", value_parser = within(Settings::AUTO_PARTS))]
-    pub auto: Option<u8>,
-    /// Replace the file if it exists
-    #[arg(long)]
-    pub force: bool,
-    #[command(flatten)]
-    pub sound: Sound,
-}
-
-#[derive(Args)]
-pub struct Demo {
-    /// The folder to write to [default: a new one, untutti-demo]
-    #[arg(long, value_name = "DIR")]
-    pub out: Option<PathBuf>,
-    /// Replace the results of an earlier run
-    #[arg(long, requires = "out")]
-    pub force: bool,
-}
-
-// How to hear the recording. (A doc comment here would become the help of the commands.)
 #[derive(Args)]
 #[command(next_help_heading = "Sound")]
 pub struct Sound {
@@ -162,17 +73,12 @@ pub struct Sound {
 
 #[derive(Args)]
 #[command(next_help_heading = "Guide")]
-pub struct Guiding {
+struct Guiding {
     /// How MIDI notes are dealt into parts
     #[arg(long, value_name = "RULE", default_value = "channel", value_parser = one_of(PARTS_BY))]
     parts_by: Rule,
     /// Make this track a part, and leave those not named in the rest; may be repeated
-    #[arg(
-        long,
-        value_name = "NAME_OR_NUMBER",
-        requires = "midi",
-        conflicts_with = "auto"
-    )]
+    #[arg(long, value_name = "NAME_OR_NUMBER", conflicts_with = "auto")]
     track: Vec<String>,
     /// The lowest key of part 1 with --parts-by key-split; 60 is middle C
     #[arg(long, value_name = "KEY", default_value_t = Settings::default().split_key, value_parser = within(Settings::SPLIT_KEY))]
@@ -195,7 +101,7 @@ pub struct Guiding {
 }
 
 impl Sound {
-    fn settings(&self, auto_parts: Option<u8>) -> Settings {
+    pub fn settings(&self, auto_parts: Option<u8>) -> Settings {
         let default = Settings::default();
         Settings {
             guide: auto_parts.map_or(GuideSource::Midi, |_| GuideSource::Auto),
@@ -207,7 +113,22 @@ impl Sound {
     }
 }
 
-impl Separate {
+impl GuideFlags {
+    pub fn has_guide(&self) -> bool {
+        !self.midi.is_empty() || self.sidechain.is_some() || self.auto.is_some()
+    }
+
+    /// A flag that was given, and means nothing without a score.
+    pub fn flag_for_a_score(&self) -> Option<&'static str> {
+        let flags = [
+            ("--align", self.align),
+            ("--track", !self.guiding.track.is_empty()),
+        ];
+        flags
+            .into_iter()
+            .find_map(|(flag, is_given)| is_given.then_some(flag))
+    }
+
     pub fn settings(&self) -> Settings {
         let sound = self.sound.settings(self.auto);
         Settings {
@@ -238,52 +159,7 @@ impl Separate {
     }
 }
 
-impl Align {
-    pub fn dealing(&self) -> Dealing {
-        let mut dealing = Dealing::default();
-        dealing.all_channels = self.all_channels;
-        dealing
-    }
-}
-
-impl Transcribe {
-    pub fn settings(&self) -> Settings {
-        self.sound.settings(self.auto)
-    }
-}
-
 /// The mode that `--mode` means by `name`.
 pub fn parse_mode(name: &str) -> Result<Mode, String> {
     look_up(MODES, name)
-}
-
-fn look_up<T: Copy>(choices: &[(&str, T)], name: &str) -> Result<T, String> {
-    let choice = choices.iter().find(|choice| choice.0 == name);
-    choice.map(|choice| choice.1).ok_or_else(|| {
-        let names: Vec<_> = choices.iter().map(|choice| choice.0).collect();
-        format!("expected one of {}", names.join(", "))
-    })
-}
-
-fn one_of<T: Copy + Send + Sync>(
-    choices: &'static [(&str, T)],
-) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(choices.iter().map(|choice| choice.0))
-        .try_map(|name| look_up(choices, &name))
-}
-
-fn within<T>(range: RangeInclusive<T>) -> impl TypedValueParser<Value = T>
-where
-    T: FromStr + PartialOrd + Display + Clone + Send + Sync + 'static,
-{
-    move |text: &str| {
-        let number = text.parse().ok().filter(|number| range.contains(number));
-        number.ok_or_else(|| {
-            format!(
-                "expected a number from {} to {}",
-                range.start(),
-                range.end()
-            )
-        })
-    }
 }
