@@ -9,7 +9,7 @@ use crate::schedule::{Schedule, Step};
 use crate::settings::within;
 use crate::{
     Block, Config, Event, Framing, GuideSource, Held, MAX_BLOCK_SAMPLES, Mix, Observer, Settings,
-    SetupError, Stage,
+    SetupError, Stage, Strips,
 };
 
 /// Samples beyond +80 dBFS are faults upstream. Clipping there keeps every power finite.
@@ -70,10 +70,25 @@ impl Engine {
 
     /// Crossfades from the next sample, or jumps if nothing has been played since the last reset.
     pub fn set_mix(&mut self, mix: Mix) {
-        self.mixer.set_mix(mix);
+        self.mixer.gains.set_mix(mix);
+        self.skip_opening_fade();
+    }
+
+    /// Sets what [`crate::Output::Remix`] does with each part. Fades as [`Self::set_mix`] does.
+    pub fn set_strips(&mut self, strips: Strips) {
+        self.mixer.gains.set_strips(strips);
+        self.skip_opening_fade();
+    }
+
+    fn skip_opening_fade(&mut self) {
         if self.now_sample == 0 {
-            self.mixer.finish_fade();
+            self.mixer.gains.finish_fade();
         }
+    }
+
+    /// How much of the rest the main output carries, as a factor, once any crossfade is over.
+    pub fn rest_gain(&self) -> f32 {
+        self.mixer.rest_gain()
     }
 
     /// Decides who gets the sound that is in doubt: the parts at 0, and the rest at 100. Takes effect

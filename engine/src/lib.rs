@@ -27,6 +27,7 @@ mod frame;
 mod guide;
 mod model;
 mod output;
+mod pan;
 mod part;
 mod pipeline;
 mod report;
@@ -34,6 +35,7 @@ mod resolve;
 mod schedule;
 mod settings;
 mod stage;
+mod strips;
 #[doc(hidden)]
 pub mod training;
 mod weighting;
@@ -47,10 +49,12 @@ pub use engine::Engine;
 pub use event::{Event, NoteMatch};
 pub use guide::Held;
 pub use output::{Block, MAX_BLOCK_SAMPLES};
+pub use pan::{Pan, ParsePanError};
 pub use part::Part;
 pub use report::{FrameReport, Grain, Kind, NoteId, NoteReport, Observer, Origin, Place};
 pub use settings::{GuideSource, Instrument, Mix, Output, PartsBy, Settings};
 pub use stage::Stage;
+pub use strips::{Strip, Strips};
 
 /// The most notes that are modelled at once, ringing ones included. The faintest go to the rest.
 pub const MAX_NOTES: usize = 80;

@@ -5,15 +5,13 @@
 
 use arrayvec::ArrayVec;
 
+use super::gains::{FEEDS, Gains, REST};
+use super::panner::Panner;
 use crate::dsp::ring::Ring;
-use crate::dsp::units::decibels_to_gain;
-use crate::settings::within;
-use crate::{Framing, MAX_CHANNELS, Mix, Output, Part};
+use crate::{Framing, MAX_CHANNELS, Part};
 
 /// The most samples that one call of [`crate::Engine::process`] takes.
 pub const MAX_BLOCK_SAMPLES: usize = 256;
-/// Long enough not to click on a bass note, short enough to feel immediate.
-const CROSSFADE_SECONDS: f32 = 0.02;
 
 type Channels = [[f32; MAX_BLOCK_SAMPLES]; MAX_CHANNELS];
 const SILENCE: Channels = [[0.0; MAX_BLOCK_SAMPLES]; MAX_CHANNELS];
@@ -36,7 +34,7 @@ impl Block {
         self.samples
     }
 
-    /// What the [`Mix`] asks for.
+    /// What the [`crate::Mix`] and the [`crate::Strips`] ask for.
     pub fn main(&self, channel: usize) -> &[f32] {
         self.read(&self.main, channel)
     }
@@ -72,40 +70,13 @@ impl Block {
     }
 }
 
-/// The main output is `dry` times the input plus each of `parts` times that part.
-#[derive(Clone, Copy, PartialEq)]
-struct Gains {
-    dry: f32,
-    parts: [f32; Part::COUNT],
-}
-
-impl Gains {
-    fn of(mix: Mix) -> Self {
-        let gain = |decibels: f32| match within(decibels, Mix::GAIN_DB, 0.0) {
-            decibels if decibels <= *Mix::GAIN_DB.start() => 0.0,
-            decibels => decibels_to_gain(decibels),
-        };
-        let (source, others) = match mix.output {
-            _ if mix.bypass => (1.0, 1.0),
-            Output::Isolate => (1.0, 0.0),
-            Output::Remove => (0.0, 1.0),
-            Output::Remix => (gain(mix.source_gain_db), gain(mix.rest_gain_db)),
-        };
-        let mut parts = [0.0; Part::COUNT];
-        parts[mix.source.index()] = source - others;
-        Self { dry: others, parts }
-    }
-}
-
 pub struct Mixer {
     dry: Vec<Ring>,
     parts: Vec<Vec<Ring>>,
     /// The end of each part's last grain.
     silent_from_sample: [i64; Part::COUNT],
-    fade_from: Gains,
-    fade_to: Gains,
-    faded_samples: usize,
-    fade_samples: usize,
+    pub gains: Gains,
+    panners: [Panner; FEEDS],
     block: Box<Block>,
 }
 
@@ -117,15 +88,12 @@ impl Mixer {
                 .map(|_| Ring::new(length_samples))
                 .collect()
         };
-        let fade_samples = framing.samples(CROSSFADE_SECONDS) as usize;
         Self {
             dry: rings(),
             parts: Part::all().map(|_| rings()).collect(),
             silent_from_sample: [i64::MIN; Part::COUNT],
-            fade_from: Gains::of(Mix::default()),
-            fade_to: Gains::of(Mix::default()),
-            faded_samples: fade_samples,
-            fade_samples,
+            gains: Gains::new(framing),
+            panners: std::array::from_fn(|_| Panner::new(framing)),
             block: Box::new(Block {
                 samples: 0,
                 channels: framing.channels,
@@ -145,28 +113,8 @@ impl Mixer {
                 rings.iter_mut().for_each(Ring::clear);
             }
         }
-        self.finish_fade();
-    }
-
-    /// Starts a crossfade from wherever the last one had got to.
-    pub fn set_mix(&mut self, mix: Mix) {
-        let target = Gains::of(mix);
-        if target != self.fade_to {
-            let progress = self.faded_samples as f32 / self.fade_samples as f32;
-            let (from, to) = (self.fade_from, self.fade_to);
-            self.fade_from = Gains {
-                dry: between(from.dry, to.dry, progress),
-                parts: std::array::from_fn(|part| {
-                    between(from.parts[part], to.parts[part], progress)
-                }),
-            };
-            self.fade_to = target;
-            self.faded_samples = 0;
-        }
-    }
-
-    pub fn finish_fade(&mut self) {
-        self.faded_samples = self.fade_samples;
+        self.panners.iter_mut().for_each(Panner::reset);
+        self.gains.finish_fade();
     }
 
     pub fn add_dry(&mut self, channel: usize, start_sample: i64, samples: &[f32]) {
@@ -184,7 +132,6 @@ impl Mixer {
         self.block.sounding = self
             .silent_from_sample
             .map(|silent_from| start_sample < silent_from);
-        let progress = (self.faded_samples, self.fade_samples);
         let Block {
             main,
             dry,
@@ -202,47 +149,36 @@ impl Mixer {
             self.dry[channel].take(start_sample, dry);
             rest.copy_from_slice(dry);
             main.fill(0.0);
-            add_faded(main, dry, (self.fade_from.dry, self.fade_to.dry), progress);
+            self.gains.gain(REST).add(dry, main);
             for &index in &indices {
                 let part = &mut parts[index][channel][..samples];
                 self.parts[index][channel].take(start_sample, part);
                 rest.iter_mut()
                     .zip(&*part)
                     .for_each(|(rest, part)| *rest -= part);
-                add_faded(
-                    main,
-                    part,
-                    (self.fade_from.parts[index], self.fade_to.parts[index]),
-                    progress,
+                self.gains.gain_over_rest(index).add(part, main);
+            }
+        }
+        if *channels > 1 {
+            for feed in indices.into_iter().chain([REST]) {
+                let signal = parts.get(feed).unwrap_or(rest);
+                self.panners[feed].shift(
+                    signal.each_ref().map(|channel| &channel[..samples]),
+                    self.gains.gain(feed),
+                    self.gains.pan(feed),
+                    main.each_mut().map(|channel| &mut channel[..samples]),
                 );
             }
         }
-        self.faded_samples = (self.faded_samples + samples).min(self.fade_samples);
+        self.gains.advance(samples);
+    }
+
+    /// The gain that the rest has, or is fading to.
+    pub fn rest_gain(&self) -> f32 {
+        self.gains.gain(REST).target()
     }
 
     pub fn block(&self) -> &Block {
         &self.block
-    }
-}
-
-/// Exactly `to` when `progress` is 1.
-fn between(from: f32, to: f32, progress: f32) -> f32 {
-    from * (1.0 - progress) + to * progress
-}
-
-fn add_faded(
-    sum: &mut [f32],
-    signal: &[f32],
-    (from, to): (f32, f32),
-    (done, total): (usize, usize),
-) {
-    if done < total {
-        for (index, (sum, sample)) in sum.iter_mut().zip(signal).enumerate() {
-            *sum += sample * between(from, to, (done + index).min(total) as f32 / total as f32);
-        }
-    } else if to != 0.0 {
-        sum.iter_mut()
-            .zip(signal)
-            .for_each(|(sum, sample)| *sum += sample * to);
     }
 }

@@ -13,4 +13,5 @@ mod script;
 mod separation;
 mod singer;
 mod stereo;
+mod strips;
 mod synth;
