@@ -14,8 +14,8 @@ use crate::params::{Change, UntuttiParams};
 use crate::score::Saved;
 
 /// Raised when a state gains a field or a value changes its meaning, together with a migration in
-/// [`repair`]. Format 2 added the score.
-pub const FORMAT: u32 = 2;
+/// [`repair`]. Formats 2 and 3 only added to the one before, so the defaults are their migration.
+pub const FORMAT: u32 = 3;
 /// As much as a row of the editor can show.
 pub const LONGEST_NAME_CHARACTERS: usize = 32;
 /// No screen is larger, and a window of no size cannot be opened.

@@ -160,7 +160,8 @@ fn a_score_is_swapped_and_removed_during_playback_without_a_click() {
 
 #[test]
 fn a_format_2_state_sounds_and_is_saved_again_unchanged() {
-    let fixture: Value = serde_json::from_slice(FORMAT_2).unwrap();
+    let mut fixture: Value = serde_json::from_slice(FORMAT_2).unwrap();
+    fixture["fields"]["format"] = json!("3");
     let mut take = unguided(quartet(8));
     take.transport = vec![(0, Some(2 * SECOND as i64))];
     for mut host in both_hosts() {

@@ -33,6 +33,10 @@ fn a_format_1_state_loads_and_is_saved_again_unchanged() {
     let fixture: Value = serde_json::from_slice(FORMAT_1).unwrap();
     for mut host in both_hosts() {
         assert_eq!(values(&mut *host), DEFAULTS);
+        let mut fields = host.save_state()["fields"].take();
+        for name in ["part_names", "editor_size", "editor_zoom"] {
+            fields[name] = fixture["fields"][name].clone();
+        }
         host.configure(json!({ "focus": { "f32": 80.0 } }));
         assert!(values(&mut *host).ends_with("Focus=80.0"));
         assert!(host.load_state(FORMAT_1));
@@ -41,8 +45,6 @@ fn a_format_1_state_loads_and_is_saved_again_unchanged() {
         let added = saved["params"].as_object_mut().unwrap().remove("focus");
         assert_eq!(added, Some(json!({ "f32": 50.0 })));
         assert_eq!(saved["params"], fixture["params"]);
-        let mut fields = fixture["fields"].clone();
-        (fields["format"], fields["score"]) = (json!("2"), json!("null"));
         assert_eq!(saved["fields"], fields);
     }
 }
@@ -143,7 +145,7 @@ fn a_newer_or_damaged_state_keeps_what_is_valid_and_defaults_the_rest() {
         assert!(host.load_state(FORMAT_1) && host.load_state(state.to_string().as_bytes()));
         assert_eq!(values(&mut *host), expected);
         let fields = host.save_state()["fields"].take();
-        assert_eq!([&fields["format"], &fields["editor_size"]], ["2", "null"]);
+        assert_eq!([&fields["format"], &fields["editor_size"]], ["3", "null"]);
         assert_eq!(fields["score"], "null");
         let names: [String; 16] =
             serde_json::from_str(fields["part_names"].as_str().unwrap()).unwrap();
