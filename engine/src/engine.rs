@@ -109,6 +109,22 @@ impl Engine {
             .send(event, self.now_sample, &self.settings);
     }
 
+    /// How early [`Self::send_known`] wants its events.
+    pub fn lead_samples(&self) -> usize {
+        let lead_seconds = -self.settings.guide_delay_ms.min(0.0) / 1000.0;
+        self.framing().samples(lead_seconds) as usize
+    }
+
+    /// For a guide that is known ahead, such as a score. With a negative guide delay, [`Self::send`]
+    /// would tell of a note only after its attack.
+    pub fn send_known(&mut self, event: Event) {
+        let settings = Settings {
+            guide_delay_ms: self.settings.guide_delay_ms.max(0.0),
+            ..self.settings
+        };
+        self.pipeline.guide.send(event, self.now_sample, &settings);
+    }
+
     /// Drops every note and all that was learned. The audio plays on.
     pub fn forget(&mut self) {
         self.pipeline.forget();

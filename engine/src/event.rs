@@ -64,12 +64,15 @@ pub enum Event {
         velocity: f32,
         voice_id: i32,
     },
-    /// A note of this channel will begin in `seconds`, of at most one. Its part can then take the
-    /// breath and the consonant that come before it. The note still needs its [`Self::NoteOn`].
-    NoteAhead { channel: u8, seconds: f32 },
+    /// Lifts the key under a pedal of the note's own, which no controller reaches. It rings until it
+    /// has died away, or until a [`Self::NoteOff`] that names it in the same way.
+    PedalHold(NoteMatch),
+    /// Scales sounding notes in their parts and in the main output, and leaves all else as it is.
+    /// `gain` is a factor, from 0 to [`Self::HIGHEST_NOTE_GAIN`]. Overlap-add fades it in.
+    NoteGain { notes: NoteMatch, gain: f32 },
 }
 
 impl Event {
-    /// How long before each note a score should send [`Self::NoteAhead`].
-    pub const NOTE_AHEAD_SECONDS: f32 = 0.4;
+    /// 24 dB.
+    pub const HIGHEST_NOTE_GAIN: f32 = 16.0;
 }

@@ -47,7 +47,7 @@ pub use dsp::spectrum::Spectrum;
 pub use dsp::units::{hz_to_semitones, semitones_to_hz};
 pub use engine::Engine;
 pub use event::{Event, NoteMatch};
-pub use guide::Held;
+pub use guide::{ChannelState, ControllerEffect, Controllers, Held};
 pub use output::{Block, MAX_BLOCK_SAMPLES};
 pub use pan::{Pan, ParsePanError};
 pub use part::Part;

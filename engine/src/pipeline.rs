@@ -2,7 +2,7 @@
 
 use crate::dsp::stft::Analysis;
 use crate::frame::Frame;
-use crate::guide::Guide;
+use crate::guide::{Guide, NoteGains};
 use crate::model::Model;
 use crate::output::{Mixer, Resolved, Stems};
 use crate::resolve::Resolver;
@@ -17,6 +17,7 @@ pub struct Pipeline {
     resolver: Resolver,
     stems: Stems,
     reports: Vec<NoteReport>,
+    note_gains: NoteGains,
     /// The model forgets between frames, as a frame that is under way still needs it.
     must_forget: bool,
 }
@@ -31,6 +32,7 @@ impl Pipeline {
             resolver: Resolver::new(framing),
             stems: Stems::new(framing),
             reports: Vec::with_capacity(MAX_NOTES),
+            note_gains: NoteGains::default(),
             must_forget: false,
         }
     }
@@ -68,6 +70,7 @@ impl Pipeline {
             resolver,
             stems,
             reports,
+            note_gains,
             must_forget,
         } = self;
         match step {
@@ -118,6 +121,7 @@ impl Pipeline {
             }
             Step::Render => {
                 model.report(&frame.framing, reports);
+                note_gains.follow(guide.note_gains(), reports);
                 let resolved = Resolved {
                     frame,
                     model,
@@ -135,13 +139,23 @@ impl Pipeline {
                 };
                 stems.weight(turn, resolved, observer);
             }
-            Step::Synthesise(turn) => stems.synthesise(turn, frame, model.priors(), mixer),
+            Step::Synthesise(turn) => {
+                let resolved = Resolved {
+                    frame,
+                    model,
+                    resolver,
+                    reports,
+                };
+                stems.synthesise(turn, resolved, note_gains, mixer);
+            }
             Step::Report => self.report(observer),
             Step::Bend | Step::Listen | Step::Try | Step::Refine | Step::Settle | Step::Learn => {}
         }
     }
 
     fn report(&self, observer: &mut dyn Observer) {
+        let mismatched_parts = self.model.mismatched_parts();
+        let mut sounding = self.reports.iter().filter_map(|note| note.part);
         observer.frame(&FrameReport {
             framing: &self.frame.framing,
             centre_sample: self.frame.centre_sample,
@@ -149,7 +163,8 @@ impl Pipeline {
             mix: &self.frame.spectrum,
             parts: self.stems.spectra(),
             too_many_notes: self.guide.cues().overflowed,
-            notes_mismatch_audio: self.model.notes_mismatch_audio(),
+            notes_mismatch_audio: sounding.any(|part| mismatched_parts[part.index()]),
+            mismatched_parts,
         });
     }
 }

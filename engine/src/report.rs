@@ -84,8 +84,11 @@ pub struct FrameReport<'a> {
     pub parts: [Option<&'a Spectrum>; Part::COUNT],
     /// More notes sound than [`crate::MAX_NOTES`], and the faintest went to the rest.
     pub too_many_notes: bool,
-    /// Over the last seconds, many of the given notes were not found in audio that was not silent.
+    /// Over the last seconds, most of a sounding part's given notes were not found in audio that was
+    /// not silent.
     pub notes_mismatch_audio: bool,
+    /// The parts of which that holds, by [`Part::index`]. It lasts through their rests.
+    pub mismatched_parts: [bool; Part::COUNT],
 }
 
 /// One note's share of one frame. A note's grains add up to the note, and a part's to the part.

@@ -6,9 +6,13 @@
 use anyhow::{Context, Result, bail, ensure};
 use midly::live::LiveEvent;
 
-use crate::Score;
+use crate::beats::{Beat, Key, MOST_BEATS, Metre};
+use crate::identity::{NoteTag, Onset};
 use crate::midi::mark;
-use crate::score::{CHANNELS, Cast, Device, Entry, File, Lane, Message, Track, check_event_count};
+use crate::score::{
+    CHANNELS, Cast, Device, Entry, File, Lane, Message, Track, check_event_count, struck_key,
+};
+use crate::{Edits, Score};
 
 const SIGNATURE: &[u8] = b"Untutti score 2\n";
 /// Its layout is the same up to the end of the entries, where it stops.
@@ -22,11 +26,17 @@ const MORE: u8 = 0x80;
 /// What stands in the place of a channel message's status byte.
 const SYSTEM_EXCLUSIVE: u8 = 0xF0;
 const TEXT: u8 = 0xFF;
+/// What stands in the place of a key signature's sharps.
+const NO_KEY: i8 = i8::MIN;
 /// The flags of an entry, which share a number with its track.
 const IS_ADDED: usize = 1;
 const IS_UNPITCHED: usize = 2;
 const HAS_PORT: usize = 4;
 const FLAG_BITS: usize = 3;
+/// The flags of a note's tag, which share a number with the count of entries since the last tag.
+const IS_FITTED: usize = 1;
+const HAS_GAIN: usize = 2;
+const IS_MUTED: usize = 4;
 
 impl Score {
     /// All but its warnings, with times to the microsecond.
@@ -60,9 +70,11 @@ impl Score {
             out.number(tick.abs_diff(before));
             out.entry(entry);
         });
+        out.tags(&self.entries);
         for file in &self.files {
             let mark = file.lined_up_tuning_hz.map(mark::encode);
             out.bytes(&mark.unwrap_or_default());
+            out.beats(&file.beats);
         }
         out.0
     }
@@ -114,6 +126,47 @@ impl Writer {
         items.iter().for_each(|item| write(self, item));
     }
 
+    fn beats(&mut self, beats: &[Beat]) {
+        let beats = &beats[..beats.len().min(MOST_BEATS)];
+        let mut tick = beats.first().map_or(0, |first| ticks(first.seconds.start));
+        self.signed(tick);
+        self.list(beats, |out, beat| {
+            let before = tick;
+            tick = ticks(beat.seconds.start).max(before);
+            out.number(tick.abs_diff(before));
+            out.number(ticks(beat.seconds.end).max(tick).abs_diff(tick));
+            let (sharps, mode) =
+                (beat.key).map_or((NO_KEY, false), |it| (it.sharps(), it.is_minor()));
+            let (beats, unit_power) = (beat.metre.beats(), beat.metre.unit_power());
+            (out.0).extend([beat.place, beats, unit_power, sharps as u8, mode.into()]);
+        });
+    }
+
+    /// A written time is kept as its distance from the one before, with the sign in the lowest bit.
+    fn tags(&mut self, entries: &[Entry]) {
+        let is_tagged = |(_, entry): &(usize, &Entry)| {
+            matches!(entry.message, Message::Channel { message, .. } if struck_key(message).is_some())
+                && entry.tag != NoteTag::default()
+        };
+        let tagged = Vec::from_iter(entries.iter().enumerate().filter(is_tagged));
+        let (mut last_index, mut last_tick) = (0, 0i64);
+        self.list(&tagged, |out, &(index, &Entry { tag, .. })| {
+            let flags = IS_FITTED * usize::from(tag.written.is_some())
+                + HAS_GAIN * usize::from(tag.gain_db != 0.0)
+                + IS_MUTED * usize::from(tag.is_muted);
+            out.number(((index - last_index) << FLAG_BITS | flags) as u64);
+            last_index = index;
+            if let Some(Onset(tick, key)) = tag.written {
+                let step = tick.wrapping_sub(std::mem::replace(&mut last_tick, tick));
+                out.number((step << 1 ^ step >> (i64::BITS - 1)) as u64);
+                out.0.push(key);
+            }
+            if flags & HAS_GAIN != 0 {
+                out.0.extend(tag.gain_db.to_le_bytes());
+            }
+        });
+    }
+
     fn entry(&mut self, entry: &Entry) {
         let flags = IS_ADDED * usize::from(entry.is_added)
             + IS_UNPITCHED * usize::from(entry.is_unpitched)
@@ -163,13 +216,15 @@ impl<'a> Reader<'a> {
             _ => Some(self.cast(&tracks)?),
         };
         let mut tick = self.signed()?;
-        let entries = self.list(|from| {
+        let mut entries = self.list(|from| {
             tick = tick.saturating_add_unsigned(from.number()?);
             from.entry(seconds(tick), tracks.len())
         })?;
         if !is_first_layout {
+            self.tags(&mut entries)?;
             for file in &mut files {
                 file.lined_up_tuning_hz = mark::decode(self.bytes()?);
+                file.beats = self.beats()?;
             }
         }
         ensure!(self.0.is_empty(), "bytes follow its end");
@@ -178,6 +233,22 @@ impl<'a> Reader<'a> {
             tracks,
             entries,
             cast,
+        })
+    }
+
+    fn beats(&mut self) -> Result<Vec<Beat>> {
+        let mut tick = self.signed()?;
+        self.list(|from| {
+            tick = tick.saturating_add_unsigned(from.number()?);
+            let end_tick = tick.saturating_add_unsigned(from.number()?);
+            let [place, beats, unit_power, sharps, mode] = from.take(5)?.try_into()?;
+            let metre = Metre::new(beats, unit_power).filter(|_| place < beats);
+            Ok(Beat {
+                seconds: seconds(tick)..seconds(end_tick),
+                place,
+                metre: metre.context("a beat has no place in its bar")?,
+                key: Key::new(sharps as i8, mode != 0),
+            })
         })
     }
 
@@ -208,6 +279,26 @@ impl<'a> Reader<'a> {
             is_unpitched: head & IS_UNPITCHED != 0,
             ..Entry::new(seconds, head >> FLAG_BITS, port, self.message()?)
         })
+    }
+
+    fn tags(&mut self, entries: &mut [Entry]) -> Result<()> {
+        let (mut index, mut tick) = (0, 0i64);
+        for _ in 0..self.count()? {
+            let head = self.index((entries.len() - index) << FLAG_BITS)?;
+            index += head >> FLAG_BITS;
+            let tag = &mut entries[index].tag;
+            if head & IS_FITTED != 0 {
+                let step = self.number()?;
+                tick = tick.wrapping_add((step >> 1) as i64 ^ -((step & 1) as i64));
+                tag.written = Some(Onset(tick, self.byte()?));
+            }
+            if head & HAS_GAIN != 0 {
+                let gain_db = f32::from_le_bytes(self.take(size_of::<f32>())?.try_into()?);
+                tag.gain_db = Edits::possible_gain_db(gain_db);
+            }
+            tag.is_muted = head & IS_MUTED != 0;
+        }
+        Ok(())
     }
 
     fn message(&mut self) -> Result<Message> {

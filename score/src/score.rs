@@ -5,7 +5,10 @@ use std::collections::BTreeSet;
 use anyhow::{Result, bail, ensure};
 use midly::MidiMessage;
 
-use crate::{Warning, midi, musicxml, open_notes};
+use crate::beats::Beat;
+use crate::foreign::Foreign;
+use crate::identity::NoteTag;
+use crate::{Warning, gain, midi, musicxml, open_notes, ultrastar};
 
 /// No file past this can be a score. A symphony in MusicXML takes a third of it.
 pub const LARGEST_FILE_MEGABYTES: usize = 128;
@@ -16,6 +19,9 @@ pub(crate) const CHANNELS: usize = 16;
 pub(crate) const DRUM_CHANNEL: u8 = 9;
 pub(crate) const HIGHEST_KEY: u8 = 127;
 pub(crate) const KEYS_PER_OCTAVE: usize = 12;
+/// Kinds of [`Message::Text`].
+pub(crate) const PLAIN_TEXT: u8 = 0x01;
+pub(crate) const LYRIC: u8 = 0x05;
 
 /// The music of one file, or of several that play together.
 #[derive(Clone, Debug, Default)]
@@ -44,6 +50,8 @@ pub(crate) struct File {
     pub end_seconds: f64,
     /// The A4 of the recording with which its notes are known to line up.
     pub lined_up_tuning_hz: Option<f32>,
+    /// In the order in which they start. A file without bars has none.
+    pub beats: Vec<Beat>,
     pub faults: Vec<Warning>,
 }
 
@@ -62,8 +70,9 @@ pub(crate) struct Entry {
     pub port: u8,
     /// A note-off that the file lacked.
     pub is_added: bool,
-    /// In a fitted score, a note that was taken for a drum or a key switch before the fit.
+    /// A game's marker or, in a fitted score, what was taken for a drum or a key switch before.
     pub is_unpitched: bool,
+    pub tag: NoteTag,
     pub message: Message,
 }
 
@@ -97,9 +106,14 @@ pub(crate) struct Lane {
 }
 
 impl Score {
-    /// Reads MIDI or MusicXML, told apart by content. An error's text gives the cause, and calls
-    /// the file "it".
+    /// Reads MIDI, MusicXML or an UltraStar chart, told apart by content. An error's text gives the
+    /// cause, and calls the file "it".
     pub fn parse(bytes: &[u8]) -> Result<Self> {
+        Self::parse_unless(bytes, &|| false)
+    }
+
+    /// The same, but a reading that can take seconds fails as soon as `should_stop` says so.
+    pub fn parse_unless(bytes: &[u8], should_stop: &dyn Fn() -> bool) -> Result<Self> {
         ensure!(
             bytes.len() <= LARGEST_FILE_MEGABYTES << 20,
             "it is larger than {LARGEST_FILE_MEGABYTES} MB, the limit for a score"
@@ -107,14 +121,24 @@ impl Score {
         if midi::is_midi(bytes) {
             midi::read(bytes)
         } else if musicxml::is_xml_or_zip(bytes) {
-            musicxml::read(bytes)
+            musicxml::read(bytes, should_stop)
+        } else if ultrastar::is_chart(bytes) {
+            ultrastar::read(bytes)
+        } else if let Some(foreign) = Foreign::of_bytes(bytes) {
+            bail!(foreign)
         } else {
-            bail!("it is not a MIDI file, and not MusicXML")
+            bail!("it is not a MIDI file, and not MusicXML or an UltraStar chart")
         }
     }
 
+    /// Whether [`Self::parse`] would take it for MusicXML.
+    pub fn is_notation(bytes: &[u8]) -> bool {
+        !midi::is_midi(bytes) && musicxml::is_xml_or_zip(bytes)
+    }
+
     /// `entries` must be in order of time.
-    pub(crate) fn of_one_file(mut file: File, tracks: Vec<Track>, entries: Vec<Entry>) -> Self {
+    pub(crate) fn of_one_file(mut file: File, tracks: Vec<Track>, mut entries: Vec<Entry>) -> Self {
+        gain::from_texts(&mut entries);
         let played = entries.iter().filter_map(|entry| match entry.message {
             Message::Channel { channel, message } if struck_key(message).is_some() => {
                 Some((channel, entry.port))
@@ -174,9 +198,10 @@ impl Score {
         tunings_hz.reduce(|first, next| next.and(first))?
     }
 
-    /// A type 1 MIDI file at 120 beats a minute, with the same tracks.
+    /// A type 1 MIDI file with the same tracks. If the score has bars, it has their metre and key,
+    /// and a tempo map that follows their beats. Otherwise it is at 120 beats a minute.
     pub fn to_midi(&self) -> Result<Vec<u8>> {
-        midi::write(self)
+        midi::write(&gain::as_texts(self))
     }
 
     pub(crate) fn tracks_with_notes(&self) -> Vec<usize> {
@@ -226,6 +251,17 @@ impl Score {
     }
 }
 
+impl Track {
+    /// One of the first file.
+    pub fn named(name: &str) -> Self {
+        Self {
+            file: 0,
+            name: name.into(),
+            name_bytes: name.into(),
+        }
+    }
+}
+
 impl Entry {
     pub fn new(seconds: f64, track: usize, port: u8, message: Message) -> Self {
         Self {
@@ -234,6 +270,7 @@ impl Entry {
             port,
             is_added: false,
             is_unpitched: false,
+            tag: NoteTag::default(),
             message,
         }
     }
@@ -281,6 +318,19 @@ pub(crate) fn control(message: MidiMessage) -> Option<(u8, u8)> {
         }
         _ => None,
     }
+}
+
+pub(crate) fn controller(number: u8, value: u8) -> MidiMessage {
+    MidiMessage::Controller {
+        controller: number.into(),
+        value: value.into(),
+    }
+}
+
+/// They select the registered parameter for the bend range, set it, and select none again.
+pub(crate) fn bend_range_messages(semitones: u8) -> [MidiMessage; 5] {
+    [(101, 0), (100, 0), (6, semitones), (101, 127), (100, 127)]
+        .map(|(number, value)| controller(number, value))
 }
 
 /// All Sound Off, and All Notes Off with the mode changes that imply it.

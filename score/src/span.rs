@@ -47,6 +47,8 @@ pub(crate) struct Span {
     pub lane: Lane,
     /// The index of its note-on among the entries.
     pub entry: usize,
+    /// The index of the entry that ends it, if any does.
+    pub end_entry: Option<usize>,
     /// The file had no note-off for it.
     pub was_open: bool,
 }
@@ -88,6 +90,7 @@ impl Score {
             let keys = channels.entry((lane.device, lane.channel)).or_default();
             let mut end = |(_, span): (usize, usize)| {
                 spans[span].note.end_seconds = entry.seconds;
+                spans[span].end_entry = Some(index);
                 spans[span].was_open = entry.is_added;
             };
             if let Some(key) = lifted_key(message) {
@@ -109,6 +112,7 @@ impl Score {
                     note: Note::new(lane.channel, key, velocity, seconds),
                     lane,
                     entry: index,
+                    end_entry: None,
                     was_open: false,
                 });
             }

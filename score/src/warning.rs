@@ -37,6 +37,15 @@ pub enum Warning {
     SplitTrack {
         track: usize,
     },
+    /// A track that was chosen as a part plays on several channels.
+    TrackWithChannels {
+        name: String,
+    },
+    /// Both are given by their numbers and names.
+    CopiedTrack {
+        name: String,
+        original: String,
+    },
     /// One name chose several tracks.
     SharedName {
         name: String,
@@ -45,6 +54,23 @@ pub enum Warning {
     /// So many parts came after the last that the engine has.
     TooManyParts {
         count: usize,
+    },
+    /// A MusicXML part has pitches, and the MIDI channel or bank of drums.
+    PartOnDrumChannel {
+        name: String,
+    },
+    /// Notes of a rhythm game's chart that are no pitches.
+    GameMarkers {
+        count: usize,
+    },
+    /// Rap and freestyle notes of an UltraStar chart.
+    SpokenSyllables {
+        count: usize,
+    },
+    /// Lines of an UltraStar chart that are of no known kind. They count from 1.
+    UnreadLines {
+        count: usize,
+        first: usize,
     },
 }
 
@@ -79,6 +105,14 @@ impl Display for Warning {
                 out,
                 "its track {track} plays on several channels, and is as many parts"
             ),
+            Self::TrackWithChannels { name } => write!(
+                out,
+                "its track \"{name}\" plays on several channels, such as a melody's and its chords', and all are one part"
+            ),
+            Self::CopiedTrack { name, original } => write!(
+                out,
+                "its track {name} has the same notes as track {original}, and takes a share of their sound"
+            ),
             Self::SharedName { name, tracks } => write!(
                 out,
                 "the tracks {tracks:?} are all named \"{name}\", and are one part"
@@ -87,6 +121,22 @@ impl Display for Warning {
                 out,
                 "there can be only {} parts, so its further ones ({count}) stay in the rest",
                 Part::COUNT
+            ),
+            Self::PartOnDrumChannel { name } => write!(
+                out,
+                "its part \"{name}\" has the MIDI channel of drums, and guides nothing"
+            ),
+            Self::GameMarkers { count } => write!(
+                out,
+                "it is a rhythm game's chart, whose markers, buttons and spoken notes ({count}) guide nothing"
+            ),
+            Self::SpokenSyllables { count } => write!(
+                out,
+                "its rap and freestyle notes ({count}) have no pitch, and guide nothing"
+            ),
+            Self::UnreadLines { count, first } => write!(
+                out,
+                "its lines of no known kind ({count}, from line {first}) are left out"
             ),
         }
     }

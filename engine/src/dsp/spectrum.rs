@@ -60,6 +60,13 @@ impl Spectrum {
         )
     }
 
+    pub(crate) fn add_scaled(&mut self, other: &Self, factor: f32) {
+        let rows = self.real.iter_mut().chain(&mut self.imaginary);
+        for (row, others) in rows.zip(other.real.iter().chain(&other.imaginary)) {
+            (row.iter_mut().zip(others)).for_each(|(sum, other)| *sum += factor * other);
+        }
+    }
+
     /// Fills a padded row with the power of every bin.
     pub(crate) fn write_power(&self, power: &mut [f32]) {
         let weight = 1.0 / self.channels as f32;

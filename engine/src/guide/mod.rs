@@ -2,6 +2,7 @@
 
 mod auto;
 mod cue;
+mod gains;
 mod given;
 mod listener;
 mod midi;
@@ -10,10 +11,11 @@ mod singer;
 mod slur;
 
 pub use cue::{CONTOUR_POINTS, Cue, Cues};
-pub use midi::Held;
+pub use gains::NoteGains;
+pub use midi::{ChannelState, ControllerEffect, Controllers, Held};
 
 use crate::frame::Frame;
-use crate::{Event, Framing, GuideSource, NoteReport, Observer, Settings, Stage};
+use crate::{Event, Framing, GuideSource, NoteId, NoteReport, Observer, Settings, Stage};
 use auto::AutoGuide;
 use listener::Listener;
 use midi::MidiGuide;
@@ -102,6 +104,11 @@ impl Guide {
                 self.auto.assign(frame, &self.listener, &mut self.cues);
             }
         }
+    }
+
+    /// The gain of each given note that is cued, under the id that it is modelled by.
+    pub fn note_gains(&self) -> impl Iterator<Item = (NoteId, f32)> {
+        (self.midi.gains()).map(|(id, gain)| (self.slurs.leader(id).unwrap_or(id), gain))
     }
 
     /// In how many parts [`Self::bend`] is likely to look for a singer.

@@ -37,6 +37,12 @@ impl Slurs {
         self.links.clear();
     }
 
+    /// The note under whose id this one is cued, if it continues a slur.
+    pub fn leader(&self, member: NoteId) -> Option<NoteId> {
+        let link = self.links.iter().find(|link| link.member == member);
+        link.map(|link| link.slur.id)
+    }
+
     /// Replaces the notes of each slur with one cue, under the id of the first.
     pub fn join(&mut self, frame: &Frame, cues: &mut Cues) {
         let notes = &mut cues.notes;

@@ -27,7 +27,7 @@ use notes::Notes;
 use part::PartModels;
 use scene::consonants::Consonants;
 use scene::level::{Guidance, Leap, Level};
-use scene::mismatch::Mismatch;
+use scene::mismatch::{Judged, Mismatch};
 
 pub struct Model {
     level: Level,
@@ -116,11 +116,16 @@ impl Model {
         self.fit
             .finish(notes, frame, &self.level, &mut self.priors.guard);
         self.notes.drop_broken();
-        let presences = self.notes.all_mut().iter_mut().filter_map(|note| {
-            note.judge_presence(&frame.framing)
-                .filter(|_| note.cue().id.origin != Origin::Heard)
+        let judged = self.notes.all_mut().iter_mut().filter_map(|note| {
+            let (presence, cue) = (note.judge_presence(&frame.framing)?, note.cue());
+            let part = cue.part.filter(|_| cue.id.origin != Origin::Heard)?;
+            Some(Judged {
+                part,
+                semitones: cue.semitones(),
+                presence,
+            })
         });
-        self.mismatch.learn(presences, &frame.framing);
+        self.mismatch.learn(judged, &frame.framing);
         self.priors.mix_image = scene::image::of_mix(&frame.spectrum);
         self.priors.noisiness = self.fit.guard().noisiness();
         self.priors.noise_corner_hz = excitation::noise_corner_hz(frame.settings.instrument);
@@ -217,7 +222,7 @@ impl Model {
         self.level.is_unsettled()
     }
 
-    pub fn notes_mismatch_audio(&self) -> bool {
-        self.mismatch.is_likely()
+    pub fn mismatched_parts(&self) -> [bool; Part::COUNT] {
+        self.mismatch.parts()
     }
 }

@@ -1,7 +1,7 @@
 //! The outputs: the parts, the rest, and the main mix of them that the controls ask for.
 //!
 //! The rest is always the delayed input minus the parts, so everything adds up whatever the
-//! separation did.
+//! separation did. The gains of single notes change their parts after that.
 
 use arrayvec::ArrayVec;
 
@@ -44,7 +44,7 @@ impl Block {
         self.read(&self.dry, channel)
     }
 
-    /// The input minus all sixteen parts.
+    /// The input minus all sixteen parts, as they are before any [`crate::Event::NoteGain`].
     pub fn rest(&self, channel: usize) -> &[f32] {
         self.read(&self.rest, channel)
     }
@@ -73,8 +73,11 @@ impl Block {
 pub struct Mixer {
     dry: Vec<Ring>,
     parts: Vec<Vec<Ring>>,
-    /// The end of each part's last grain.
+    /// What the gains of its notes add to each part.
+    changes: Vec<Vec<Ring>>,
+    /// The end of each part's last grain, and of its last change.
     silent_from_sample: [i64; Part::COUNT],
+    unchanged_from_sample: [i64; Part::COUNT],
     pub gains: Gains,
     panners: [Panner; FEEDS],
     block: Box<Block>,
@@ -91,7 +94,9 @@ impl Mixer {
         Self {
             dry: rings(),
             parts: Part::all().map(|_| rings()).collect(),
+            changes: Part::all().map(|_| rings()).collect(),
             silent_from_sample: [i64::MIN; Part::COUNT],
+            unchanged_from_sample: [i64::MIN; Part::COUNT],
             gains: Gains::new(framing),
             panners: std::array::from_fn(|_| Panner::new(framing)),
             block: Box::new(Block {
@@ -108,7 +113,9 @@ impl Mixer {
 
     pub fn reset(&mut self) {
         self.dry.iter_mut().for_each(Ring::clear);
-        for (rings, silent_from) in self.parts.iter_mut().zip(&mut self.silent_from_sample) {
+        let parts = self.parts.iter_mut().zip(&mut self.silent_from_sample);
+        let changes = self.changes.iter_mut().zip(&mut self.unchanged_from_sample);
+        for (rings, silent_from) in parts.chain(changes) {
             if std::mem::replace(silent_from, i64::MIN) != i64::MIN {
                 rings.iter_mut().for_each(Ring::clear);
             }
@@ -124,6 +131,12 @@ impl Mixer {
     pub fn add_grain(&mut self, part: Part, channel: usize, start_sample: i64, grain: &[f32]) {
         self.parts[part.index()][channel].add(start_sample, grain);
         self.silent_from_sample[part.index()] = start_sample + grain.len() as i64;
+    }
+
+    /// Beside a grain of the part.
+    pub fn add_change(&mut self, part: Part, channel: usize, start_sample: i64, grain: &[f32]) {
+        self.changes[part.index()][channel].add(start_sample, grain);
+        self.unchanged_from_sample[part.index()] = start_sample + grain.len() as i64;
     }
 
     /// Fills the block with the outputs for the input from `start_sample` on.
@@ -157,6 +170,12 @@ impl Mixer {
                     .zip(&*part)
                     .for_each(|(rest, part)| *rest -= part);
                 self.gains.gain_over_rest(index).add(part, main);
+                if start_sample < self.unchanged_from_sample[index] {
+                    let change = &mut [0.0; MAX_BLOCK_SAMPLES][..samples];
+                    self.changes[index][channel].take(start_sample, change);
+                    self.gains.gain(index).add(change, main);
+                    (part.iter_mut().zip(change)).for_each(|(part, change)| *part += *change);
+                }
             }
         }
         if *channels > 1 {

@@ -3,6 +3,7 @@
 use super::mixer::Mixer;
 use crate::dsp::stft::Synthesis;
 use crate::frame::Frame;
+use crate::guide::NoteGains;
 use crate::model::{Model, Priors};
 use crate::resolve::Resolver;
 use crate::weighting::{Findings, Weighting};
@@ -34,6 +35,8 @@ pub struct Stems {
     /// The sum of the parts before they are weighted, if there are several.
     all_parts: Spectrum,
     note: Spectrum,
+    /// What the gains of its notes add to a part.
+    change: Spectrum,
 }
 
 impl Stems {
@@ -46,6 +49,7 @@ impl Stems {
             is_weighted: false,
             all_parts: Spectrum::new(framing),
             note: Spectrum::new(framing),
+            change: Spectrum::new(framing),
         }
     }
 
@@ -136,54 +140,71 @@ impl Stems {
     }
 
     /// Turns weighted parts into samples, and adds them to the mixer.
-    pub fn synthesise(&mut self, turn: usize, frame: &Frame, priors: &Priors, mixer: &mut Mixer) {
+    pub fn synthesise(
+        &mut self,
+        turn: usize,
+        resolved: Resolved<'_>,
+        gains: &NoteGains,
+        mixer: &mut Mixer,
+    ) {
+        let (frame, priors) = (resolved.frame, resolved.model.priors());
         for part in self.parts_in(turn) {
+            let is_changed = self.render_change(part, resolved, gains);
             for channel in 0..frame.framing.channels {
                 let grain = self.synthesis.grain(&self.parts[part.index()], channel);
-                mixer.add_grain(
-                    part,
-                    channel,
-                    grain_start_sample(frame),
-                    finish(grain, part, frame, priors),
-                );
+                let grain = finish(grain, part, frame, priors);
+                mixer.add_grain(part, channel, grain_start_sample(frame), grain);
+                if is_changed {
+                    let grain = finish(
+                        self.synthesis.grain(&self.change, channel),
+                        part,
+                        frame,
+                        priors,
+                    );
+                    mixer.add_change(part, channel, grain_start_sample(frame), grain);
+                }
             }
         }
     }
 
-    /// Renders each of a part's notes by itself. They share what the weighting adds by their power.
-    fn tell_grains(&mut self, part: Part, resolved: Resolved<'_>, observer: &mut dyn Observer) {
-        let Resolved {
-            frame,
-            model,
-            resolver,
-            reports,
-        } = resolved;
-        let priors = model.priors();
-        let notes = priors
-            .notes
-            .iter()
-            .zip(reports)
-            .filter(|(prior, _)| prior.part == Some(part));
-        let weight = |note: &NoteReport| note.power + f32::MIN_POSITIVE;
-        let total: f32 = notes.clone().map(|(_, note)| weight(note)).sum();
-        for (prior, note) in notes {
-            resolver.render(frame, priors, std::iter::once(prior), &mut self.note);
-            if self.is_weighted {
-                self.weighting
-                    .apply(part, frame, weight(note) / total, &mut self.note);
+    /// Says whether any of the part's notes has a gain.
+    fn render_change(&mut self, part: Part, resolved: Resolved<'_>, gains: &NoteGains) -> bool {
+        let mut is_changed = false;
+        for (index, share) in shares(part, resolved) {
+            if let Some(gain) = gains.of(resolved.reports[index].id) {
+                if !std::mem::replace(&mut is_changed, true) {
+                    self.change.clear();
+                }
+                self.render_note(part, index, share, resolved);
+                self.change.add_scaled(&self.note, gain - 1.0);
             }
+        }
+        is_changed
+    }
+
+    fn render_note(&mut self, part: Part, index: usize, share: f32, resolved: Resolved<'_>) {
+        let (frame, priors) = (resolved.frame, resolved.model.priors());
+        let prior = std::iter::once(&priors.notes[index]);
+        resolved
+            .resolver
+            .render(frame, priors, prior, &mut self.note);
+        if self.is_weighted {
+            self.weighting.apply(part, frame, share, &mut self.note);
+        }
+    }
+
+    /// Renders each of a part's notes by itself.
+    fn tell_grains(&mut self, part: Part, resolved: Resolved<'_>, observer: &mut dyn Observer) {
+        let (frame, priors) = (resolved.frame, resolved.model.priors());
+        for (index, share) in shares(part, resolved) {
+            self.render_note(part, index, share, resolved);
             for channel in 0..frame.framing.channels {
-                let samples = finish(
-                    self.synthesis.grain(&self.note, channel),
-                    part,
-                    frame,
-                    priors,
-                );
+                let grain = self.synthesis.grain(&self.note, channel);
                 observer.grain(&Grain {
-                    note,
+                    note: &resolved.reports[index],
                     channel,
                     start_sample: grain_start_sample(frame),
-                    samples,
+                    samples: finish(grain, part, frame, priors),
                 });
             }
         }
@@ -197,6 +218,21 @@ impl Stems {
     pub fn spectra(&self) -> [Option<&Spectrum>; Part::COUNT] {
         std::array::from_fn(|index| self.sounding[index].then(|| &self.parts[index]))
     }
+}
+
+/// The index of each of a part's notes, and its share of what the weighting adds, by its power.
+fn shares(part: Part, resolved: Resolved<'_>) -> impl Iterator<Item = (usize, f32)> {
+    let notes = resolved
+        .model
+        .priors()
+        .notes
+        .iter()
+        .zip(resolved.reports)
+        .enumerate();
+    let own = notes.filter(move |(_, (prior, _))| prior.part == Some(part));
+    let powers = own.map(|(index, (_, note))| (index, note.power + f32::MIN_POSITIVE));
+    let total: f32 = powers.clone().map(|(_, power)| power).sum();
+    powers.map(move |(index, power)| (index, power / total))
 }
 
 /// A part that sounds by itself is not copied.

@@ -6,13 +6,13 @@
 
 use std::ops::Range;
 
+use super::comb::Comb;
 use super::evidence::Evidence;
-use super::keys::dot;
-use super::path::TOLL;
-use super::progress::{Cancelled, Progress};
+use super::manner::Manner;
 use super::roll::{Roll, Template, Tone};
 use super::warp::{Point, Warp};
 use crate::features::{FRAME_SECONDS, frame_at};
+use crate::progress::{Cancelled, Progress};
 
 /// Onsets this close in the recording are one chord.
 const TOGETHER_SECONDS: f64 = 0.035;
@@ -20,6 +20,8 @@ const TOGETHER_SECONDS: f64 = 0.035;
 const SHORTEST_REST_SECONDS: f64 = 0.15;
 /// The passage may turn out to begin and end this much of the recording further out, or further in.
 const EDGE_SECONDS: f64 = 2.0;
+/// Each frame under a chord pays this share of a usual match, so that rests are left alone.
+const TOLL: f32 = 0.5;
 /// Earnings count frames of a usual match. This is for a rise of one neper in all of a chord's partials.
 const ONSET_EARNINGS: f32 = 3.0;
 /// For a chord that lasts `LENGTH_SPREAD` nepers more or less than the tempo says. The cost grows
@@ -31,6 +33,10 @@ const LENGTH_SLACK_SECONDS: f32 = 0.15;
 /// A chord that is cut short costs this many times more than one that is held.
 const HASTE_FACTOR: f32 = 1.5;
 const TEMPO_REACH_SECONDS: f64 = 4.0;
+/// The beat is that of the chords within this time.
+const BEAT_REACH_SECONDS: f64 = 2.0;
+/// An onset this far from the beat costs about as much as the manner says.
+const OFF_BEAT_SECONDS: f64 = 0.06;
 /// For beginning after the score's first chord, and again for ending before its last.
 const EXCERPT_COST: f32 = 15.0;
 
@@ -43,6 +49,8 @@ pub struct Chords {
     attacks: Vec<Template>,
     /// The edges before this index may begin the passage, and those from that one on may end it.
     core: Range<usize>,
+    key_semitones: i32,
+    manner: Manner,
 }
 
 /// A passage with its chords in place.
@@ -51,6 +59,8 @@ pub struct Timing {
     pub warp: Warp,
     /// For each chord.
     pub matches: Vec<Match>,
+    /// What is added to the score's keys.
+    pub key_semitones: i32,
 }
 
 /// In frames of a usual match.
@@ -70,7 +80,13 @@ struct Band {
 
 impl Chords {
     /// `tones` are in the order in which they start.
-    pub fn new(tones: &[Tone], roll: &Roll, outline: &Warp) -> Self {
+    pub fn new(
+        tones: &[Tone],
+        roll: &Roll,
+        outline: &Warp,
+        key_semitones: i32,
+        manner: &Manner,
+    ) -> Self {
         let [together, shortest_rest, edge] =
             [TOGETHER_SECONDS, SHORTEST_REST_SECONDS, EDGE_SECONDS]
                 .map(|seconds| seconds / outline.stretch);
@@ -97,11 +113,14 @@ impl Chords {
         edges.push((sounds_until, Vec::new()));
         let edges_seconds = Vec::from_iter(edges.iter().map(|edge| edge.0));
         let before = |seconds: f64| edges_seconds.partition_point(|&edge| edge < seconds);
+        let comb = Comb::new();
         Self {
+            key_semitones,
+            manner: *manner,
             sustains: roll.templates(&edges_seconds),
             attacks: edges
                 .into_iter()
-                .map(|edge| Template::of_keys(edge.1))
+                .map(|edge| Template::of_keys(edge.1, &comb))
                 .collect(),
             core: before(first + edge).max(1)..before(last - edge).min(edges_seconds.len() - 1),
             edges_seconds,
@@ -120,12 +139,14 @@ impl Chords {
     ) -> Result<Option<Timing>, Cancelled> {
         let stretches = guess.local_stretches(&self.edges_seconds, TEMPO_REACH_SECONDS);
         let product = |chord: usize, frame: usize| {
-            dot(&evidence.contrasts[frame], &self.sustains[chord].weights) / usual_match
+            self.sustains[chord].product(&evidence.saliences[frame], self.key_semitones)
+                / usual_match
         };
         let due_seconds = |chord: usize| {
             let stretch = stretches[chord].midpoint(stretches[chord + 1]);
             (stretch * (self.edges_seconds[chord + 1] - self.edges_seconds[chord])) as f32
         };
+        let beat = guess.steadied(BEAT_REACH_SECONDS);
         let mut bands = Vec::<Band>::new();
         for (edge, &score_seconds) in self.edges_seconds.iter().enumerate() {
             // Half of the reach is taken along the score, so that the band spans a pause nearby.
@@ -154,8 +175,12 @@ impl Chords {
                     due_seconds(chord),
                 );
             }
-            for (earnings, rise) in band.earnings.iter_mut().zip(&evidence.rises[first_frame..]) {
-                *earnings += ONSET_EARNINGS * dot(rise, &self.attacks[edge].weights);
+            let beat_seconds = beat.seconds_at(score_seconds);
+            for (earnings, frame) in band.earnings.iter_mut().zip(first_frame..) {
+                let rise = self.attacks[edge].product(&evidence.rises[frame], self.key_semitones);
+                let off_beat = (frame as f64 * FRAME_SECONDS - beat_seconds) / OFF_BEAT_SECONDS;
+                *earnings += ONSET_EARNINGS * rise
+                    - self.manner.off_beat_cost * (off_beat as f32).powi(2).ln_1p();
             }
             bands.push(band);
         }
@@ -174,6 +199,7 @@ impl Chords {
                 stretch: guess.stretch,
             },
             matches: placed.array_windows().map(chord_match).collect(),
+            key_semitones: self.key_semitones,
         }))
     }
 

@@ -6,29 +6,30 @@
 use std::ops::Range;
 
 use super::chords::Timing;
-use super::roll::Tone;
-use super::search::Finding;
+use super::evidence::Evidence;
+use super::manner::Manner;
+use super::outline::Steps;
+use super::path::LANES;
+use super::roll::{Roll, Tone};
+use super::search::Reading;
+use crate::features::FRAME_SECONDS;
 
-/// The lead over the backwards score, for each row, times the root of the number of chords, is the
-/// fit's significance. Past this many chords, what pieces of one style share outweighs chance.
-const MOST_CHORDS: usize = 64;
-/// Each freedom that a fit takes gives chance more tries. A plain one is whole, unbroken and in the
-/// written key.
-const LEAST_PLAIN_SIGNIFICANCE: f32 = 0.3;
-const LEAST_EXCERPT_SIGNIFICANCE: f32 = 0.6;
-const LEAST_TRANSPOSED_SIGNIFICANCE: f32 = 0.9;
+/// At these costs chance earns little, and a true fit still earns well.
+const PROVING_TOLL: f32 = 0.6;
+const PROVING_JUMP_SECONDS: f32 = 3.0;
+/// Earnings count rows of this length.
+const PROVING_ROW_SECONDS: f32 = 0.1;
+/// Keys are compared in blocks of about a phrase.
+const BLOCK_SECONDS: f32 = 10.0;
+/// What a fit needs if it is whole, unbroken and in the written key. Each of those two freedoms
+/// that it takes gives chance more tries, and adds to the need.
+const LEAST_SIGNIFICANCE: f32 = 2.5;
+const FREEDOM_SIGNIFICANCE: f32 = 1.25;
 const WHOLE_SHARE: f32 = 0.95;
-/// Each voice of a true score adds its own evidence, so those needs grow with the root of their
-/// number, up to this one.
-const MOST_VOICES: f32 = 4.0;
-/// With fewer voices than this, a score is one line.
-const LINE_VOICES: f32 = 2.0;
+/// A few seconds cannot be that significant. They count if they lead by this in each row.
+const CLEAR_LEAD: f32 = 0.16;
 /// A fit is sure from this many times what it needs.
 const SURE_FACTOR: f32 = 1.5;
-/// Some music is much the same backwards. It counts if no other key earns this share as much, and
-/// if it is a plain line or earns this much in each row of the recording.
-const OTHER_KEY_SHARE: f32 = 0.65;
-const STRONG_EARNINGS: f32 = 0.7;
 /// A chord is doubtful if those within this time of it find under this share of their due match.
 const NEIGHBOURHOOD_SECONDS: f64 = 1.25;
 const LEAST_MATCH: f32 = 0.68;
@@ -44,51 +45,76 @@ pub enum Verdict {
     Sure,
 }
 
-/// `played_share` is the share of the score's notes that are in a passage.
-pub fn judge(finding: &Finding, timings: &[Timing], tones: &[Tone], played_share: f32) -> Verdict {
-    let Finding {
-        best,
-        backwards_earnings,
-        other_key_earnings,
-        rows,
-    } = *finding;
-    let chords = timings
-        .iter()
-        .flat_map(|timing| &timing.matches)
-        .filter(|chord| chord.due > 0.0);
-    let lead = (best.earnings - backwards_earnings) / best.rows.max(1) as f32;
-    let significance = lead * (chords.count().min(MOST_CHORDS) as f32).sqrt();
-    let is_plain =
-        best.transpose_semitones == 0 && played_share >= WHOLE_SHARE && timings.len() == 1;
-    let voices = voices(tones).min(MOST_VOICES);
-    let least = voices.sqrt()
-        * match best.transpose_semitones {
-            _ if is_plain => LEAST_PLAIN_SIGNIFICANCE,
-            0 => LEAST_EXCERPT_SIGNIFICANCE,
-            _ => LEAST_TRANSPOSED_SIGNIFICANCE,
-        };
-    let has_clear_key = other_key_earnings < OTHER_KEY_SHARE * best.earnings;
-    let is_strong = best.earnings >= STRONG_EARNINGS * rows as f32;
-    if timings.is_empty() {
-        Verdict::OtherPiece
-    } else if significance >= SURE_FACTOR * least || has_clear_key && is_strong {
-        Verdict::Sure
-    } else if significance >= least || has_clear_key && is_plain && voices < LINE_VOICES {
-        Verdict::Unsure
-    } else {
-        Verdict::OtherPiece
+/// What a reading comes to over the whole recording.
+#[derive(Clone, Copy)]
+pub struct Proof {
+    pub earnings: f32,
+    /// The most that it earns backwards, or in another key.
+    chance: f32,
+    /// In the whole recording.
+    rows: f32,
+}
+
+impl Proof {
+    /// How far it leads chance. That spreads with the root of what it sums, which is the unit.
+    pub fn significance(self) -> f32 {
+        (self.earnings - self.chance) / self.earnings.max(1.0).sqrt()
+    }
+
+    pub fn is_twice_chance(self) -> bool {
+        self.earnings > 2.0 * self.chance
     }
 }
 
-/// How many tones sound at once, on average, outside rests. They are in the order of their starts.
-fn voices(tones: &[Tone]) -> f32 {
-    let (mut all_seconds, mut covered_seconds, mut until_seconds) = (0.0, 0.0, 0.0f64);
-    for tone in tones {
-        all_seconds += tone.end_seconds - tone.start_seconds;
-        covered_seconds += (tone.end_seconds - tone.start_seconds.max(until_seconds)).max(0.0);
-        until_seconds = until_seconds.max(tone.end_seconds);
+pub fn prove(evidence: &Evidence, roll: &Roll, reading: Reading, manner: &Manner) -> Proof {
+    let steps = Steps::new(evidence, roll, reading);
+    let manner = Manner {
+        toll: PROVING_TOLL,
+        jump_seconds: PROVING_JUMP_SECONDS,
+        ..*manner
+    };
+    let own = LANES / 2;
+    let [forwards, backwards] = [roll, &roll.backwards()].map(|roll| {
+        let columns = steps.columns(roll);
+        let grid = steps.grid(&columns, &manner);
+        let so_far = grid.survey(reading.transpose_semitones - own as i32);
+        let blocks = so_far.chunks((BLOCK_SECONDS / grid.row_seconds).ceil() as usize);
+        let (mut before, scale) = ([0.0; LANES], grid.row_seconds / PROVING_ROW_SECONDS);
+        Vec::from_iter(blocks.filter_map(<[_]>::last).map(|&after| {
+            let before = std::mem::replace(&mut before, after);
+            std::array::from_fn::<_, LANES, _>(|lane| scale * (after[lane] - before[lane]))
+        }))
+    });
+    // Another key is a rival only where this one earns too. Elsewhere it may be the last verse's.
+    let rival = |lane: usize| forwards.iter().map(|it| it[lane].min(it[own])).sum::<f32>();
+    let (earnings, backwards) = (rival(own), backwards.iter().map(|it| it[own]).sum());
+    let chance = (0..LANES)
+        .filter(|&lane| lane != own)
+        .map(rival)
+        .fold(backwards, f32::max);
+    let rows = (evidence.frames() as f64 * FRAME_SECONDS) as f32 / PROVING_ROW_SECONDS;
+    Proof {
+        earnings,
+        chance,
+        rows,
     }
-    (all_seconds / covered_seconds) as f32
+}
+
+/// `played_share` is the share of the score's notes that are in a passage.
+pub fn judge(proof: Proof, timings: &[Timing], played_share: f32) -> Verdict {
+    let is_excerpt = played_share < WHOLE_SHARE || timings.len() > 1;
+    let is_transposed = timings.iter().all(|timing| timing.key_semitones != 0);
+    let freedoms = u8::from(is_excerpt) + u8::from(is_transposed);
+    let least = LEAST_SIGNIFICANCE + FREEDOM_SIGNIFICANCE * f32::from(freedoms);
+    let significance = proof.significance();
+    let is_clear = proof.earnings - proof.chance >= CLEAR_LEAD * proof.rows;
+    if timings.is_empty() || significance < least && !is_clear {
+        Verdict::OtherPiece
+    } else if significance < SURE_FACTOR * least {
+        Verdict::Unsure
+    } else {
+        Verdict::Sure
+    }
 }
 
 /// In order, and apart from each other.
@@ -124,7 +150,7 @@ pub fn doubtful_seconds(timings: &[Timing], tones: &[Tone], verdict: Verdict) ->
     stretches
 }
 
-fn poor_chords(Timing { warp, matches }: &Timing) -> impl Iterator<Item = Range<f64>> {
+fn poor_chords(Timing { warp, matches, .. }: &Timing) -> impl Iterator<Item = Range<f64>> {
     let chords = warp
         .points
         .array_windows()

@@ -1,14 +1,14 @@
-//! What the recording says of each semitone in each frame, whatever its level and timbre.
+//! What the recording says for a note on each key in each frame, whatever its level and timbre.
 
-use std::f32::consts::TAU;
 use std::ops::Range;
 
-use untutti_fft::Complex32;
-
-use super::keys::{Keys, NO_KEYS, length, scaled, smoothed};
-use super::progress::{Cancelled, Progress};
+use super::comb::Comb;
+use super::keys::{Keys, NO_KEYS, add_scaled, length, scaled, smoothed};
+use super::manner::Manner;
 use crate::Features;
 use crate::features::{Frame, LOWEST_KEY, frame_at};
+use crate::progress::{Cancelled, Progress};
+use crate::tuning::Tuning;
 
 /// A partial is measured against those within this many semitones, twice smoothed.
 const NEIGHBOUR_SEMITONES: usize = 6;
@@ -27,11 +27,13 @@ const FRAMES_BEFORE_ONSET: usize = 2;
 const FRAMES_AFTER_ONSET: usize = 1;
 /// Vibrato carries a partial into the next semitone, which is no onset.
 const VIBRATO_SHARE: f32 = 0.5;
+/// What lasts through this time is held. Few notes of a melody do.
+const HELD_SECONDS: f64 = 3.0;
 
 pub struct Evidence {
-    /// How far each semitone stands out from its neighbours. Noise gives zero on average.
-    pub contrasts: Vec<Keys>,
-    /// How much each semitone has just grown, in nepers.
+    /// How far each key's partials stand out from their neighbours. Noise gives zero on average.
+    pub saliences: Vec<Keys>,
+    /// How much they have just grown, in nepers.
     pub rises: Vec<Keys>,
 }
 
@@ -39,7 +41,8 @@ impl Evidence {
     /// `None` if the recording is silent.
     pub fn new(
         features: &Features,
-        tuning_semitones: f32,
+        tuning: &Tuning,
+        manner: &Manner,
         progress: &mut Progress<'_>,
     ) -> Result<Option<Self>, Cancelled> {
         let frames = features.frames();
@@ -50,12 +53,14 @@ impl Evidence {
             let Some(frame) = frames.get(index) else {
                 return NO_KEYS;
             };
+            let lowest = LOWEST_KEY as f32 + tuning.semitones_at_frame(index);
             std::array::from_fn(|key| {
-                frame.amplitude_at((LOWEST_KEY + key) as f32 + tuning_semitones)
+                frame.centred_amplitude_at(lowest + key as f32, manner.side_share)
             })
         };
+        let comb = Comb::new();
         let mut evidence = Self {
-            contrasts: Vec::with_capacity(frames.len()),
+            saliences: Vec::with_capacity(frames.len()),
             rises: Vec::with_capacity(frames.len()),
         };
         let mut recent = [NO_KEYS; FRAMES_BEFORE_ONSET + 1 + FRAMES_AFTER_ONSET];
@@ -70,33 +75,45 @@ impl Evidence {
                         1.0 / loudness[index / frame_at(LOUDNESS_SECONDS)],
                     )
                 });
-                evidence.contrasts.push(contrast(&now));
-                evidence.rises.push(rise(&before, &after));
+                evidence.saliences.push(comb.sums(&contrast(&now)));
+                evidence.rises.push(comb.sums(&rise(&before, &after)));
             }
         }
+        evidence.discount_held(manner.held_discount);
         Ok(Some(evidence))
     }
 
-    pub fn frames(&self) -> usize {
-        self.contrasts.len()
-    }
-
-    /// The contrast over several frames.
-    pub fn pooled(&self, frames: Range<usize>) -> Keys {
+    fn discount_held(&mut self, share: f32) {
+        let (all, reach) = (self.saliences.clone(), frame_at(HELD_SECONDS) / 2);
         let mut sum = NO_KEYS;
-        for contrast in self.contrasts.iter().take(frames.end).skip(frames.start) {
-            sum.iter_mut()
-                .zip(contrast)
-                .for_each(|(sum, value)| *sum += value);
+        for newest in 0..all.len() + reach {
+            for (frame, sign) in [(newest, 1.0), (newest.wrapping_sub(2 * reach + 1), -1.0)] {
+                add_scaled(&mut sum, all.get(frame).unwrap_or(&NO_KEYS), sign);
+            }
+            if let Some(middle) = self.saliences.get_mut(newest.wrapping_sub(reach)) {
+                add_scaled(middle, &sum, -share / (2 * reach + 1) as f32);
+            }
         }
-        scaled(&sum, 1.0 / frames.len() as f32)
     }
-}
 
-/// How far the recording's partials lie from equal temperament, from -0.5 to 0.5.
-pub fn tuning_semitones(features: &Features) -> f32 {
-    let sum: Complex32 = features.frames().iter().map(|frame| frame.tuning).sum();
-    sum.arg() / TAU
+    pub fn frames(&self) -> usize {
+        self.saliences.len()
+    }
+
+    /// The salience over several frames.
+    pub fn pooled(&self, frames: Range<usize>) -> Keys {
+        let mut mean = NO_KEYS;
+        for salience in self.saliences.iter().take(frames.end).skip(frames.start) {
+            add_scaled(&mut mean, salience, 1.0 / frames.len() as f32);
+        }
+        mean
+    }
+
+    /// The same for each so many frames.
+    pub fn rows(&self, frames: Range<usize>, row_frames: usize) -> Vec<Keys> {
+        let row = |first: usize| self.pooled(first..first + row_frames);
+        frames.step_by(row_frames).map(row).collect()
+    }
 }
 
 /// For each stretch of `LOUDNESS_SECONDS`.

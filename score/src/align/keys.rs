@@ -5,26 +5,13 @@ use crate::features::KEYS;
 pub type Keys = [f32; KEYS];
 
 pub const NO_KEYS: Keys = [0.0; KEYS];
-/// Sums that are kept apart, so that the compiler may work on them at once.
-const LANES: usize = 8;
-
-pub fn dot(a: &Keys, b: &Keys) -> f32 {
-    let mut sums = [0.0; LANES];
-    for (a, b) in a
-        .as_chunks::<LANES>()
-        .0
-        .iter()
-        .zip(b.as_chunks::<LANES>().0)
-    {
-        for lane in 0..LANES {
-            sums[lane] += a[lane] * b[lane];
-        }
-    }
-    sums.iter().sum()
-}
 
 pub fn length(keys: &Keys) -> f32 {
-    dot(keys, keys).sqrt()
+    keys.iter().map(|value| value * value).sum::<f32>().sqrt()
+}
+
+pub fn add_scaled(sum: &mut Keys, keys: &Keys, factor: f32) {
+    (sum.iter_mut().zip(keys)).for_each(|(sum, value)| *sum += factor * value);
 }
 
 pub fn scaled(keys: &Keys, factor: f32) -> Keys {

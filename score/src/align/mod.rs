@@ -1,87 +1,42 @@
 //! Fits a score to a recording, from the whole down to the note: `search` finds the key and the
-//! tempo, `outline` the passages that are heard, `chords` each onset of the score, and `notes` each
-//! player's own. `doubt` judges the result, and `retime` writes it into a score.
+//! tempo, `outline` the passages that are heard, `chords` each onset of the score, `transposition`
+//! each part's own key, and `notes` each player's own timing. `doubt` judges the result, and
+//! `retime` writes it into a score.
 
 mod chords;
+mod columns;
+mod comb;
 mod doubt;
 mod evidence;
+mod fit;
+mod hearing;
 mod keys;
+mod manner;
+mod master_tuning;
 mod notes;
 mod outline;
 mod path;
 mod pitch;
-mod progress;
 mod retime;
 mod roll;
 mod search;
 mod splice;
+mod transposition;
 mod warp;
 
-use std::fmt::{self, Display, Formatter};
-use std::ops::{ControlFlow, Range};
+use std::ops::ControlFlow;
 
-use crate::features::frame_at;
-use crate::guide::Performance;
+use crate::guide::{Performance, Sound, strand_names};
+use crate::progress::Progress;
 use crate::score::MOST_EVENTS;
 use crate::{Dealing, Features, Score};
-use chords::{Chords, Timing};
+use chords::Timing;
 use doubt::Verdict;
-use evidence::Evidence;
-use outline::Outline;
+pub use fit::{Fit, FitError, MovedPart, Passage};
+use hearing::Hearing;
 use pitch::Pitch;
-use progress::{Cancelled, Progress};
 use retime::Retimer;
-use roll::{Roll, Tone};
-
-/// No opera is longer.
-const LONGEST_HOURS: f64 = 6.0;
-/// A chord is sought this far from the outline, and by so many of its steps more.
-const FIRST_REACH_SECONDS: f64 = 1.5;
-const REACH_STEPS: f64 = 1.0;
-/// It is then sought again, this far from where it was found, by the tempo that was found.
-const SECOND_REACH_SECONDS: f64 = 1.0;
-
-/// A score that lines up with a recording, and what was found on the way.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Fit {
-    /// It has the same tracks, is transposed as found, and lacks the notes that were not played.
-    pub score: Score,
-    /// What was added to the keys. The settings' own transposition still applies on top.
-    pub transpose_semitones: i32,
-    /// The frequency of A4 that the engine should be set to.
-    pub tuning_hz: f32,
-    /// In the order in which they are heard. There is more than one after a jump or a long pause.
-    pub passages: Vec<Passage>,
-    /// Where the recording bears the notes out poorly, in order.
-    pub doubtful_seconds: Vec<Range<f64>>,
-    /// How many of the score's pitched notes are in no passage.
-    pub unplayed_notes: usize,
-}
-
-/// A stretch of the score that is played straight through.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Passage {
-    pub score_seconds: Range<f64>,
-    pub recording_seconds: Range<f64>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum FitError {
-    Cancelled,
-    NoPitchedNotes,
-    SilentRecording,
-    TooLong,
-    TooManyEvents,
-    OtherPiece,
-}
-
-impl Fit {
-    /// The longest score, and the longest recording, that can be fitted.
-    pub const LONGEST_SECONDS: f64 = LONGEST_HOURS * 3600.0;
-}
+use roll::Roll;
 
 /// Fits all pitched notes of `score`, whichever parts `dealing` gives them to. The key and the
 /// tuning are sought around those of its settings.
@@ -93,10 +48,9 @@ pub fn align(
     features: &Features,
     listener: &mut dyn FnMut(f32) -> ControlFlow<()>,
 ) -> Result<Fit, FitError> {
-    let sounds = Performance::new(score, dealing)
-        .map_err(|_| FitError::TooManyEvents)?
-        .sounds;
-    let pitch = Pitch::new(&sounds, features, &dealing.settings);
+    let performance = Performance::new(score, dealing).map_err(|_| FitError::TooManyEvents)?;
+    let sounds = &performance.sounds;
+    let pitch = Pitch::new(sounds, &dealing.settings);
     let mut tones = Vec::from_iter(sounds.iter().map(|sound| pitch.tone(sound)));
     let roll = Roll::new(tones.iter().copied());
     if tones.is_empty() {
@@ -105,22 +59,28 @@ pub fn align(
         return Err(FitError::TooLong);
     }
     let progress = &mut Progress::new(listener);
-    let evidence = Evidence::new(features, pitch.recording_semitones(), progress.until(0.15))?;
-    let evidence = evidence.ok_or(FitError::SilentRecording)?;
-    let finding = search::search(&evidence, &roll, progress.until(0.55))?;
-    let transpose_semitones = finding.best.transpose_semitones;
-    tones
-        .iter_mut()
-        .for_each(|tone| tone.key += transpose_semitones);
-    let roll = roll.transposed(transpose_semitones);
-    let outline = Outline::new(&evidence, &roll, finding.best.reading, progress.until(0.7))?;
-    let timings = time_passages(&evidence, &tones, &roll, &outline, progress.until(0.9))?;
+    let hearing = Hearing::best(features, &roll, pitch.expected_semitones(), progress)?;
+    let mut timings = hearing.time(&tones, progress, 0.8)?;
+    let strands = Vec::from_iter(sounds.iter().map(|sound| sound.strand));
+    let shifts = transposition::shifts_semitones(&hearing.evidence, &tones, &strands, &timings);
+    if shifts.iter().any(|&shift| shift != 0) {
+        (tones.iter_mut().zip(&strands)).for_each(|(tone, &strand)| tone.key += shifts[strand]);
+        timings = hearing.time(&tones, progress, 0.9)?;
+    }
 
-    let shift_semitones = pitch.shift_semitones() + transpose_semitones as f32;
-    let (mut retimer, mut played) = (Retimer::new(score, &sounds), Vec::new());
+    let (mut retimer, mut played) = (Retimer::new(score, sounds), Vec::new());
     progress.until(1.0);
-    for Timing { warp, .. } in &timings {
-        let placed = notes::place(&sounds, shift_semitones, warp, features, progress)?;
+    for Timing {
+        warp,
+        key_semitones,
+        ..
+    } in &timings
+    {
+        let shift = |sound: &Sound, seconds: f64| {
+            let detune_semitones = pitch.shift_semitones(&hearing.tuning, seconds);
+            (key_semitones + shifts[sound.strand], detune_semitones)
+        };
+        let placed = notes::place(sounds, shift, warp, &hearing.manner, features, progress)?;
         // Drums may play before the first pitched note, and after the last.
         let (first, last) = (warp.first().score_seconds, warp.last().score_seconds);
         let from = if first <= roll.seconds().start {
@@ -133,7 +93,7 @@ pub fn align(
         } else {
             last
         };
-        retimer.add(warp, from..to, &placed, transpose_semitones);
+        retimer.add(warp, from..to, &placed);
         if to.is_finite() {
             retimer.lift_pedals();
         }
@@ -144,95 +104,58 @@ pub fn align(
     }
     played.sort_unstable();
     played.dedup();
-    let verdict = doubt::judge(
-        &finding,
-        &timings,
-        &tones,
-        played.len() as f32 / sounds.len() as f32,
-    );
+    let played_share = played.len() as f32 / sounds.len() as f32;
+    let verdict = doubt::judge(hearing.proof, &timings, played_share);
     if verdict == Verdict::OtherPiece {
         return Err(FitError::OtherPiece);
     }
-    let passage = |Timing { warp, .. }: &Timing| Passage {
+
+    let (mut fitted, tuning) = (retimer.finish(features.seconds()), &hearing.tuning);
+    master_tuning::add_drift(&mut fitted, |at| {
+        tuning.semitones_at(at) - tuning.semitones_at(0.0)
+    });
+    fitted.mark_lined_up(pitch.tuning_hz(tuning));
+    let opening_semitones = timings[0].key_semitones;
+    let keys_semitones = Vec::from_iter(shifts.iter().map(|shift| opening_semitones + shift));
+    let (transpose_semitones, moved_parts) = moves(
+        &keys_semitones,
+        &strands,
+        strand_names(score, &performance, dealing),
+    );
+    let passage = |Timing {
+                       warp,
+                       key_semitones,
+                       ..
+                   }: &Timing| Passage {
         score_seconds: warp.first().score_seconds..warp.last().score_seconds,
         recording_seconds: warp.first().seconds..warp.last().seconds,
+        key_change_semitones: key_semitones - opening_semitones,
     };
     Ok(Fit {
-        score: retimer.finish(features.seconds()),
+        score: fitted,
         transpose_semitones,
-        tuning_hz: pitch.tuning_hz(),
+        moved_parts,
+        tuning_hz: pitch.tuning_hz(tuning),
+        drift_semitones: tuning.drift_semitones(),
         passages: timings.iter().map(passage).collect(),
         doubtful_seconds: doubt::doubtful_seconds(&timings, &tones, verdict),
         unplayed_notes: sounds.len() - played.len(),
     })
 }
 
-fn time_passages(
-    evidence: &Evidence,
-    tones: &[Tone],
-    roll: &Roll,
-    outline: &Outline,
-    progress: &mut Progress<'_>,
-) -> Result<Vec<Timing>, Cancelled> {
-    let mut timings = Vec::<Timing>::new();
-    for (index, passage) in outline.passages.iter().enumerate() {
-        let first_frame = timings
-            .last()
-            .map_or(0, |before| frame_at(before.warp.last().seconds));
-        let next_frame = outline
-            .passages
-            .get(index + 1)
-            .map(|next| frame_at(next.first().seconds));
-        let frames = first_frame..next_frame.unwrap_or(usize::MAX).min(evidence.frames());
-        if frames.is_empty() {
-            continue;
-        }
-        let chords = Chords::new(tones, roll, passage);
-        let mut time = |guess, reach_seconds| {
-            chords.time(
-                evidence,
-                outline.usual_match,
-                guess,
-                reach_seconds,
-                frames.clone(),
-                progress,
-            )
-        };
-        if let Some(first) = time(
-            passage,
-            FIRST_REACH_SECONDS + REACH_STEPS * outline.step_seconds,
-        )? {
-            timings.extend(time(&first.warp, SECOND_REACH_SECONDS)?);
-        }
-    }
-    Ok(timings)
+/// Tells what was added to each strand's keys as one transposition, and the parts that differ from
+/// it. It is none if any part is as written, and else that of the most notes.
+fn moves(keys_semitones: &[i32], strands: &[usize], names: Vec<String>) -> (i32, Vec<MovedPart>) {
+    let mut notes = vec![0; keys_semitones.len()];
+    strands.iter().for_each(|&strand| notes[strand] += 1);
+    let heard = || (0..notes.len()).filter(|&strand| notes[strand] > 0);
+    let main = heard().max_by_key(|&strand| (keys_semitones[strand] == 0, notes[strand]));
+    let transpose_semitones = main.map_or(0, |strand| keys_semitones[strand]);
+    let mut moved = Vec::from_iter(heard().map(|strand| MovedPart {
+        name: names[strand].clone(),
+        semitones: keys_semitones[strand] - transpose_semitones,
+    }));
+    moved.retain(|part| part.semitones != 0);
+    moved.dedup();
+    (transpose_semitones, moved)
 }
-
-impl From<Cancelled> for FitError {
-    fn from(_: Cancelled) -> Self {
-        Self::Cancelled
-    }
-}
-
-impl Display for FitError {
-    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Cancelled => write!(out, "the fit was cancelled"),
-            Self::NoPitchedNotes => write!(out, "the score has no pitched notes"),
-            Self::SilentRecording => write!(out, "the recording is silent"),
-            Self::TooLong => write!(
-                out,
-                "the score and the recording must each last under {LONGEST_HOURS} hours"
-            ),
-            Self::TooManyEvents => {
-                write!(out, "the score would have more than {MOST_EVENTS} events")
-            }
-            Self::OtherPiece => write!(
-                out,
-                "the score's notes are not in the recording, in any key; it seems to be of another piece"
-            ),
-        }
-    }
-}
-
-impl std::error::Error for FitError {}

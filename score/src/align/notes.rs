@@ -6,11 +6,12 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::progress::{Cancelled, Progress};
-use super::warp::Warp;
+use super::manner::Manner;
+use super::warp::{Warp, median};
 use crate::Features;
 use crate::features::{FRAME_SECONDS, frame_at};
 use crate::guide::Sound;
+use crate::progress::{Cancelled, Progress};
 
 const HARMONICS: usize = 10;
 /// Partials nearer than this are not told apart.
@@ -20,8 +21,7 @@ const SHARED_WEIGHT: f32 = 0.2;
 const NEIGHBOURS: usize = 24;
 /// A rise or fall is measured between this many frames on each side.
 const EDGE_FRAMES: usize = 3;
-/// An onset this far from its chord needs a whole rise in its favour. So does an end that far off.
-const ONSET_REACH_SECONDS: f64 = 0.15;
+/// An end this far from its chord's needs a whole fall in its favour.
 const END_REACH_SECONDS: f64 = 0.3;
 /// An onset moves by no more than this share of its note's length, so that a run keeps its order.
 const FURTHEST_SHARE: f64 = 0.45;
@@ -30,6 +30,10 @@ const FADED_SHARE: f32 = 0.15;
 /// Notation programs end a note a little before the next. This much of its length is still legato.
 const LEGATO_SHARE: f64 = 0.11;
 const SHORTEST_SECONDS: f64 = 0.02;
+/// Notes line up if half of them are found this near to where they are written, which is as near as
+/// people agree. One that is found further off than the next is elsewhere.
+const LINED_UP_SECONDS: f64 = 0.04;
+const FURTHEST_STRAY_SECONDS: f64 = 0.5;
 /// A note is this old when its level rises most steeply.
 const ATTACK_SECONDS: f64 = 0.012;
 
@@ -39,6 +43,8 @@ pub struct Placed {
     pub sound: Sound,
     /// Its pitch in the recording, at A = 440 Hz.
     pub semitones: f32,
+    /// What is added to its key.
+    pub transpose_semitones: i32,
     pub seconds: Range<f64>,
 }
 
@@ -48,11 +54,13 @@ struct Envelope {
     levels: Vec<f32>,
 }
 
-/// The sounds that are heard in a passage, in the order of the score.
+/// The sounds that are heard in a passage, in the order of the score. `shift` gives what is added to
+/// a sound's key and, at a time of the recording, what else lies between it and its pitch there.
 pub fn place(
     sounds: &[Sound],
-    shift_semitones: f32,
+    shift: impl Fn(&Sound, f64) -> (i32, f32),
     warp: &Warp,
+    manner: &Manner,
     features: &Features,
     progress: &mut Progress<'_>,
 ) -> Result<Vec<Placed>, Cancelled> {
@@ -72,9 +80,11 @@ pub fn place(
                 warp.seconds_at(score_seconds)
                     .clamp(first.seconds, last.seconds)
             });
+        let (transpose_semitones, detune_semitones) = shift(&sound, start);
         Placed {
             sound,
-            semitones: sound.semitones + shift_semitones,
+            semitones: sound.semitones + transpose_semitones as f32 + detune_semitones,
+            transpose_semitones,
             seconds: start..end,
         }
     }));
@@ -91,7 +101,7 @@ pub fn place(
         let start = envelope.steepest(
             note.seconds.start,
             1.0,
-            ONSET_REACH_SECONDS,
+            manner.onset_reach_seconds,
             FURTHEST_SHARE * length_seconds,
         ) - ATTACK_SECONDS;
         let end = match successor(note, &placed[index + 1..]) {
@@ -103,10 +113,36 @@ pub fn place(
                 FURTHEST_SHARE * length_seconds,
             ),
         };
+        let written = note.sound.span.note;
+        let due_seconds = warp.stretch * (written.end_seconds - written.start_seconds);
+        let end = end.min(start + manner.longest_hold * due_seconds + END_REACH_SECONDS);
         placed[index].seconds = start.max(0.0)..envelope.faded(start..end);
     }
+    keep_what_lines_up(&mut placed);
     keep_keys_apart(&mut placed);
     Ok(placed)
+}
+
+/// Someone may have placed the notes by ear, and then they are better than what is found here.
+fn keep_what_lines_up(placed: &mut [Placed]) {
+    let offset = |note: &Placed| note.seconds.start - note.sound.span.note.start_seconds;
+    let lines_up = |index: usize| {
+        let near =
+            &placed[index.saturating_sub(NEIGHBOURS)..(index + NEIGHBOURS).min(placed.len())];
+        let own = near
+            .iter()
+            .filter(|note| note.sound.strand == placed[index].sound.strand);
+        median(own.map(|note| offset(note).abs())) < Some(LINED_UP_SECONDS)
+            && offset(&placed[index]).abs() < FURTHEST_STRAY_SECONDS
+    };
+    let lined_up = Vec::from_iter((0..placed.len()).filter(|&index| lines_up(index)));
+    // In rubato the times also meet here and there by chance.
+    if 2 * lined_up.len() > placed.len() {
+        for index in lined_up {
+            let written = placed[index].sound.span.note;
+            placed[index].seconds = written.start_seconds..written.end_seconds;
+        }
+    }
 }
 
 /// The note that its player goes on to without a rest.

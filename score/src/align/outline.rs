@@ -1,70 +1,37 @@
-//! The fit of the whole piece, in coarse steps: which passages of the score are heard, and when.
+//! The fit of the whole piece, in coarse steps: which passages of the score are heard, when, and
+//! in which key.
 
-use std::ops::Range;
-
+use super::columns::Columns;
 use super::evidence::Evidence;
 use super::keys::Keys;
-use super::path::{Cell, Grid, LONGEST_STRIDE};
-use super::progress::{Cancelled, Progress};
-use super::roll::{Roll, Template};
-use super::warp::{Point, Warp, median, stretches};
+use super::manner::Manner;
+use super::path::{Cell, Grid};
+use super::roll::Roll;
+use super::search::Reading;
+use super::warp::{Warp, median};
 use crate::features::{FRAME_SECONDS, frame_at};
+use crate::progress::{Cancelled, Progress};
 
 const FINEST_STEP_SECONDS: f64 = 0.1;
 /// Past this many cells, about ten minutes against ten, the steps grow instead of the grid.
 const MOST_CELLS: f64 = 4e7;
-/// After a longer pause the music begins anew.
-const LONGEST_PAUSE_SECONDS: f64 = 10.0;
-/// A passage that is heard again must earn this share of what it did elsewhere, or it is other music.
-const REPEAT_SHARE: f32 = 0.7;
+/// A verse may be in a key from this far down. Fourths and fifths share too many notes with the
+/// first key to be told from other music.
+const LOWEST_KEY_CHANGE_SEMITONES: i32 = -3;
+/// Such a key must lead the first one by so many seconds of a usual match, in one stretch.
+const KEY_CHANGE_SECONDS: f32 = 4.0;
+const MOST_KEYS: usize = 3;
 
-/// How the recording differs from the score on the whole.
-#[derive(Clone, Copy)]
-pub struct Reading {
-    /// The recording's seconds for one of the score's.
-    pub stretch: f64,
-    pub usual_match: f32,
-}
-
-/// The score, cut into equal steps.
-pub struct Columns {
-    pub templates: Vec<Template>,
-    start_seconds: f64,
-    step_seconds: f64,
-}
-
-impl Columns {
-    pub fn new(roll: &Roll, step_seconds: f64) -> Self {
-        let Range { start, end } = roll.seconds();
-        let count = ((end - start) / step_seconds).ceil().max(1.0) as usize;
-        let edges = Vec::from_iter((0..=count).map(|edge| start + edge as f64 * step_seconds));
-        Self {
-            templates: roll.templates(&edges),
-            start_seconds: start,
-            step_seconds,
-        }
-    }
-
-    /// The middle of each cell.
-    pub fn points(&self, cells: &[Cell], row_seconds: f64) -> Vec<Point> {
-        let point = |cell: &Cell| Point {
-            score_seconds: self.start_seconds + (cell.column as f64 + 0.5) * self.step_seconds,
-            seconds: (cell.row as f64 + 0.5) * row_seconds,
-        };
-        cells.iter().map(point).collect()
-    }
-
-    /// The median over a path, which may jump.
-    pub fn stretch(&self, cells: &[Cell], row_seconds: f64) -> Option<f64> {
-        let each = passages(cells, row_seconds)
-            .flat_map(|cells| stretches(&self.points(cells, row_seconds)));
-        median(each.map(|measure| measure.1))
-    }
+/// The whole recording in the outline's steps.
+pub struct Steps {
+    rows: Vec<Keys>,
+    row_seconds: f64,
+    reading: Reading,
 }
 
 pub struct Outline {
-    /// In the order in which they are heard.
-    pub passages: Vec<Warp>,
+    /// In the order in which they are heard, each with what is added to the score's keys.
+    pub passages: Vec<(Warp, i32)>,
     pub step_seconds: f64,
     pub usual_match: f32,
 }
@@ -74,49 +41,82 @@ impl Outline {
         evidence: &Evidence,
         roll: &Roll,
         reading: Reading,
+        manner: &Manner,
         progress: &mut Progress<'_>,
     ) -> Result<Self, Cancelled> {
-        let score_seconds = (roll.seconds().end - roll.seconds().start) * reading.stretch;
-        let area = evidence.frames() as f64 * FRAME_SECONDS * score_seconds;
-        let row_frames = frame_at((area / MOST_CELLS).sqrt().max(FINEST_STEP_SECONDS));
-        let row_seconds = row_frames as f64 * FRAME_SECONDS;
-        let rows = rows(evidence, 0..evidence.frames(), row_frames);
-        let columns = Columns::new(roll, row_seconds / reading.stretch);
-        let grid = Grid {
-            rows: &rows,
-            columns: &columns.templates,
-            row_seconds: row_seconds as f32,
-            usual_match: reading.usual_match,
-        };
-        let cells = grid
-            .best_path(|row| progress.report(row, rows.len()))?
-            .cells;
-        let kept = without_false_repeats(&grid, passages(&cells, row_seconds).collect());
-        let warp = |cells: &&[Cell]| Warp {
-            points: columns.points(cells, row_seconds),
-            stretch: columns
-                .stretch(cells, row_seconds)
-                .unwrap_or(reading.stretch),
+        let steps = Steps::new(evidence, roll, reading);
+        let (columns, row_seconds) = (steps.columns(roll), steps.row_seconds);
+        let mut grid = steps.grid(&columns, manner);
+        let mut report = |row| progress.report(row, steps.rows.len());
+        // These steps are finer than the search's, so they match better.
+        grid.usual_match =
+            grid.mean_match(&grid.best_path(&[reading.transpose_semitones], &mut report)?);
+        let cells = grid.best_path(&keys_semitones(&grid, reading.transpose_semitones), report)?;
+        let kept = without_false_repeats(&grid, grid.passages(&cells).collect());
+        let passage = |&cells: &&[Cell]| {
+            let warp = Warp {
+                points: columns.points(cells, row_seconds),
+                stretch: columns
+                    .stretch([cells], row_seconds)
+                    .unwrap_or(reading.stretch),
+            };
+            (warp, cells[0].key_semitones)
         };
         Ok(Self {
-            passages: kept.iter().map(warp).collect(),
+            passages: kept.iter().map(passage).collect(),
             step_seconds: row_seconds,
             usual_match: grid.mean_match(&kept.concat()),
         })
     }
 }
 
-pub fn rows(evidence: &Evidence, frames: Range<usize>, row_frames: usize) -> Vec<Keys> {
-    let row = |first: usize| evidence.pooled(first..first + row_frames);
-    frames.step_by(row_frames).map(row).collect()
+impl Steps {
+    pub fn new(evidence: &Evidence, roll: &Roll, reading: Reading) -> Self {
+        let score_seconds = Columns::busy_seconds(roll) * reading.stretch;
+        let area = evidence.frames() as f64 * FRAME_SECONDS * score_seconds;
+        let row_frames = frame_at((area / MOST_CELLS).sqrt().max(FINEST_STEP_SECONDS));
+        Self {
+            rows: evidence.rows(0..evidence.frames(), row_frames),
+            row_seconds: row_frames as f64 * FRAME_SECONDS,
+            reading,
+        }
+    }
+
+    pub fn columns(&self, roll: &Roll) -> Columns {
+        Columns::new(roll, self.row_seconds / self.reading.stretch)
+    }
+
+    pub fn grid<'a>(&'a self, columns: &'a Columns, manner: &'a Manner) -> Grid<'a> {
+        Grid {
+            rows: &self.rows,
+            columns: &columns.templates,
+            row_seconds: self.row_seconds as f32,
+            usual_match: self.reading.usual_match,
+            manner,
+        }
+    }
 }
 
-/// Cuts a path at its jumps and long pauses.
-fn passages(cells: &[Cell], row_seconds: f64) -> impl Iterator<Item = &[Cell]> {
-    cells.chunk_by(move |a, b| {
-        (a.column..=a.column + LONGEST_STRIDE).contains(&b.column)
-            && (b.row - a.row) as f64 * row_seconds <= LONGEST_PAUSE_SECONDS
-    })
+/// The main key, and those that do better than it for long enough.
+fn keys_semitones(grid: &Grid<'_>, main_semitones: i32) -> Vec<i32> {
+    let lowest = main_semitones + LOWEST_KEY_CHANGE_SEMITONES;
+    let (earnings, main) = (grid.survey(lowest), (main_semitones - lowest) as usize);
+    let lead_seconds = |lane: usize| {
+        let (mut least, mut most_gained) = (0f32, 0f32);
+        for lead in earnings.iter().map(|row| row[lane] - row[main]) {
+            least = least.min(lead);
+            most_gained = most_gained.max(lead - least);
+        }
+        most_gained * grid.row_seconds
+    };
+    let lanes = 0..earnings.first().map_or(0, |row| row.len());
+    let mut others = Vec::from_iter(lanes.map(|lane| (lead_seconds(lane), lowest + lane as i32)));
+    others.sort_by(|a, b| b.0.total_cmp(&a.0));
+    others.retain(|other| other.0 >= KEY_CHANGE_SECONDS);
+    let keys = [main_semitones]
+        .into_iter()
+        .chain(others.iter().map(|other| other.1));
+    keys.take(MOST_KEYS).collect()
 }
 
 fn without_false_repeats<'a>(grid: &Grid<'_>, mut passages: Vec<&'a [Cell]>) -> Vec<&'a [Cell]> {
@@ -130,7 +130,7 @@ fn without_false_repeats<'a>(grid: &Grid<'_>, mut passages: Vec<&'a [Cell]>) -> 
     }
     passages.retain(|cells| {
         let best = median(best_rates[span(cells)].iter().map(|&best| best.into()));
-        grid.earning_rate(cells) >= REPEAT_SHARE * best.unwrap_or(0.0) as f32
+        grid.earning_rate(cells) >= grid.manner.repeat_share * best.unwrap_or(0.0) as f32
     });
     passages
 }

@@ -4,27 +4,24 @@
 //! path may begin and end anywhere, pause while something else sounds, and jump. A row earns how
 //! well it matches its column, less a toll; rows off the path, in a pause or on a rest earn nothing.
 
-use super::keys::{Keys, dot};
-use super::progress::Cancelled;
+use super::comb::from_key;
+use super::keys::Keys;
+use super::manner::Manner;
 use super::roll::Template;
+use crate::progress::Cancelled;
 
-/// All costs are shares of a usual match. Other music in the same key pays about this toll.
-pub const TOLL: f32 = 0.5;
-/// For a row that stays on its column, and for each column that a row passes over.
-const STAY_COST: f32 = 0.25;
-const SKIP_COST: f32 = 0.25;
-/// Nothing tells the tempo of a rest, so there those costs are only this share.
-const REST_FIRMNESS: f32 = 0.1;
+/// So many neighbouring keys are tried at once.
+pub const LANES: usize = 8;
 /// A row that stays earns no more than this, or one note would be held over a whole drone.
 const HIGHEST_STAY_EARNINGS: f32 = 0.1;
-/// These cost as much as so many seconds of a usual match.
-const PAUSE_SECONDS: f32 = 0.3;
-const JUMP_SECONDS: f32 = 2.0;
-/// For leaving out the beginning of the score, and again for its end.
+/// In seconds of a usual match, for leaving out the beginning of the score, and again for its end.
 const EXCERPT_SECONDS: f32 = 0.5;
 /// Matches are divided by the usual one, so that is never taken to be less than this.
 const FAINTEST_MATCH: f32 = 0.05;
-pub const LONGEST_STRIDE: usize = 3;
+const LONGEST_STRIDE: usize = 3;
+/// After a longer pause the music begins anew.
+const LONGEST_PAUSE_SECONDS: f32 = 10.0;
+const UNREACHED: f32 = f32::NEG_INFINITY;
 
 /// How a cell was reached, if not by a stride of that many columns.
 const FROM_PAUSE: u8 = 4;
@@ -39,168 +36,228 @@ pub struct Grid<'a> {
     pub row_seconds: f32,
     /// The product of a row and its true column, on average.
     pub usual_match: f32,
+    pub manner: &'a Manner,
 }
 
 #[derive(Clone, Copy)]
 pub struct Cell {
     pub row: usize,
     pub column: usize,
+    /// What is added to the score's keys.
+    pub key_semitones: i32,
 }
 
-pub struct Path {
-    /// In order, without the rows of pauses.
-    pub cells: Vec<Cell>,
-    pub earnings: f32,
+/// The best earnings of a path that ends in one cell, in each of `N` keys.
+#[derive(Clone, Copy)]
+struct Ends<const N: usize> {
+    playing: [f32; N],
+    paused: [f32; N],
 }
 
-/// The best earnings of a path that ends in each column of one row.
-#[derive(Clone)]
-struct Row {
-    /// With `LONGEST_STRIDE` columns in front that no path reaches.
-    playing: Vec<f32>,
-    paused: Vec<f32>,
+/// Where a path stands in a row: the index of its key, its column, and whether it pauses.
+type Place = (usize, usize, bool);
+
+impl<const N: usize> Ends<N> {
+    const UNREACHED: Self = Self {
+        playing: [UNREACHED; N],
+        paused: [UNREACHED; N],
+    };
 }
 
 impl Grid<'_> {
+    /// For each row, what the best path up to it earns in each key from `key_semitones` up.
+    pub fn survey(&self, key_semitones: i32) -> Vec<[f32; LANES]> {
+        let mut ends = vec![Ends::<LANES>::UNREACHED; self.columns.len()];
+        let (mut lead, mut earnings) = ([UNREACHED; LANES], [0.0; LANES]);
+        let next = |row: &Keys| {
+            lead = self.advance(row, key_semitones, lead, &mut ends, |_, _| ());
+            let whole = ends.last().unwrap_or(&Ends::UNREACHED).playing;
+            for lane in 0..LANES {
+                let best = whole[lane].max(lead[lane] - EXCERPT_SECONDS / self.row_seconds);
+                earnings[lane] = best.max(earnings[lane]);
+            }
+            earnings
+        };
+        self.rows.iter().map(next).collect()
+    }
+
+    /// In order, without the rows of pauses. A jump may lead from one of the keys into another.
     /// `report` is told each row's index.
     pub fn best_path(
         &self,
+        keys_semitones: &[i32],
         mut report: impl FnMut(usize) -> Result<(), Cancelled>,
-    ) -> Result<Path, Cancelled> {
+    ) -> Result<Vec<Cell>, Cancelled> {
         let width = self.columns.len();
-        let unreached = vec![f32::NEG_INFINITY; LONGEST_STRIDE + width];
-        let mut last = Row {
-            playing: unreached.clone(),
-            paused: unreached,
-        };
-        let mut next = last.clone();
-        let mut moves = vec![0; self.rows.len() * width];
-        // For each row, the column that a jump would leave from, and whether that is a pause.
-        let (mut leaders, mut lead) = (Vec::new(), f32::NEG_INFINITY);
-        let (mut end, mut earnings) = (None, f32::NEG_INFINITY);
-        for (row, moves) in moves.chunks_exact_mut(width.max(1)).enumerate() {
+        let mut ends = vec![vec![Ends::<1>::UNREACHED; width]; keys_semitones.len()];
+        let mut moves = vec![vec![0; self.rows.len() * width]; keys_semitones.len()];
+        // For each row, the place that a jump would leave from.
+        let (mut leaders, mut lead) = (Vec::<Place>::new(), UNREACHED);
+        let mut end = (UNREACHED, None);
+        for (row, saliences) in self.rows.iter().enumerate() {
             report(row)?;
-            self.advance(&self.rows[row], &last, lead, &mut next, moves);
-            std::mem::swap(&mut last, &mut next);
-            let [playing, paused] =
-                [&last.playing, &last.paused].map(|all| highest(&all[LONGEST_STRIDE..]));
-            lead = playing.1.max(paused.1);
-            leaders.push(if paused.1 > playing.1 {
-                (paused.0, true)
-            } else {
-                (playing.0, false)
-            });
-            let early = (playing.0, playing.1 - EXCERPT_SECONDS / self.row_seconds);
-            for (column, total) in [early, (width - 1, last.playing[LONGEST_STRIDE + width - 1])] {
-                if total > earnings {
-                    (end, earnings) = (Some(Cell { row, column }), total);
+            let mut leader = (UNREACHED, (0, 0, false));
+            for (key, ends) in ends.iter_mut().enumerate() {
+                let moves = &mut moves[key][row * width..];
+                let record = |column: usize, step| moves[column] = step;
+                self.advance(saliences, keys_semitones[key], [lead], ends, record);
+                for (
+                    column,
+                    &Ends {
+                        playing: [playing],
+                        paused: [paused],
+                    },
+                ) in ends.iter().enumerate()
+                {
+                    leader = better(leader, (playing, (key, column, false)));
+                    leader = better(leader, (paused, (key, column, true)));
+                    let left_out_seconds = if column + 1 < width {
+                        EXCERPT_SECONDS
+                    } else {
+                        0.0
+                    };
+                    let earnings = playing - left_out_seconds / self.row_seconds;
+                    end = better(end, (earnings, Some((row, (key, column, false)))));
                 }
             }
+            lead = leader.0;
+            leaders.push(leader.1);
         }
-        let cells = end.map_or_else(Vec::new, |end| trace_back(end, &moves, width, &leaders));
-        Ok(Path { cells, earnings })
+        let mut cells = Vec::new();
+        while let Some((row, (key, column, is_paused))) = end.1 {
+            let step = moves[key][row * width + column];
+            if !is_paused {
+                cells.push(Cell {
+                    row,
+                    column,
+                    key_semitones: keys_semitones[key],
+                });
+            }
+            let before = match step & !PAUSE_GOES_ON {
+                _ if is_paused => (key, column, step & PAUSE_GOES_ON != 0),
+                FROM_OUTSIDE => break,
+                FROM_JUMP => leaders[row - 1],
+                FROM_PAUSE => (key, column - 1, true),
+                stride => (key, column - usize::from(stride), false),
+            };
+            end.1 = Some((row - 1, before));
+        }
+        cells.reverse();
+        Ok(cells)
     }
 
-    fn advance(&self, row: &Keys, last: &Row, lead: f32, next: &mut Row, moves: &mut [u8]) {
-        let [pause_cost, jump_cost, excerpt_cost] = [PAUSE_SECONDS, JUMP_SECONDS, EXCERPT_SECONDS]
+    /// Takes `ends` on by a row, and returns the best of them. `lead` is that of the row before.
+    /// `record` is told how each column was reached.
+    #[inline(always)]
+    fn advance<const N: usize>(
+        &self,
+        row: &Keys,
+        key_semitones: i32,
+        lead: [f32; N],
+        ends: &mut [Ends<N>],
+        mut record: impl FnMut(usize, u8),
+    ) -> [f32; N] {
+        let Manner {
+            toll,
+            slip_cost,
+            pause_seconds,
+            jump_seconds,
+            ..
+        } = *self.manner;
+        let [pause_cost, jump_cost, excerpt_cost] = [pause_seconds, jump_seconds, EXCERPT_SECONDS]
             .map(|seconds| seconds / self.row_seconds);
-        let anywhere = better((-excerpt_cost, FROM_OUTSIDE), (lead - jump_cost, FROM_JUMP));
-        let mut entry = better((0.0, FROM_OUTSIDE), anywhere);
-        let scale = 1.0 / self.usual_match;
-        for (column, (template, &[three, two, one, same])) in self
-            .columns
-            .iter()
-            .zip(last.playing.array_windows())
-            .enumerate()
-        {
-            let here = LONGEST_STRIDE + column;
-            let earnings = scale * dot(row, &template.weights) - TOLL * template.fill;
-            let firmness = template.fill.max(REST_FIRMNESS);
-            let (before, step) = [
-                (
-                    same - (firmness * STAY_COST).max(earnings - HIGHEST_STAY_EARNINGS),
-                    0,
-                ),
-                (two - firmness * SKIP_COST, 2),
-                (three - 2.0 * firmness * SKIP_COST, 3),
-                (last.paused[here - 1], FROM_PAUSE),
-                std::mem::replace(&mut entry, anywhere),
-            ]
-            .into_iter()
-            .fold((one, 1), better);
-            next.playing[here] = before + earnings;
-            let (paused, pause) =
-                better((same - pause_cost, 0), (last.paused[here], PAUSE_GOES_ON));
-            next.paused[here] = paused;
-            moves[column] = step | pause;
+        let row = &row.map(|salience| salience / self.usual_match);
+        let anywhere =
+            lead.map(|lead| better((-excerpt_cost, FROM_OUTSIDE), (lead - jump_cost, FROM_JUMP)));
+        let (mut entry, entry_step) = (anywhere.map(|it| it.0.max(0.0)), anywhere.map(|it| it.1));
+        // What the row before had in the columns to the left.
+        let [mut one, mut two, mut three, mut paused, mut best] = [[UNREACHED; N]; 5];
+        for (column, (template, ends)) in self.columns.iter().zip(ends).enumerate() {
+            let mut earnings = [-toll * template.fill; N];
+            for &(key, weight) in &template.notes {
+                let saliences = from_key::<N>(row, key + key_semitones);
+                (0..N).for_each(|lane| earnings[lane] += weight * saliences[lane]);
+            }
+            let slip_cost = slip_cost * template.firmness;
+            let last = *ends;
+            for lane in 0..N {
+                let stay_cost = larger(slip_cost, earnings[lane] - HIGHEST_STAY_EARNINGS);
+                let is_opening = column == 0 && entry[lane] == 0.0;
+                let mut way = better((one[lane], 1), (last.playing[lane] - stay_cost, 0));
+                way = better(way, (two[lane] - slip_cost, 2));
+                way = better(way, (three[lane] - 2.0 * slip_cost, 3));
+                way = better(way, (paused[lane], FROM_PAUSE));
+                way = better(
+                    way,
+                    (
+                        entry[lane],
+                        if is_opening {
+                            FROM_OUTSIDE
+                        } else {
+                            entry_step[lane]
+                        },
+                    ),
+                );
+                let pause = (last.playing[lane] - pause_cost, 0);
+                let pause = better(pause, (last.paused[lane], PAUSE_GOES_ON));
+                (ends.playing[lane], ends.paused[lane]) = (way.0 + earnings[lane], pause.0);
+                best[lane] = larger(best[lane], larger(ends.playing[lane], pause.0));
+                record(column, way.1 | pause.1);
+            }
+            (one, two, three, paused) = (last.playing, one, two, last.paused);
+            entry = anywhere.map(|it| it.0);
         }
+        best
     }
 
-    /// What a stretch of a path without jumps earns for each of its rows that is not on a rest.
+    /// Cuts a path at its jumps and long pauses.
+    pub fn passages<'a>(&self, cells: &'a [Cell]) -> impl Iterator<Item = &'a [Cell]> {
+        cells.chunk_by(|a, b| {
+            (a.column..=a.column + LONGEST_STRIDE).contains(&b.column)
+                && a.key_semitones == b.key_semitones
+                && (b.row - a.row) as f32 * self.row_seconds <= LONGEST_PAUSE_SECONDS
+        })
+    }
+
+    fn product(&self, cell: &Cell) -> f32 {
+        self.columns[cell.column].product(&self.rows[cell.row], cell.key_semitones)
+    }
+
+    /// What a passage earns for each of its rows that is not on a rest.
     pub fn earning_rate(&self, cells: &[Cell]) -> f32 {
         let (mut earnings, mut rows) = (0.0, 0.0);
         for [from, to] in cells.array_windows() {
-            let template = &self.columns[to.column];
-            let cost = match to.column - from.column {
-                0 => STAY_COST,
-                stride => SKIP_COST * (stride - 1) as f32,
-            };
-            earnings += dot(&self.rows[to.row], &template.weights) / self.usual_match
-                - (TOLL + cost) * template.fill;
-            rows += template.fill * (to.row - from.row) as f32;
+            let fill = self.columns[to.column].fill;
+            let slips = (to.column - from.column).abs_diff(1) as f32;
+            earnings += self.product(to) / self.usual_match
+                - (self.manner.toll + slips * self.manner.slip_cost) * fill;
+            rows += fill * (to.row - from.row) as f32;
         }
         earnings / rows.max(1.0)
     }
 
+    /// How many of `cells` are not on rests.
+    pub fn sounding_rows(&self, cells: &[Cell]) -> f32 {
+        cells
+            .iter()
+            .map(|cell| self.columns[cell.column].fill)
+            .sum()
+    }
+
     /// The mean product of rows and columns along `cells`, outside rests.
     pub fn mean_match(&self, cells: &[Cell]) -> f32 {
-        let sum = |of: &dyn Fn(&Cell) -> f32| cells.iter().map(of).sum::<f32>();
-        let fill = sum(&|cell| self.columns[cell.column].fill);
-        let mean = sum(&|cell| dot(&self.rows[cell.row], &self.columns[cell.column].weights))
-            / fill.max(f32::EPSILON);
-        mean.max(FAINTEST_MATCH)
+        let sum: f32 = cells.iter().map(|cell| self.product(cell)).sum();
+        (sum / self.sounding_rows(cells).max(f32::EPSILON)).max(FAINTEST_MATCH)
     }
 }
 
+#[inline(always)]
 fn better<T>(first: (f32, T), second: (f32, T)) -> (f32, T) {
     if second.0 > first.0 { second } else { first }
 }
 
-/// The index of the highest value, and that value.
-fn highest(values: &[f32]) -> (usize, f32) {
-    let (value, index) = values
-        .iter()
-        .copied()
-        .zip(0..)
-        .fold((f32::NEG_INFINITY, 0), better);
-    (index, value)
-}
-
-fn trace_back(
-    Cell {
-        mut row,
-        mut column,
-    }: Cell,
-    moves: &[u8],
-    width: usize,
-    leaders: &[(usize, bool)],
-) -> Vec<Cell> {
-    let (mut cells, mut is_paused) = (Vec::new(), false);
-    loop {
-        let step = moves[row * width + column];
-        if is_paused {
-            is_paused = step & PAUSE_GOES_ON != 0;
-        } else {
-            cells.push(Cell { row, column });
-            (column, is_paused) = match step & !PAUSE_GOES_ON {
-                FROM_OUTSIDE => break,
-                FROM_JUMP => leaders[row - 1],
-                FROM_PAUSE => (column - 1, true),
-                stride => (column - usize::from(stride), false),
-            };
-        }
-        row -= 1;
-    }
-    cells.reverse();
-    cells
+/// One instruction, where `f32::max` takes several to look out for NaN.
+#[inline(always)]
+fn larger(first: f32, second: f32) -> f32 {
+    if second > first { second } else { first }
 }

@@ -58,13 +58,7 @@ impl<'a> Retimer<'a> {
     }
 
     /// Adds the next passage, which has the score's messages from one of its times to another.
-    pub fn add(
-        &mut self,
-        warp: &Warp,
-        score_seconds: std::ops::Range<f64>,
-        placed: &[Placed],
-        transpose_semitones: i32,
-    ) {
+    pub fn add(&mut self, warp: &Warp, score_seconds: std::ops::Range<f64>, placed: &[Placed]) {
         let since_seconds = self.end_seconds.min(warp.first().seconds);
         let at = |score_seconds: f64| warp.seconds_at(score_seconds).max(since_seconds);
         // A bend or a pedal stays with the notes of its lane, wherever they have moved.
@@ -72,6 +66,7 @@ impl<'a> Retimer<'a> {
         for Placed {
             sound: Sound { span, .. },
             seconds,
+            transpose_semitones,
             ..
         } in placed
         {
@@ -197,6 +192,7 @@ impl<'a> Retimer<'a> {
         let entries = note_entries(&note, span.lane.track, self.score.entries[span.entry].port);
         self.entries.extend(entries.map(|entry| Entry {
             is_unpitched,
+            tag: self.score.fitted_tag(span),
             ..entry
         }));
     }

@@ -1,16 +1,10 @@
-//! The score as a piano roll, and the partials that it leads one to expect.
+//! The score as a piano roll, and the notes that it leads one to expect.
 
 use std::ops::Range;
 
-use super::keys::{Keys, NO_KEYS, length, scaled};
-use crate::features::LOWEST_KEY;
-
-/// The first eight harmonics, in semitones above the first. The seventh falls between two.
-const HARMONIC_SEMITONES: [i32; 8] = [0, 12, 19, 24, 28, 31, 34, 36];
-/// Harmonic h counts as h to the power of minus this.
-const HARMONIC_FALL: f32 = 0.5;
-/// A partial that several notes share stands out little more than one note's would.
-const FULLEST_WEIGHT: f32 = 1.2;
+use super::comb::{Comb, at_key};
+use super::keys::Keys;
+use super::warp::median;
 
 /// One note of the score. Its times are the score's.
 #[derive(Clone, Copy)]
@@ -21,12 +15,14 @@ pub struct Tone {
 }
 
 /// What the score expects over a stretch of its time.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Template {
-    /// As long as `fill`.
-    pub weights: Keys,
+    /// Each key with its weight. Together their partials make a vector as long as `fill`.
+    pub notes: Vec<(i32, f32)>,
     /// From 0 in a rest to 1 where something sounds throughout.
     pub fill: f32,
+    /// How much it says of the tempo, from 0 to 1.
+    pub firmness: f32,
 }
 
 pub struct Roll {
@@ -67,14 +63,28 @@ impl Roll {
                 .fold(start, f64::max)
     }
 
-    pub fn transposed(&self, semitones: i32) -> Self {
-        let moved = |tone: &Tone| Tone {
-            key: tone.key + semitones,
-            ..*tone
-        };
+    /// The starts and the ends of all tones, in order.
+    pub fn changes_seconds(&self) -> Vec<f64> {
+        let ends = |tone: &Tone| [tone.start_seconds, tone.end_seconds];
+        let mut changes = Vec::from_iter(self.tones.iter().flat_map(ends));
+        changes.sort_by(f64::total_cmp);
+        changes
+    }
+
+    /// The tones that begin within so many seconds around the middle one.
+    pub fn middle(&self, seconds: f64) -> Self {
+        let middle_seconds =
+            median(self.tones.iter().map(|tone| tone.start_seconds)).unwrap_or(0.0);
+        let is_near = |tone: &Tone| (tone.start_seconds - middle_seconds).abs() <= seconds / 2.0;
         Self {
-            tones: self.tones.iter().map(moved).collect(),
+            tones: self.tones.iter().copied().filter(is_near).collect(),
         }
+    }
+
+    pub fn median_key(&self) -> i32 {
+        self.tones
+            .get(self.tones.len() / 2)
+            .map_or(0, |tone| tone.key)
     }
 
     /// The same chords, from the last to the first.
@@ -88,8 +98,7 @@ impl Roll {
 
     /// A template for the time between each two of `edges_seconds`, which must rise.
     pub fn templates(&self, edges_seconds: &[f64]) -> Vec<Template> {
-        let mut templates = vec![Template::REST; edges_seconds.len().saturating_sub(1)];
-        let harmonics = harmonics();
+        let mut templates = vec![Template::default(); edges_seconds.len().saturating_sub(1)];
         for tone in &self.tones {
             let first = edges_seconds
                 .partition_point(|&edge| edge <= tone.start_seconds)
@@ -99,55 +108,52 @@ impl Roll {
                 .take_while(|[from, _]| *from < tone.end_seconds);
             for (&[from, to], template) in spans.zip(&mut templates[first..]) {
                 let share = (tone.end_seconds.min(to) - tone.start_seconds.max(from)) / (to - from);
-                template.add(tone.key, share as f32, &harmonics);
+                template.add(tone.key, share as f32);
             }
         }
-        templates.iter_mut().for_each(Template::normalise);
+        let comb = Comb::new();
+        (templates.iter_mut()).for_each(|template| template.normalise(&comb));
         templates
     }
 }
 
 impl Template {
-    const REST: Self = Self {
-        weights: NO_KEYS,
-        fill: 0.0,
-    };
-
-    pub fn of_keys(keys: impl IntoIterator<Item = i32>) -> Self {
-        let (mut template, harmonics) = (Self::REST, harmonics());
-        keys.into_iter()
-            .for_each(|key| template.add(key, 1.0, &harmonics));
-        template.normalise();
+    pub fn of_keys(mut keys: Vec<i32>, comb: &Comb) -> Self {
+        keys.sort_unstable();
+        keys.dedup();
+        let mut template = Self::default();
+        keys.into_iter().for_each(|key| template.add(key, 1.0));
+        template.normalise(comb);
         template
     }
 
-    fn add(&mut self, key: i32, share: f32, harmonics: &[(i32, f32)]) {
+    /// How well it matches a frame's harmonic sums, when it is transposed.
+    pub fn product(&self, sums: &Keys, transpose_semitones: i32) -> f32 {
+        let term = |&(key, weight): &(i32, f32)| weight * at_key(sums, key + transpose_semitones);
+        self.notes.iter().map(term).sum()
+    }
+
+    /// Keys must come in order.
+    fn add(&mut self, key: i32, share: f32) {
         self.fill += share;
-        for &(semitones, weight) in harmonics {
-            let index = usize::try_from(key + semitones - LOWEST_KEY as i32);
-            if let Some(sum) = index.ok().and_then(|index| self.weights.get_mut(index)) {
-                *sum += share * weight;
-            }
+        match self.notes.last_mut() {
+            Some(last) if last.0 == key => last.1 += share,
+            _ => self.notes.push((key, share)),
         }
     }
 
-    fn normalise(&mut self) {
-        let weights = self.weights.map(|weight| weight.min(FULLEST_WEIGHT));
-        let length = length(&weights);
+    fn normalise(&mut self, comb: &Comb) {
+        let pairs = self
+            .notes
+            .iter()
+            .flat_map(|a| self.notes.iter().map(move |b| (a, b)));
+        let products = pairs.map(|(a, b)| a.1 * b.1 * comb.overlap(a.0 - b.0));
+        let length = products.sum::<f32>().sqrt();
         if length.is_normal() {
             self.fill = self.fill.min(1.0);
-            self.weights = scaled(&weights, self.fill / length);
+            (self.notes.iter_mut()).for_each(|note| note.1 *= self.fill / length);
         } else {
-            *self = Self::REST;
+            *self = Self::default();
         }
     }
-}
-
-fn harmonics() -> [(i32, f32); HARMONIC_SEMITONES.len()] {
-    std::array::from_fn(|index| {
-        (
-            HARMONIC_SEMITONES[index],
-            (index as f32 + 1.0).powf(-HARMONIC_FALL),
-        )
-    })
 }

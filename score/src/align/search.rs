@@ -1,210 +1,198 @@
-//! Finds the recording's key and overall tempo, by trying each on a sample of it.
+//! Finds the recording's likeliest keys and overall tempos, by trying each on a sample.
 
+use super::columns::Columns;
 use super::evidence::Evidence;
 use super::keys::Keys;
-use super::outline::{Columns, Reading, rows};
-use super::path::Grid;
-use super::progress::{Cancelled, Progress};
+use super::manner::Manner;
+use super::path::{Grid, LANES};
 use super::roll::Roll;
 use crate::features::{FRAME_SECONDS, frame_at};
+use crate::progress::{Cancelled, Progress};
 
 const STEP_SECONDS: f64 = 0.2;
 /// A trial's grid has about this many cells, or more if it would leave too small a sample.
-const TRIAL_CELLS: f64 = 5e5;
-/// The sample is so many excerpts, spread over the recording, of at least so many seconds each.
-const EXCERPTS: usize = 6;
-const SHORTEST_EXCERPT_SECONDS: f64 = 15.0;
+const TRIAL_CELLS: f64 = 8e5;
+const SHORTEST_SAMPLE_SECONDS: f64 = 90.0;
+/// A score up to this many times as long as the recording is taken to be played in it.
+const LONGEST_PLAYED_SHARE: f64 = 1.5;
+/// The match is only guessed here, so the toll is low enough for a faint part. Jumps are dear, or
+/// chance would piece a path together.
+const TOLL: f32 = 0.45;
+const JUMP_SECONDS: f32 = 3.0;
 const OCTAVE_SEMITONES: i32 = 12;
-/// Every key is tried at the score's own tempo, and the best so many at these other tempos too.
-const STRETCHES: [f64; 7] = [0.35, 0.5, 0.7, 1.0, 1.4, 2.0, 2.8];
-/// The backwards score is tried at these multiples of the stretch that was found.
-const NEAR_STRETCHES: [f64; 3] = [0.7, 1.0, 1.4];
+/// So many transpositions are tried. They put the score's middle key anywhere from a bass's lowest
+/// string upwards, and always include the written key and the octave above it.
+const TRANSPOSITIONS: i32 = 8 * LANES as i32;
+const LOWEST_MIDDLE_KEY: i32 = 28;
+const FINALISTS: usize = 3;
 const FOUND_STRETCHES: std::ops::RangeInclusive<f64> = 0.25..=4.0;
 /// Twice or half the tempo must earn this share more. A few notes, played slowly, fit anything.
 const TEMPO_DISCOUNT: f32 = 0.2;
-const FINALISTS: usize = 3;
-/// Between what one part in a mix and a whole score come to. The search finds the true value.
-const GUESSED_MATCH: f32 = 0.3;
 /// Another key must earn this many times more than the written one. An octave shares half of its
 /// partials, and a part is often doubled there, so it must earn more still.
 const KEY_MARGIN: f32 = 1.1;
-const OCTAVE_MARGIN: f32 = 1.3;
-/// Another key is believed only if it earns this many times more than it does backwards.
-const CHANCE_MARGIN: f32 = 1.1;
-const TRIALS: usize = 2 * (2 * OCTAVE_SEMITONES as usize + 1)
-    + FINALISTS * (4 + STRETCHES.len())
-    + NEAR_STRETCHES.len();
+const OCTAVE_MARGIN: f32 = 1.6;
+/// This share of what a key earns backwards is taken off. Chance is high where the bass plays. Not
+/// all of it is, as a riff is much the same backwards.
+const CHANCE_SHARE: f32 = 0.85;
+
+/// How the recording differs from the score on the whole.
+#[derive(Clone, Copy)]
+pub struct Reading {
+    pub transpose_semitones: i32,
+    /// The recording's seconds for one of the score's.
+    pub stretch: f64,
+    pub usual_match: f32,
+}
 
 /// What one key and tempo came to.
 #[derive(Clone, Copy)]
-pub struct Trial {
-    pub transpose_semitones: i32,
-    pub reading: Reading,
-    pub earnings: f32,
-    /// How many rows its path plays.
-    pub rows: usize,
+struct Trial {
+    transpose_semitones: i32,
+    stretch: f64,
+    earnings: f32,
 }
 
-#[derive(Clone, Copy)]
-pub struct Finding {
-    pub best: Trial,
-    /// What the score earns when it is played backwards: what its chords earn by chance.
-    pub backwards_earnings: f32,
-    /// The most that it earns in another key, octaves apart.
-    pub other_key_earnings: f32,
-    /// How many rows the sample has.
-    pub rows: usize,
-}
-
-struct Search<'a, 'b> {
+struct Search {
     rows: Vec<Keys>,
-    progress: &'a mut Progress<'b>,
-    trials: usize,
+    manner: Manner,
 }
 
+/// The likeliest first, each in a key of its own, octaves apart.
 pub fn search(
     evidence: &Evidence,
     roll: &Roll,
+    manner: &Manner,
     progress: &mut Progress<'_>,
-) -> Result<Finding, Cancelled> {
-    let score_seconds = roll.seconds().end - roll.seconds().start;
-    let mut search = Search {
-        rows: sample(evidence, score_seconds),
-        progress,
-        trials: 0,
+) -> Result<Vec<Reading>, Cancelled> {
+    let (rows, roll) = sample(evidence, roll);
+    let roll = &roll;
+    let search = Search {
+        rows,
+        manner: Manner {
+            toll: TOLL,
+            jump_seconds: JUMP_SECONDS,
+            ..*manner
+        },
     };
-    // That is the tempo if the recording is of the whole score, and of nothing else.
-    let whole = evidence.frames() as f64 * FRAME_SECONDS / score_seconds;
-    let is_likely = (STRETCHES[0]..STRETCHES[STRETCHES.len() - 1]).contains(&whole);
-    let likely = Vec::from_iter([1.0].into_iter().chain(is_likely.then_some(whole)));
-    let mut trials = Vec::new();
-    for semitones in -OCTAVE_SEMITONES..=OCTAVE_SEMITONES {
-        trials.push(search.best_tempo(roll, semitones, &likely)?);
-    }
-    let rank = |trials: &mut [Trial]| trials.sort_by(|a, b| b.merit().total_cmp(&a.merit()));
-    rank(&mut trials);
-    // The parts of some instruments are written more than an octave from their sound.
-    for index in 0..FINALISTS {
-        let within_octave = trials[index]
-            .transpose_semitones
-            .rem_euclid(OCTAVE_SEMITONES);
-        for semitones in [
-            within_octave - 2 * OCTAVE_SEMITONES,
-            within_octave + OCTAVE_SEMITONES,
-        ] {
-            if trials
-                .iter()
-                .all(|trial| trial.transpose_semitones != semitones)
-            {
-                trials.push(search.best_tempo(roll, semitones, &likely)?);
+    let lowest =
+        (LOWEST_MIDDLE_KEY - roll.median_key()).clamp(OCTAVE_SEMITONES + 1 - TRANSPOSITIONS, 0);
+    let (mut forwards, mut backwards) = (Vec::new(), Vec::new());
+    let (reversed, all) = (roll.backwards(), manner.stretches().count());
+    for (done, stretch) in manner.stretches().enumerate() {
+        for (roll, trials) in [(roll, &mut forwards), (&reversed, &mut backwards)] {
+            let columns = Columns::new(roll, STEP_SECONDS / stretch);
+            for first in (lowest..lowest + TRANSPOSITIONS).step_by(LANES) {
+                progress.report(done, all)?;
+                let earnings = search
+                    .grid(&columns)
+                    .survey(first)
+                    .pop()
+                    .unwrap_or_default();
+                trials.extend(
+                    (first..)
+                        .zip(earnings)
+                        .map(|(transpose_semitones, earnings)| Trial {
+                            transpose_semitones,
+                            stretch,
+                            earnings,
+                        }),
+                );
             }
         }
     }
-    rank(&mut trials);
-    let mut best = trials[0];
-    for finalist in &trials[..FINALISTS] {
-        let trial = search.best_tempo(roll, finalist.transpose_semitones, &STRETCHES)?;
-        if trial.merit() > best.merit() {
-            best = trial;
+    let mut ranked = Vec::from_iter(forwards.iter().map(|trial| {
+        let is_like = |other: &&Trial| {
+            let tempo_steps = (other.stretch / trial.stretch)
+                .log(manner.tempo_factor)
+                .abs();
+            other.transpose_semitones == trial.transpose_semitones && tempo_steps.round() <= 1.0
+        };
+        let chance = backwards.iter().filter(is_like).map(|other| other.earnings);
+        (trial.merit(chance.fold(0.0, f32::max)), trial)
+    }));
+    ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let mut readings = Vec::<Reading>::new();
+    for (_, trial) in ranked {
+        let is_other = |known: &Reading| {
+            (known.transpose_semitones - trial.transpose_semitones) % OCTAVE_SEMITONES != 0
+        };
+        if readings.len() < FINALISTS && readings.iter().all(is_other) {
+            readings.push(search.reading(roll, trial, progress)?);
         }
     }
-    let mut backwards = search.backwards(roll, &best)?;
-    // A faint part may be outdone by chance in another key.
-    if best.transpose_semitones != 0 && best.earnings < CHANCE_MARGIN * backwards.earnings {
-        best = search.best_tempo(roll, 0, &likely)?;
-        backwards = search.backwards(roll, &best)?;
-    }
-    let other_keys = trials.iter().filter(|trial| {
-        (trial.transpose_semitones - best.transpose_semitones) % OCTAVE_SEMITONES != 0
-    });
-    Ok(Finding {
-        best,
-        backwards_earnings: backwards.earnings,
-        other_key_earnings: other_keys.map(|trial| trial.earnings).fold(0.0, f32::max),
-        rows: search.rows.len(),
-    })
+    Ok(readings)
 }
 
-fn sample(evidence: &Evidence, score_seconds: f64) -> Vec<Keys> {
-    let affordable_seconds = TRIAL_CELLS * STEP_SECONDS * STEP_SECONDS / score_seconds;
-    let excerpt_frames =
-        frame_at((affordable_seconds / EXCERPTS as f64).max(SHORTEST_EXCERPT_SECONDS));
-    let (spacing, row_frames) = (evidence.frames() / EXCERPTS, frame_at(STEP_SECONDS));
-    if excerpt_frames >= spacing {
-        return rows(evidence, 0..evidence.frames(), row_frames);
-    }
-    let excerpt = |index: usize| {
-        let first = index * spacing + (spacing - excerpt_frames) / 2;
-        rows(evidence, first..first + excerpt_frames, row_frames)
+/// The shorter of the two is likely to lie within the longer, so its middle is tried against all of
+/// that. It is one stretch, since a faint line cannot pay for jumps between several.
+fn sample(evidence: &Evidence, roll: &Roll) -> (Vec<Keys>, Roll) {
+    let (frames, score_seconds) = (evidence.frames(), Columns::busy_seconds(roll));
+    let recording_seconds = frames as f64 * FRAME_SECONDS;
+    let affordable_seconds = |other_seconds: f64| {
+        (TRIAL_CELLS * STEP_SECONDS * STEP_SECONDS / other_seconds).max(SHORTEST_SAMPLE_SECONDS)
     };
-    (0..EXCERPTS).flat_map(excerpt).collect()
+    let (kept_frames, kept_seconds) =
+        match score_seconds <= LONGEST_PLAYED_SHARE * recording_seconds {
+            true => (frames, affordable_seconds(recording_seconds)),
+            false => (
+                frame_at(affordable_seconds(score_seconds)).min(frames),
+                f64::INFINITY,
+            ),
+        };
+    let first = (frames - kept_frames) / 2;
+    let rows = evidence.rows(first..first + kept_frames, frame_at(STEP_SECONDS));
+    (
+        rows,
+        roll.middle(if kept_seconds < score_seconds {
+            kept_seconds
+        } else {
+            f64::INFINITY
+        }),
+    )
 }
 
-impl Search<'_, '_> {
-    fn backwards(&mut self, roll: &Roll, forwards: &Trial) -> Result<Trial, Cancelled> {
-        let near = NEAR_STRETCHES.map(|factor| factor * forwards.reading.stretch);
-        self.best_tempo(&roll.backwards(), forwards.transpose_semitones, &near)
-    }
-
-    fn best_tempo(
-        &mut self,
+impl Search {
+    /// Measures a trial's tempo and match along its path.
+    fn reading(
+        &self,
         roll: &Roll,
-        transpose_semitones: i32,
-        stretches: &[f64],
-    ) -> Result<Trial, Cancelled> {
-        let roll = roll.transposed(transpose_semitones);
-        let reading = Reading {
-            stretch: 1.0,
-            usual_match: GUESSED_MATCH,
-        };
-        let mut best = Trial {
-            transpose_semitones,
-            reading,
-            earnings: f32::NEG_INFINITY,
-            rows: 0,
-        };
-        for &stretch in stretches {
-            let columns = Columns::new(&roll, STEP_SECONDS / stretch);
-            let grid = Grid {
-                rows: &self.rows,
-                columns: &columns.templates,
-                row_seconds: STEP_SECONDS as f32,
-                usual_match: GUESSED_MATCH,
-            };
-            let (done, all) = (self.trials * self.rows.len(), TRIALS * self.rows.len());
-            let path = grid.best_path(|row| self.progress.report(done + row, all))?;
-            self.trials += 1;
-            let stretch = columns
-                .stretch(&path.cells, STEP_SECONDS)
-                .unwrap_or(stretch);
-            let trial = Trial {
-                transpose_semitones,
-                reading: Reading {
-                    stretch: stretch.clamp(*FOUND_STRETCHES.start(), *FOUND_STRETCHES.end()),
-                    usual_match: grid.mean_match(&path.cells),
-                },
-                earnings: path.earnings.max(0.0),
-                rows: path.cells.len(),
-            };
-            if trial.merit() > best.merit() {
-                best = trial;
-            }
+        trial: &Trial,
+        progress: &mut Progress<'_>,
+    ) -> Result<Reading, Cancelled> {
+        let columns = Columns::new(roll, STEP_SECONDS / trial.stretch);
+        let grid = self.grid(&columns);
+        let cells = grid.best_path(&[trial.transpose_semitones], |_| progress.report(1, 1))?;
+        let stretch = columns
+            .stretch(grid.passages(&cells), STEP_SECONDS)
+            .unwrap_or(trial.stretch);
+        Ok(Reading {
+            transpose_semitones: trial.transpose_semitones,
+            stretch: stretch.clamp(*FOUND_STRETCHES.start(), *FOUND_STRETCHES.end()),
+            usual_match: grid.mean_match(&cells),
+        })
+    }
+
+    fn grid<'a>(&'a self, columns: &'a Columns) -> Grid<'a> {
+        Grid {
+            rows: &self.rows,
+            columns: &columns.templates,
+            row_seconds: STEP_SECONDS as f32,
+            usual_match: self.manner.guessed_match,
+            manner: &self.manner,
         }
-        Ok(best)
     }
 }
 
 impl Trial {
-    /// Its earnings, less for being far from what is written.
-    fn merit(&self) -> f32 {
-        let semitones = self.transpose_semitones.abs();
-        let key_margin = if semitones % OCTAVE_SEMITONES == 0 {
-            1.0
-        } else {
-            KEY_MARGIN
+    /// Its earnings beyond chance, less for being far from what is written.
+    fn merit(&self, backwards_earnings: f32) -> f32 {
+        let key_margin = match self.transpose_semitones {
+            0 => 1.0,
+            semitones if semitones % OCTAVE_SEMITONES == 0 => OCTAVE_MARGIN,
+            _ => KEY_MARGIN,
         };
-        let tempo_margin = 1.0 + TEMPO_DISCOUNT * self.reading.stretch.log2().powi(2) as f32;
-        self.earnings
-            / (key_margin * OCTAVE_MARGIN.powi(semitones / OCTAVE_SEMITONES) * tempo_margin)
+        let tempo_margin = 1.0 + TEMPO_DISCOUNT * self.stretch.log2().powi(2) as f32;
+        (self.earnings - CHANCE_SHARE * backwards_earnings) / (key_margin * tempo_margin)
     }
 }

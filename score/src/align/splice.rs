@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::retime::chased;
 use crate::Score;
+use crate::identity::NoteTag;
 use crate::score::{Entry, Lane, lifted_key, struck_key};
 use crate::span::{Span, note_entries, sort_lifts_first};
 
@@ -15,6 +16,7 @@ struct Piece {
     span: Span,
     port: u8,
     is_unpitched: bool,
+    tag: NoteTag,
 }
 
 impl Score {
@@ -54,6 +56,7 @@ impl Score {
             let pair = note_entries(&piece.span.note, piece.span.lane.track, piece.port);
             entries.extend(pair.map(|entry| Entry {
                 is_unpitched: piece.is_unpitched,
+                tag: piece.tag,
                 ..entry
             }));
         }
@@ -74,6 +77,7 @@ impl Score {
                 span,
                 port: entry.port,
                 is_unpitched: entry.is_unpitched,
+                tag: entry.tag,
             })
         };
         self.spans().into_iter().filter_map(piece).collect()

@@ -2,6 +2,8 @@
 
 /// The tempo is measured between points about this far apart in the recording.
 const BASELINE_SECONDS: f64 = 1.5;
+/// Measures of the tempo that lie further than this share from their median span a pause.
+const WIDEST_TEMPO_SHARE: f64 = 0.15;
 
 /// A moment of the score, and when it is heard.
 #[derive(Clone, Copy)]
@@ -56,6 +58,29 @@ impl Warp {
         };
         score_seconds.iter().map(local).collect()
     }
+
+    /// Each point where the beat of those within `reach_seconds` puts it. That is a median, so a
+    /// pause stays where it is.
+    pub fn steadied(&self, reach_seconds: f64) -> Self {
+        let mut latest_seconds = f64::NEG_INFINITY;
+        let steady = |point: &Point| {
+            let [first, end] = [-reach_seconds, reach_seconds].map(|away| {
+                (self.points).partition_point(|other| other.seconds < point.seconds + away)
+            });
+            let told = self.points[first..end].iter().map(|other| {
+                other.seconds + self.stretch * (point.score_seconds - other.score_seconds)
+            });
+            latest_seconds = latest_seconds.max(median(told).unwrap_or(point.seconds));
+            Point {
+                seconds: latest_seconds,
+                ..*point
+            }
+        };
+        Self {
+            points: self.points.iter().map(steady).collect(),
+            stretch: self.stretch,
+        }
+    }
 }
 
 /// The stretch from each point to a later one, with the score's time midway between them.
@@ -78,4 +103,11 @@ pub fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     let mut values = Vec::from_iter(values);
     let middle = values.len().checked_sub(1)? / 2;
     Some(*values.select_nth_unstable_by(middle, f64::total_cmp).1)
+}
+
+/// The mean of the measures that lie near their median. Steps make each of them coarse.
+pub fn usual_stretch(stretches: &[f64]) -> Option<f64> {
+    let middle = median(stretches.iter().copied())?;
+    let near = || (stretches.iter()).filter(|it| (*it / middle - 1.0).abs() <= WIDEST_TEMPO_SHARE);
+    Some(near().sum::<f64>() / near().count() as f64)
 }

@@ -30,6 +30,8 @@ pub struct Analyser {
     output: Vec<Complex32>,
     scratch: Vec<Complex32>,
     powers: Vec<f32>,
+    /// The sum of the channels' spectra.
+    sums: Vec<Complex32>,
 }
 
 impl Analyser {
@@ -46,6 +48,7 @@ impl Analyser {
         let fft = untutti_fft::forward(samples.next_power_of_two());
         let highest_bin =
             f64::from(semitones_to_hz(Features::SEMITONES.end)) / sample_rate_hz * fft.len() as f64;
+        let bins = (highest_bin as usize + 2).min(fft.len() / 2);
         Self {
             sample_rate_hz,
             window: (0..samples).map(hann).collect(),
@@ -55,7 +58,8 @@ impl Analyser {
             input: fft.make_input_vec(),
             output: fft.make_output_vec(),
             scratch: fft.make_scratch_vec(),
-            powers: vec![0.0; (highest_bin as usize + 2).min(fft.len() / 2)],
+            powers: vec![0.0; bins],
+            sums: vec![Complex32::ZERO; bins],
             fft,
         }
     }
@@ -101,6 +105,7 @@ impl Analyser {
 
     fn frame(&mut self) -> Frame {
         self.powers.fill(f32::MIN_POSITIVE);
+        self.sums.fill(Complex32::ZERO);
         for recent in &mut self.recent {
             recent.drain(..recent.len() - self.window.len());
             self.input.fill(0.0);
@@ -111,13 +116,15 @@ impl Analyser {
             let _ =
                 self.fft
                     .process_with_scratch(&mut self.input, &mut self.output, &mut self.scratch);
-            self.powers
-                .iter_mut()
-                .zip(&self.output)
-                .for_each(|(power, bin)| *power += bin.norm_sqr());
+            for ((power, sum), bin) in self.powers.iter_mut().zip(&mut self.sums).zip(&self.output)
+            {
+                *power += bin.norm_sqr();
+                *sum += bin;
+            }
         }
         let bin_hz = self.sample_rate_hz as f32 / self.fft.len() as f32;
-        let (mut amplitudes, mut tuning) = ([0.0; BINS], Complex32::ZERO);
+        let [mut amplitudes, mut centre_amplitudes] = [[0.0; BINS]; 2];
+        let (mut tuning, mut tuning_weight) = (Complex32::ZERO, f32::MIN_POSITIVE);
         for (index, &[below, peak, above]) in self.powers.array_windows().enumerate() {
             if peak <= below || peak < above {
                 continue;
@@ -129,13 +136,18 @@ impl Analyser {
             let position = (semitones - LOWEST_KEY as f32) * BINS_PER_SEMITONE as f32;
             if (0.0..(BINS - 1) as f32).contains(&position) {
                 let (bin, amplitude) = (position as usize, peak.sqrt());
-                amplitudes[bin] += amplitude * (1.0 - position.fract());
-                amplitudes[bin + 1] += amplitude * position.fract();
+                let mid_power = self.sums[index + 1].norm_sqr() / self.recent.len().max(1) as f32;
+                let centre = (mid_power.sqrt() - (peak - mid_power).max(0.0).sqrt()).max(0.0);
+                for (bin, share) in [(bin, 1.0 - position.fract()), (bin + 1, position.fract())] {
+                    amplitudes[bin] += share * amplitude;
+                    centre_amplitudes[bin] += share * centre;
+                }
                 if TUNING_SEMITONES.contains(&semitones) {
                     tuning += Complex32::from_polar(amplitude, TAU * semitones.fract());
+                    tuning_weight += amplitude;
                 }
             }
         }
-        Frame::new(&amplitudes, tuning)
+        Frame::new(&amplitudes, &centre_amplitudes, tuning / tuning_weight)
     }
 }

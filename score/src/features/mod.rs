@@ -1,5 +1,5 @@
 //! What is kept of a recording to fit a score to it: its partials on a scale of pitch, fifty times
-//! a second. An hour takes 50 MB.
+//! a second. An hour takes 100 MB.
 
 mod analyser;
 
@@ -23,7 +23,9 @@ const STEP_DB: f32 = 0.375;
 pub(crate) struct Frame {
     peak_amplitude: f32,
     steps_down: [u8; BINS],
-    /// The sum of the partials as arrows, each of which turns once in a semitone.
+    /// Of what both channels share. Singers and basses are mixed there.
+    centre_steps_down: [u8; BINS],
+    /// The mean of the partials as arrows, each of which turns once in a semitone.
     pub tuning: Complex32,
 }
 
@@ -44,18 +46,20 @@ impl Frame {
     const SILENT: Self = Self {
         peak_amplitude: 0.0,
         steps_down: [u8::MAX; BINS],
+        centre_steps_down: [u8::MAX; BINS],
         tuning: Complex32::ZERO,
     };
 
-    fn new(amplitudes: &[f32; BINS], tuning: Complex32) -> Self {
+    fn new(amplitudes: &[f32; BINS], centre_amplitudes: &[f32; BINS], tuning: Complex32) -> Self {
         let peak_amplitude = amplitudes.iter().copied().fold(0.0, f32::max);
-        let steps_down = amplitudes.map(|amplitude| match amplitude {
+        let steps_down = |amplitude| match amplitude {
             0.0 => u8::MAX,
             _ => (20.0 / STEP_DB * (peak_amplitude / amplitude).log10() + 0.5) as u8,
-        });
+        };
         Self {
             peak_amplitude,
-            steps_down,
+            steps_down: amplitudes.map(steps_down),
+            centre_steps_down: centre_amplitudes.map(steps_down),
             tuning,
         }
     }
@@ -66,12 +70,32 @@ impl Frame {
 
     /// Of the partials within about half a semitone of a pitch.
     pub fn amplitude_at(&self, semitones: f32) -> f32 {
+        self.read(&self.steps_down, semitones)
+    }
+
+    /// The same, where all but the centre of the stereo image counts only `side_share`.
+    pub fn centred_amplitude_at(&self, semitones: f32, side_share: f32) -> f32 {
+        let centre = self.read(&self.centre_steps_down, semitones);
+        centre + side_share * (self.amplitude_at(semitones) - centre)
+    }
+
+    /// The same for each bin.
+    pub fn centred_amplitudes(&self, side_share: f32) -> [f32; BINS] {
+        let table = &*AMPLITUDES;
+        std::array::from_fn(|bin| {
+            let [all, centre] = [&self.steps_down, &self.centre_steps_down]
+                .map(|steps| self.peak_amplitude * table[usize::from(steps[bin])]);
+            centre + side_share * (all - centre)
+        })
+    }
+
+    fn read(&self, steps_down: &[u8; BINS], semitones: f32) -> f32 {
         let centre = (semitones - LOWEST_KEY as f32) * BINS_PER_SEMITONE as f32;
         // The weights of neighbouring semitones add up to one in every bin.
         let first = (centre + BINS as f32) as isize - BINS as isize - 1;
         let table = &*AMPLITUDES;
         let weighted = (first..first + 4).filter_map(|bin| {
-            let steps = *self.steps_down.get(usize::try_from(bin).ok()?)?;
+            let steps = *steps_down.get(usize::try_from(bin).ok()?)?;
             Some(table[usize::from(steps)] * (2.0 - (bin as f32 - centre).abs()).min(1.0))
         });
         self.peak_amplitude * weighted.sum::<f32>()

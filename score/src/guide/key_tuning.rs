@@ -3,10 +3,14 @@
 use std::collections::BTreeMap;
 
 use midly::MidiMessage;
+use untutti_engine::{Controllers, Settings};
 
-use super::parameter::{Selection, TUNING_BANK, TUNING_PROGRAM};
+use super::controls::event;
 use crate::score::{CHANNELS, HIGHEST_KEY};
 
+/// The registered parameters that choose a channel's program.
+const TUNING_PROGRAM: u8 = 3;
+const TUNING_BANK: u8 = 4;
 /// A whole program comes with a name of this length.
 const NAME_BYTES: usize = 16;
 const NO_CHANGE: [u8; 3] = [0x7f; 3];
@@ -20,7 +24,7 @@ type Program = [u8; 2];
 pub struct KeyTuning {
     detune_semitones: BTreeMap<(Program, u8), f32>,
     programs: [Program; CHANNELS],
-    selections: [Selection; CHANNELS],
+    controllers: Controllers,
 }
 
 impl KeyTuning {
@@ -33,8 +37,15 @@ impl KeyTuning {
     }
 
     pub fn hear(&mut self, channel: u8, message: MidiMessage) {
+        let Some(event) = event(message, channel) else {
+            return;
+        };
         let channel = usize::from(channel);
-        match self.selections[channel].hear(message) {
+        match self
+            .controllers
+            .hear(event, &Settings::default())
+            .registered
+        {
             Some((TUNING_BANK, bank)) => self.programs[channel][0] = bank,
             Some((TUNING_PROGRAM, program)) => self.programs[channel][1] = program,
             _ => {}

@@ -1,13 +1,16 @@
 //! What a score tells the engine: its parts, and the events that play them.
 
 mod controls;
+mod copies;
+mod edits;
 mod events;
 mod key_switches;
 mod key_tuning;
-mod parameter;
+mod maker_messages;
 mod parts;
 mod performance;
 mod pitched;
+mod player;
 mod sequence;
 mod strands;
 mod synthesiser;
@@ -17,12 +20,16 @@ use std::collections::BTreeMap;
 use anyhow::Result;
 use untutti_engine::{Event, Part, PartsBy, Settings};
 
+use crate::score::Lane;
 use crate::{Score, Warning};
-pub(crate) use controls::SUSTAIN;
-pub(crate) use parameter::is_part_of_sequence;
+pub(crate) use controls::{SUSTAIN, is_part_of_sequence};
+pub use edits::{Change, Destination, Edits};
 use parts::Parts;
+use performance::Stroke;
 pub(crate) use performance::{Performance, Sound};
+pub use player::{POSITION_TOLERANCE_SECONDS, Player};
 pub use sequence::{Sequence, SequencedNote};
+pub(crate) use synthesiser::Synthesiser;
 
 /// How a score's notes are dealt into parts.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -37,11 +44,14 @@ pub struct Dealing {
     /// If there are any, these tracks are parts 1, 2 and so on, and the others belong to the rest.
     /// Each is a name, in any case, or a number from 1 among [`Score::track_names`].
     pub tracks: Vec<String>,
+    /// Tracks that nobody plays, named in the same way. They guide nothing and are not fitted, and
+    /// the other parts keep their numbers.
+    pub without_tracks: Vec<String>,
     /// Those are all numbers, also where a track has a number for its name.
     pub tracks_are_numbers: bool,
 }
 
-/// A score as the engine is to hear it.
+/// A [`Sequence`] written out, for whoever plays it straight through.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Guide {
@@ -71,46 +81,73 @@ pub struct GuideNote {
 }
 
 impl Guide {
-    /// Fails if a chosen track is not there.
+    /// Fails if a track that `dealing` names is not there.
     pub fn new(score: &Score, dealing: &Dealing) -> Result<Self> {
         let performance = Performance::new(score, dealing)?;
-        let parts = Parts::deal(score, &performance.strands, dealing)?;
+        let parts = Parts::deal(score, &performance, dealing)?;
         let Settings {
             parts_by,
             split_key,
             ..
         } = dealing.settings;
-        let note = |&Sound {
-                        span,
-                        strand,
-                        semitones,
-                        damped_seconds,
-                    }: &Sound| GuideNote {
-            file: span.lane.device.file,
-            part: parts.channels[strand].and_then(|channel| {
+        let note = |(sound, stroke): (&Sound, &Stroke)| GuideNote {
+            file: sound.span.lane.device.file,
+            part: parts.channels[sound.strand].and_then(|channel| {
                 Part::from_index(match parts_by {
                     PartsBy::Channel => channel.into(),
-                    PartsBy::KeySplit => (span.note.key < split_key).into(),
+                    PartsBy::KeySplit => (stroke.key < split_key.into()).into(),
                     PartsBy::Mpe | PartsBy::Voice => 0,
                 })
             }),
-            semitones,
-            start_seconds: span.note.start_seconds,
-            end_seconds: damped_seconds,
+            semitones: sound.semitones,
+            start_seconds: sound.span.note.start_seconds,
+            end_seconds: sound.damped_seconds,
         };
-        let mut warnings = file_warnings(score, &performance);
-        warnings.extend(parts.warnings.iter().cloned());
+        let mut users = [0; Part::COUNT];
+        (parts.channels.iter().flatten()).for_each(|&channel| users[usize::from(channel)] += 1);
+        let is_plain = |channel| parts_by != PartsBy::Voice && users[usize::from(channel)] == 1;
+        let played = performance.sounds.iter().zip(&performance.strokes);
         Ok(Self {
-            events: events::events(score, &performance, &parts.channels, parts_by)?,
-            notes: performance.sounds.iter().map(note).collect(),
+            events: events::events(&Sequence::of(score, &performance, &parts)?, is_plain)?,
+            notes: played.map(note).collect(),
+            warnings: file_warnings(score, &performance, &parts),
             parts: parts.names,
-            warnings,
         })
     }
 }
 
-fn file_warnings(score: &Score, performance: &Performance) -> Vec<(usize, Warning)> {
-    let mut warnings = Vec::new();
+/// What a user knows each strand by: its part's name or number, or else its track's name.
+pub(crate) fn strand_names(
+    score: &Score,
+    performance: &Performance,
+    dealing: &Dealing,
+) -> Vec<String> {
+    let parts = Parts::deal(score, performance, dealing).unwrap_or_default();
+    let name = |(strand, first): (usize, &Lane)| {
+        let channel = parts.channels.get(strand).copied().flatten();
+        let part = channel.and_then(|channel| Part::from_index(channel.into()));
+        let track_name = &score.tracks[first.track].name;
+        match part.and_then(|part| parts.names.get_key_value(&part)) {
+            Some((_, name)) if !name.is_empty() => name.clone(),
+            Some((part, _)) if dealing.settings.parts_by == PartsBy::Channel => {
+                format!("Part {}", part.index() + 1)
+            }
+            _ if !track_name.is_empty() => track_name.clone(),
+            _ => format!("Channel {}", first.channel + 1),
+        }
+    };
+    performance
+        .strands
+        .firsts()
+        .iter()
+        .enumerate()
+        .map(name)
+        .collect()
+}
+
+/// Each with the index of its file.
+fn file_warnings(score: &Score, performance: &Performance, parts: &Parts) -> Vec<(usize, Warning)> {
+    let mut warnings = copies::warnings(score, performance, parts);
     for (index, file) in score.files.iter().enumerate() {
         let own = || {
             performance
@@ -135,5 +172,6 @@ fn file_warnings(score: &Score, performance: &Performance) -> Vec<(usize, Warnin
             .chain(found.into_iter().flatten());
         warnings.extend(all.map(|warning| (index, warning)));
     }
+    warnings.extend(parts.warnings.iter().cloned());
     warnings
 }

@@ -5,8 +5,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use anyhow::{Result, bail, ensure};
 use untutti_engine::{Part, PartsBy};
 
+use super::Performance;
 use super::strands::Strands;
 use crate::score::Lane;
+use crate::text::folded;
 use crate::{Dealing, Score, Warning};
 
 /// What fits on a line of a table.
@@ -24,16 +26,21 @@ pub struct Parts {
 }
 
 impl Parts {
-    pub fn deal(score: &Score, strands: &Strands, dealing: &Dealing) -> Result<Self> {
+    pub fn deal(score: &Score, performance: &Performance, dealing: &Dealing) -> Result<Self> {
+        let strands = &performance.strands;
         let mut parts = Self {
             channels: vec![None; strands.firsts().len()],
             ..Self::default()
         };
+        let off = &performance.switched_off_tracks;
         if !dealing.tracks.is_empty() {
             parts.deal_chosen(score, strands, dealing)?;
         } else if dealing.settings.parts_by == PartsBy::Channel {
-            (0..score.files.len()).for_each(|file| parts.deal_file(score, strands, file));
+            (0..score.files.len()).for_each(|file| parts.deal_file(score, strands, off, file));
         }
+        let heard = (strands.lanes().iter()).filter(|lane| !off.contains(&lane.track));
+        let heard = BTreeSet::from_iter(heard.filter_map(|&lane| parts.channels[strands.of(lane)]));
+        (parts.names).retain(|part, _| heard.contains(&(part.index() as u8)));
         let known = match dealing.settings.parts_by {
             PartsBy::Channel => return Ok(parts),
             PartsBy::KeySplit => 2,
@@ -57,12 +64,7 @@ impl Parts {
             "no more than {} tracks can be parts",
             Part::COUNT
         );
-        let numbered = score.tracks_with_notes();
-        let name = |&track: &usize| match dealing.tracks_are_numbers {
-            true => "",
-            false => &*score.tracks[track].name,
-        };
-        let names = Vec::from_iter(numbered.iter().map(name));
+        let (numbered, names) = numbered_tracks(score, dealing);
         for (part, choice) in Part::all().zip(choices) {
             let numbers = find_tracks(&names, choice)?;
             let tracks = Vec::from_iter(numbers.iter().map(|number| numbered[number - 1]));
@@ -85,7 +87,15 @@ impl Parts {
             );
             let first = &score.tracks[tracks[0]];
             self.give(part, &chosen, &first.name);
-            if numbers.len() > 1 {
+            let channels =
+                BTreeSet::from_iter(chosen.iter().map(|&it| strands.firsts()[it].channel));
+            let is_voiced =
+                dealing.settings.parts_by == PartsBy::Mpe || score.files[first.file].is_notation;
+            if numbers.len() == 1 && channels.len() > 1 && !is_voiced {
+                let name = choice.clone();
+                self.warnings
+                    .push((first.file, Warning::TrackWithChannels { name }));
+            } else if numbers.len() > 1 {
                 self.warnings.push((
                     first.file,
                     Warning::SharedName {
@@ -98,7 +108,7 @@ impl Parts {
         Ok(())
     }
 
-    fn deal_file(&mut self, score: &Score, strands: &Strands, file: usize) {
+    fn deal_file(&mut self, score: &Score, strands: &Strands, off: &BTreeSet<usize>, file: usize) {
         let by_track = strands.are_by_track(file);
         let lanes = Vec::from_iter(
             strands
@@ -140,9 +150,16 @@ impl Parts {
                 }
             }
         }
+        let lanes = Vec::from_iter(lanes.into_iter().filter(|it| !off.contains(&it.track)));
+        // Tracks that are switched off keep their numbers free, unless others need them.
+        if self.names.len() + waiting.len() > Part::COUNT {
+            let heard = BTreeSet::from_iter(lanes.iter().map(|&&lane| strands.of(lane)));
+            waiting.retain(|(own, _)| own.iter().any(|strand| heard.contains(strand)));
+        }
+        strands_of_track.retain(|track, _| !off.contains(track));
         let mut count = 0;
         for (own, name) in waiting {
-            match self.next_part() {
+            match next_part(&self.names.keys().copied().collect()) {
                 Some(part) => self.give(part, &own, name),
                 None => count += 1,
             }
@@ -173,15 +190,6 @@ impl Parts {
         }
     }
 
-    /// The one after the highest so far or, after the sixteenth, one that was passed over.
-    fn next_part(&self) -> Option<Part> {
-        let after = self
-            .names
-            .last_key_value()
-            .map_or(0, |(highest, _)| highest.number());
-        Part::from_index(after).or_else(|| Part::all().find(|part| !self.names.contains_key(part)))
-    }
-
     fn give(&mut self, part: Part, strands: &[usize], name: &str) {
         self.names.insert(part, shortened(name));
         for &strand in strands {
@@ -190,17 +198,47 @@ impl Parts {
     }
 }
 
-fn shortened(name: &str) -> String {
+/// The one after the highest so far or, after the sixteenth, one that was passed over.
+pub fn next_part(taken: &BTreeSet<Part>) -> Option<Part> {
+    let after = taken.last().map_or(0, |highest| highest.number());
+    Part::from_index(after).or_else(|| Part::all().find(|part| !taken.contains(part)))
+}
+
+/// Their indices in the score.
+pub fn switched_off_tracks(score: &Score, dealing: &Dealing) -> Result<BTreeSet<usize>> {
+    let mut tracks = BTreeSet::new();
+    if !dealing.without_tracks.is_empty() {
+        let (numbered, names) = numbered_tracks(score, dealing);
+        for choice in &dealing.without_tracks {
+            let numbers = find_tracks(&names, choice)?.into_iter();
+            tracks.extend(numbers.map(|number| numbered[number - 1]));
+        }
+    }
+    Ok(tracks)
+}
+
+/// The indices of the tracks that have numbers, and the names that they answer to.
+fn numbered_tracks<'a>(score: &'a Score, dealing: &Dealing) -> (Vec<usize>, Vec<&'a str>) {
+    let numbered = score.tracks_with_notes();
+    let name = |&track: &usize| match dealing.tracks_are_numbers {
+        true => "",
+        false => &*score.tracks[track].name,
+    };
+    let names = numbered.iter().map(name).collect();
+    (numbered, names)
+}
+
+pub fn shortened(name: &str) -> String {
     name.chars().take(LONGEST_NAME_CHARACTERS).collect()
 }
 
 /// The numbers, from 1, of the tracks that a name or a number means.
 fn find_tracks(names: &[&str], choice: &str) -> Result<Vec<usize>> {
-    let wanted = choice.trim().to_lowercase();
+    let wanted = folded(choice);
     let is_meant = |name: &str| {
         [name, shortened(name).trim_end()]
             .iter()
-            .any(|name| name.to_lowercase() == wanted)
+            .any(|name| folded(name) == wanted)
     };
     let named = Vec::from_iter(
         (1..=names.len()).filter(|number| !wanted.is_empty() && is_meant(names[number - 1])),

@@ -1,15 +1,21 @@
 //! A score's pitched notes as they sound, with their bends and pedals.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::Result;
+use untutti_engine::PartsBy;
 
-use super::controls::Controls;
+use super::controls::{Controls, NEVER};
+use super::parts::switched_off_tracks;
 use super::pitched::{Pitched, pitched_notes};
 use super::strands::Strands;
-use crate::score::{check_event_count, lifted_key, struck_key};
+use crate::score::Lane;
 use crate::span::Span;
 use crate::{Dealing, Score};
+
+/// A pedal that the file never lifts holds its notes for this long past the end. The engine ends
+/// them sooner once they have died away.
+const LAST_RINGING_SECONDS: f64 = 8.0;
 
 /// A pitched note as it sounds.
 #[derive(Clone, Copy)]
@@ -22,77 +28,120 @@ pub struct Sound {
     pub damped_seconds: f64,
 }
 
+/// How a sound is played.
+#[derive(Clone, Copy)]
+pub(super) struct Stroke {
+    /// With its channel's coarse tuning.
+    pub key: i32,
+    pub lifted_seconds: f64,
+    /// When it is damped, or its key is struck again.
+    pub end_seconds: f64,
+}
+
 pub struct Performance {
-    /// In the order in which they start.
+    /// In the order in which they start. Tracks that are switched off have none.
     pub sounds: Vec<Sound>,
     /// For each file.
     pub(super) drum_notes: Vec<usize>,
     /// For each sound.
-    pub(super) notes: Vec<Pitched>,
+    pub(super) strokes: Vec<Stroke>,
+    notes: Vec<Pitched>,
     pub(super) strands: Strands,
     /// For each strand.
     pub(super) controls: Vec<Controls>,
+    pub(super) switched_off_tracks: BTreeSet<usize>,
+    /// In MPE a lifted key gives its channel up to the next note.
+    bends_end_with_key: bool,
 }
 
 impl Performance {
     pub fn new(score: &Score, dealing: &Dealing) -> Result<Self> {
-        let (notes, drum_notes) = pitched_notes(score, dealing)?;
+        let (mut notes, drum_notes) = pitched_notes(score, dealing)?;
+        // Before any notes are left out, so that the other parts keep their numbers.
         let strands = Strands::new(score, &notes, dealing);
-        let mut controls =
-            vec![Controls::new(dealing.settings.bend_range_semitones); strands.firsts().len()];
-        let mut deliveries = 0;
-        for (index, lane, message) in score.channel_messages() {
-            let reached = &mut controls[strands.reached_by(lane, message)];
-            deliveries += reached.len();
-            check_event_count(deliveries)?;
-            if struck_key(message).or(lifted_key(message)).is_none() {
-                reached
-                    .iter_mut()
-                    .for_each(|controls| controls.hear(score.entries[index].seconds, message));
-            }
-        }
-        let mut next_starts = BTreeMap::new();
-        let mut sounds = Vec::from_iter(notes.iter().rev().map(|pitched| {
-            let Span { note, lane, .. } = pitched.span;
-            let strand = strands.of(lane);
-            let middle_seconds = note.start_seconds.midpoint(note.end_seconds);
-            let detune_semitones =
-                pitched.detune_at(middle_seconds) + controls[strand].detune_at(middle_seconds);
-            // The pedal holds a key only until it is struck again.
-            let latest_seconds = next_starts
-                .insert((strand, note.key), note.start_seconds)
-                .unwrap_or(score.files[lane.device.file].end_seconds);
-            Sound {
-                span: pitched.span,
-                strand,
-                semitones: f32::from(note.key) + detune_semitones,
-                damped_seconds: controls[strand]
-                    .damped_seconds(note.end_seconds)
-                    .min(latest_seconds)
-                    .max(note.end_seconds),
-            }
-        }));
-        sounds.reverse();
-        Ok(Self {
-            sounds,
+        let off = switched_off_tracks(score, dealing)?;
+        notes.retain(|note| !off.contains(&note.span.lane.track));
+        // What such a track sends to the channels of others still sets those up.
+        let is_heard = |lane: Lane| {
+            !off.contains(&lane.track) || strands.lanes().binary_search(&lane).is_err()
+        };
+        let mut performance = Self {
+            controls: Controls::read(score, &strands, &dealing.settings, is_heard)?,
+            sounds: Vec::with_capacity(notes.len()),
+            strokes: Vec::with_capacity(notes.len()),
             drum_notes,
             notes,
             strands,
-            controls,
-        })
+            switched_off_tracks: off,
+            bends_end_with_key: dealing.settings.parts_by == PartsBy::Mpe,
+        };
+        performance.play(score, dealing.settings.parts_by == PartsBy::Voice);
+        Ok(performance)
+    }
+
+    fn play(&mut self, score: &Score, has_unisons: bool) {
+        let holds = self.holds(has_unisons);
+        for (pitched, (lifted, struck_again)) in self.notes.iter().zip(holds) {
+            let span @ Span { note, lane, .. } = pitched.span;
+            let strand = self.strands.of(lane);
+            let controls = &self.controls[strand];
+            let last_seconds = score.files[lane.device.file].end_seconds;
+            let seconds = |entry: usize| score.entries.get(entry).map(|entry| entry.seconds);
+            let end_seconds = seconds(controls.damping(span.entry, lifted, struck_again));
+            let key = i32::from(note.key) + controls.coarse_tuning_semitones(span.entry);
+            let middle_seconds = note.start_seconds.midpoint(note.end_seconds);
+            let detune_semitones =
+                pitched.detune_at(middle_seconds) + controls.detune_at(middle_seconds);
+            self.sounds.push(Sound {
+                span,
+                strand,
+                semitones: key as f32 + detune_semitones,
+                damped_seconds: end_seconds.unwrap_or(last_seconds).max(note.end_seconds),
+            });
+            self.strokes.push(Stroke {
+                key,
+                lifted_seconds: seconds(lifted).unwrap_or(last_seconds),
+                end_seconds: end_seconds.unwrap_or(last_seconds + LAST_RINGING_SECONDS),
+            });
+        }
+    }
+
+    /// For each note, the entries that lift its key and that strike it again. A key that is struck
+    /// while it is down stays down until both notes have had their note-offs.
+    fn holds(&self, has_unisons: bool) -> Vec<(usize, usize)> {
+        let mut holds = Vec::<(usize, usize)>::with_capacity(self.notes.len());
+        let mut latest = BTreeMap::new();
+        for Pitched { span, .. } in &self.notes {
+            let strand = self.strands.of(span.lane);
+            let note_off = span.end_entry.unwrap_or(NEVER);
+            let mut lifted = self.controls[strand].lifting(span.entry, note_off);
+            if let Some(earlier) = latest.insert((strand, span.note.key), holds.len()) {
+                let (earlier_lifted, struck_again) = &mut holds[earlier];
+                if !has_unisons || *earlier_lifted < span.entry {
+                    *struck_again = span.entry;
+                    lifted = lifted.max(*earlier_lifted);
+                }
+            }
+            holds.push((lifted, NEVER));
+        }
+        holds
     }
 
     /// Each time at which a sound leaves its key or moves again, and by how many semitones it is
     /// then off. They are not in order.
     pub(super) fn tunings(&self, index: usize) -> impl Iterator<Item = (f64, f32)> {
-        let (pitched, sound) = (&self.notes[index], &self.sounds[index]);
-        let (controls, start_seconds) =
-            (&self.controls[sound.strand], sound.span.note.start_seconds);
+        let (pitched, stroke) = (&self.notes[index], &self.strokes[index]);
+        let controls = &self.controls[self.sounds[index].strand];
+        let start_seconds = pitched.span.note.start_seconds;
+        let until_seconds = match self.bends_end_with_key {
+            true => stroke.lifted_seconds.min(stroke.end_seconds),
+            false => stroke.end_seconds,
+        };
         let detune_at = |seconds| pitched.detune_at(seconds) + controls.detune_at(seconds);
         let first = (detune_at(start_seconds) != 0.0).then_some(start_seconds);
         first
             .into_iter()
-            .chain(controls.changes(start_seconds, sound.damped_seconds))
+            .chain(controls.changes(start_seconds, until_seconds))
             .chain(pitched.retunings.iter().map(|retuning| retuning.0))
             .map(move |seconds| (seconds, detune_at(seconds)))
     }

@@ -1,4 +1,4 @@
-//! Picks out the notes that have a pitch: no drums, and no key switches.
+//! Picks out the notes that have a pitch: no drums, key switches or games' markers.
 
 use std::collections::{BTreeMap, VecDeque};
 
@@ -36,7 +36,7 @@ pub fn pitched_notes(
         let synthesiser = synthesisers.entry(device).or_insert_with(Synthesiser::new);
         match entry.message {
             Message::Channel { channel, message } => synthesiser.hear(channel, message),
-            Message::SystemExclusive(ref bytes) => synthesiser.hear_exclusive(bytes),
+            Message::SystemExclusive(ref bytes) => drop(synthesiser.hear_exclusive(bytes)),
             Message::Text { .. } => {}
         }
         let key_tuning = |span: &Span| {
@@ -79,9 +79,9 @@ pub fn pitched_notes(
             check_event_count(retunings)?;
         }
     }
-    match score.cast {
-        Some(_) => notes.retain(|note| !score.entries[note.span.entry].is_unpitched),
-        None => leave_out_key_switches(&mut notes, score, dealing),
+    notes.retain(|note| !score.entries[note.span.entry].is_unpitched);
+    if score.cast.is_none() {
+        leave_out_key_switches(&mut notes, score, dealing);
     }
     Ok((notes, drum_notes))
 }

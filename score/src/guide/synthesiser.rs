@@ -4,44 +4,64 @@
 use midly::MidiMessage;
 
 use super::key_tuning::KeyTuning;
-use crate::score::{CHANNELS, KEYS_PER_OCTAVE};
+use super::maker_messages::{PlayerSetting, Setting, from_middle, settings};
+use crate::score::{CHANNELS, DRUM_CHANNEL, KEYS_PER_OCTAVE};
 
-const DRUM_CHANNEL: usize = crate::score::DRUM_CHANNEL as usize;
 const BANK_SELECT: u8 = 0;
 /// General MIDI 2's banks, and those of Yamaha's XG for drums and sound effects.
 const DRUM_BANK: u8 = 120;
 const MELODY_BANK: u8 = 121;
 const XG_DRUM_BANKS: [u8; 2] = [126, 127];
+/// What a reset brings back.
+const USUAL_BEND_SEMITONES: i8 = 2;
 
 pub struct Synthesiser {
-    plays_drums: [bool; CHANNELS],
+    players: [Player; CHANNELS],
     is_xg: bool,
     fine_semitones: f32,
     coarse_semitones: f32,
-    /// For each channel and each key of the octave, from C.
-    scale_semitones: [[f32; KEYS_PER_OCTAVE]; CHANNELS],
     key_tuning: KeyTuning,
+}
+
+/// What GS and XG call a part.
+#[derive(Clone, Copy, Default)]
+struct Player {
+    channel: u8,
+    plays_drums: bool,
+    shift_semitones: f32,
+    /// For each key of the octave, from C.
+    scale_semitones: [f32; KEYS_PER_OCTAVE],
+    /// SysEx has set it.
+    has_bend_range: bool,
 }
 
 impl Synthesiser {
     pub fn new() -> Self {
         Self {
-            plays_drums: std::array::from_fn(|channel| channel == DRUM_CHANNEL),
+            players: std::array::from_fn(|index| Player {
+                channel: index as u8,
+                plays_drums: index == usize::from(DRUM_CHANNEL),
+                ..Player::default()
+            }),
             is_xg: false,
             fine_semitones: 0.0,
             coarse_semitones: 0.0,
-            scale_semitones: Default::default(),
             key_tuning: KeyTuning::default(),
         }
     }
 
     pub fn plays_drums(&self, channel: u8) -> bool {
-        self.plays_drums[usize::from(channel)]
+        self.players[self.player_of(channel)].plays_drums
     }
 
     pub fn detune_semitones(&self, channel: u8, key: u8) -> f32 {
-        let scale = self.scale_semitones[usize::from(channel)][usize::from(key) % KEYS_PER_OCTAVE];
-        self.coarse_semitones + self.fine_semitones + scale
+        let player = &self.players[self.player_of(channel)];
+        let scale_semitones = player.scale_semitones[usize::from(key) % KEYS_PER_OCTAVE];
+        self.master_semitones() + player.shift_semitones + scale_semitones
+    }
+
+    pub fn master_semitones(&self) -> f32 {
+        self.coarse_semitones + self.fine_semitones
     }
 
     pub fn key_tuning(&self) -> &KeyTuning {
@@ -53,36 +73,23 @@ impl Synthesiser {
         if let MidiMessage::Controller { controller, value } = message
             && controller == BANK_SELECT
         {
-            let (channel, bank) = (usize::from(channel), value.as_int());
-            let is_drum_bank = bank == DRUM_BANK || (self.is_xg && XG_DRUM_BANKS.contains(&bank));
-            // Many files select bank 0 everywhere, and still mean drums on channel 10.
-            let stays = self.plays_drums[channel]
-                && bank != MELODY_BANK
-                && (!self.is_xg || channel == DRUM_CHANNEL);
-            self.plays_drums[channel] = is_drum_bank || stays;
+            self.select_bank(self.player_of(channel), value.as_int());
         }
     }
 
-    /// The first byte names the maker, or is 7E or 7F for everybody. The second is a device number.
-    pub fn hear_exclusive(&mut self, bytes: &[u8]) {
+    /// Returns the bend ranges that the message sets, each with its channel.
+    pub fn hear_exclusive(&mut self, bytes: &[u8]) -> Vec<(u8, i8)> {
         self.key_tuning.hear_exclusive(bytes);
+        let mut ranges = Vec::new();
+        // The first byte is 7E or 7F for all makers. The second is a device number.
         match *bytes {
-            // General MIDI 1 or 2 on, and Roland's GS reset.
-            [0x7e, _, 0x09, 1 | 3, ..] | [0x41, _, 0x42, 0x12, 0x40, 0, 0x7f, ..] => {
-                *self = Self::new()
-            }
-            // XG on.
-            [0x43, _, 0x4c, 0, 0, 0x7e, ..] => {
-                *self = Self {
-                    is_xg: true,
-                    ..Self::new()
-                }
-            }
+            // General MIDI 1 or 2 on.
+            [0x7e, _, 0x09, 1 | 3, ..] => self.set(Setting::Reset { is_xg: false }, &mut ranges),
             // Master tuning.
             [0x7f, _, 0x04, 0x03, low, high, ..] => {
                 self.fine_semitones = fine_semitones(&[high, low])
             }
-            [0x7f, _, 0x04, 0x04, _, high, ..] => self.coarse_semitones = from_middle(high),
+            [0x7f, _, 0x04, 0x04, _, high, ..] => self.coarse_semitones = from_middle(high).into(),
             // Scale tuning, with one or two bytes for each key, for the channels in a mask.
             [
                 0x7e | 0x7f,
@@ -95,69 +102,78 @@ impl Synthesiser {
                 ref keys @ ..,
             ] => {
                 let mask = u32::from(high) << 14 | u32::from(middle) << 7 | u32::from(low);
-                for channel in (0..CHANNELS).filter(|channel| mask >> channel & 1 == 1) {
-                    self.tune_scale(channel, 0, keys.chunks_exact(usize::from(form - 7)));
+                for channel in (0..CHANNELS as u8).filter(|channel| mask >> channel & 1 == 1) {
+                    let scale = &mut self.players[self.player_of(channel)].scale_semitones;
+                    for (semitones, bytes) in
+                        scale.iter_mut().zip(keys.chunks_exact((form - 7).into()))
+                    {
+                        *semitones = fine_semitones(bytes);
+                    }
                 }
             }
-            // The parameters of one GS part, followed by a checksum and the end mark.
-            [
-                0x41,
-                _,
-                0x42,
-                0x12,
-                0x40,
-                block @ 0x10..0x20,
-                address,
-                ref values @ ..,
-                _,
-                _,
-            ] => {
-                self.set_gs_part(usize::from(block & 0xf), address, values);
+            _ => (settings(bytes).into_iter()).for_each(|setting| self.set(setting, &mut ranges)),
+        }
+        ranges.retain(|range| usize::from(range.0) < CHANNELS);
+        ranges
+    }
+
+    /// Of several that listen to a channel, its own comes first.
+    fn player_of(&self, channel: u8) -> usize {
+        let mut indices = [channel.into()].into_iter().chain(0..CHANNELS);
+        let listening = indices.find(|&index| self.players[index].channel == channel);
+        listening.unwrap_or(channel.into())
+    }
+
+    fn set(&mut self, setting: Setting, ranges: &mut Vec<(u8, i8)>) {
+        match setting {
+            Setting::Reset { is_xg } => {
+                let bent = self.players.iter().filter(|it| it.has_bend_range);
+                ranges.extend(bent.map(|player| (player.channel, USUAL_BEND_SEMITONES)));
+                *self = Self {
+                    is_xg,
+                    ..Self::new()
+                }
             }
-            _ => {}
-        }
-    }
-
-    fn set_gs_part(&mut self, block: usize, address: u8, values: &[u8]) {
-        // GS counts the drum channel first, and then the others.
-        let channel = match block {
-            0 => DRUM_CHANNEL,
-            1..=DRUM_CHANNEL => block - 1,
-            _ => block,
-        };
-        match (address, values) {
-            (0x15, [drum_map, ..]) => self.plays_drums[channel] = *drum_map > 0,
-            (0x40..0x4c, _) => {
-                self.tune_scale(channel, usize::from(address - 0x40), values.chunks(1))
+            Setting::MasterTuning { semitones } => self.fine_semitones = semitones,
+            Setting::MasterShift { semitones } => self.coarse_semitones = semitones,
+            Setting::Player(index, setting) => {
+                let player = &mut self.players[index];
+                match setting {
+                    PlayerSetting::Channel(channel) => player.channel = channel,
+                    PlayerSetting::PlaysDrums(plays_drums) => player.plays_drums = plays_drums,
+                    PlayerSetting::Shift { semitones } => player.shift_semitones = semitones,
+                    PlayerSetting::Scale { key, semitones } => {
+                        player.scale_semitones[key] = semitones
+                    }
+                    PlayerSetting::BendRange { semitones } => {
+                        player.has_bend_range = true;
+                        ranges.push((player.channel, semitones));
+                    }
+                    PlayerSetting::Bank(bank) => {
+                        self.is_xg = true;
+                        self.select_bank(index, bank);
+                    }
+                }
             }
-            _ => {}
         }
     }
 
-    fn tune_scale<'a>(
-        &mut self,
-        channel: usize,
-        first_key: usize,
-        keys: impl Iterator<Item = &'a [u8]>,
-    ) {
-        for (semitones, bytes) in self.scale_semitones[channel][first_key..]
-            .iter_mut()
-            .zip(keys)
-        {
-            *semitones = fine_semitones(bytes);
-        }
+    fn select_bank(&mut self, index: usize, bank: u8) {
+        let is_drum_bank = bank == DRUM_BANK || (self.is_xg && XG_DRUM_BANKS.contains(&bank));
+        let player = &mut self.players[index];
+        // Many files select bank 0 everywhere, and still mean drums on channel 10.
+        let stays = player.plays_drums
+            && bank != MELODY_BANK
+            && (!self.is_xg || index == usize::from(DRUM_CHANNEL));
+        player.plays_drums = is_drum_bank || stays;
     }
-}
-
-fn from_middle(byte: u8) -> f32 {
-    f32::from(byte) - 64.0
 }
 
 /// One byte counts cents. Two bytes span a semitone each way.
 fn fine_semitones(bytes: &[u8]) -> f32 {
     match *bytes {
-        [cents] => from_middle(cents) / 100.0,
-        [high, low] => (from_middle(high) + f32::from(low) / 128.0) / 64.0,
+        [cents] => f32::from(from_middle(cents)) / 100.0,
+        [high, low] => (f32::from(from_middle(high)) + f32::from(low) / 128.0) / 64.0,
         _ => 0.0,
     }
 }

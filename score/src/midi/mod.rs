@@ -1,6 +1,11 @@
 //! Standard MIDI Files.
 
+mod bars;
+mod bend_ranges;
 mod chunks;
+mod conductor;
+mod game;
+mod grid;
 pub mod mark;
 mod read;
 mod track;

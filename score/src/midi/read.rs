@@ -2,10 +2,13 @@
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::DEFAULT_BEAT_MICROSECONDS;
+use super::bars::Signatures;
 use super::chunks::{Bytes, CutShort, TrackChunk, unwrap_riff};
 use super::track::{Item, TrackReader};
+use super::{DEFAULT_BEAT_MICROSECONDS, bend_ranges, game};
 use crate::score::{Entry, File, Message, Track, check_event_count};
+use crate::tempo_map::TempoMap;
+use crate::text::guessed_encoding;
 use crate::{Score, Warning};
 
 /// A symphony takes about one megabyte.
@@ -16,6 +19,8 @@ const SEQUENTIAL_TYPE: u16 = 2;
 const MOST_TRACKS: usize = u16::MAX as usize;
 /// As many as a port message can tell apart.
 const MOST_PORTS: usize = 128;
+/// With this in its division, a file counts frames and not beats.
+const SMPTE_BIT: u16 = 0x8000;
 
 /// The tracks that have been read so far. Until all tempos are known, the entries' times are ticks.
 #[derive(Default)]
@@ -23,6 +28,7 @@ struct Reading<'a> {
     entries: Vec<Entry>,
     /// Ticks, and the microseconds of a beat from there on.
     tempos: Vec<(f64, u32)>,
+    signatures: Signatures,
     names: Vec<&'a [u8]>,
     device_names: Vec<&'a [u8]>,
     end_tick: f64,
@@ -72,17 +78,20 @@ pub fn read(bytes: &[u8]) -> Result<Score> {
     }
     let is_lost = reading.is_cut_short || reading.names.len() < stated;
     ensure!(!is_lost || !reading.entries.is_empty(), CutShort);
-    let file = File {
-        end_seconds: reading.set_times(division)?,
+    let (tempo_map, tracks) = (reading.set_times(division)?, tracks(&reading.names));
+    let markers = game::mark_unpitched(&tracks, &mut reading.entries);
+    let mut file = File {
+        end_seconds: tempo_map.seconds_at(reading.end_tick),
         lined_up_tuning_hz: reading.lined_up_tuning_hz,
-        faults: reading.faults(stated),
+        faults: reading.faults(stated, markers),
         ..File::default()
     };
-    Ok(Score::of_one_file(
-        file,
-        tracks(&reading.names),
-        reading.entries,
-    ))
+    if division & SMPTE_BIT == 0 {
+        file.beats = (reading.signatures).beats(division.into(), reading.end_tick, &tempo_map);
+    }
+    let mut score = Score::of_one_file(file, tracks, reading.entries);
+    bend_ranges::restate(&mut score)?;
+    Ok(score)
 }
 
 impl<'a> Reading<'a> {
@@ -116,10 +125,12 @@ impl<'a> Reading<'a> {
                 Item::Port(_) => is_numbered = true,
                 Item::Tempo { beat_microseconds } => self.tempos.push((tick, beat_microseconds)),
                 Item::LinedUp { tuning_hz } => self.lined_up_tuning_hz = Some(tuning_hz),
+                Item::Metre(metre) => self.signatures.add_metre(tick, metre),
+                Item::Key(key) => self.signatures.add_key(tick, self.names.len(), key),
                 Item::End => break true,
                 Item::DeviceName(_) | Item::Other => {}
             }
-            check_event_count(self.entries.len() + self.tempos.len())?;
+            check_event_count(self.entries.len() + self.tempos.len() + self.signatures.count())?;
         };
         self.is_cut_short = is_last && !has_end;
         self.wrong_lengths += usize::from(!chunk.has_true_length && !self.is_cut_short);
@@ -143,8 +154,8 @@ impl<'a> Reading<'a> {
     }
 
     /// `division` is ticks to the beat or, with its top bit set, SMPTE frames and ticks to the
-    /// frame. Returns where the file ends.
-    fn set_times(&mut self, division: u16) -> Result<f64> {
+    /// frame.
+    fn set_times(&mut self, division: u16) -> Result<TempoMap> {
         let [frames, frame_ticks] = division.to_be_bytes();
         let frames_hz = match frames as i8 {
             0.. => None,
@@ -159,7 +170,7 @@ impl<'a> Reading<'a> {
             Some(frames_hz) => 1.0 / (frames_hz * f64::from(frame_ticks)),
             None => f64::from(beat_microseconds) * 1e-6 / f64::from(division),
         };
-        let mut tick_seconds = tick_seconds_at(DEFAULT_BEAT_MICROSECONDS);
+        let tick_seconds = tick_seconds_at(DEFAULT_BEAT_MICROSECONDS);
         ensure!(
             tick_seconds.is_finite(),
             "its header has a time division of zero"
@@ -170,22 +181,17 @@ impl<'a> Reading<'a> {
         );
         self.tempos.sort_by(|a, b| a.0.total_cmp(&b.0));
         self.entries.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
-        let mut tempos = self.tempos.iter().peekable();
-        let (mut since_tick, mut since_seconds) = (0.0, 0.0);
-        let mut seconds_at = |tick: f64| {
-            while let Some(&(change, beat_microseconds)) = tempos.next_if(|tempo| tempo.0 <= tick) {
-                since_seconds += (change - since_tick) * tick_seconds;
-                (since_tick, tick_seconds) = (change, tick_seconds_at(beat_microseconds));
-            }
-            since_seconds + (tick - since_tick) * tick_seconds
-        };
-        for entry in &mut self.entries {
-            entry.seconds = seconds_at(entry.seconds);
+        let mut tempo_map = TempoMap::new(tick_seconds);
+        for &(tick, beat_microseconds) in &self.tempos {
+            tempo_map.change(tick, tick_seconds_at(beat_microseconds));
         }
-        Ok(seconds_at(self.end_tick))
+        for entry in &mut self.entries {
+            entry.seconds = tempo_map.seconds_at(entry.seconds);
+        }
+        Ok(tempo_map)
     }
 
-    fn faults(&self, stated: usize) -> Vec<Warning> {
+    fn faults(&self, stated: usize, markers: usize) -> Vec<Warning> {
         let (values, lengths, found) =
             (self.values_above_127, self.wrong_lengths, self.names.len());
         [
@@ -193,6 +199,7 @@ impl<'a> Reading<'a> {
             (lengths > 0).then_some(Warning::TrackLengths { count: lengths }),
             self.is_cut_short.then_some(Warning::CutShort),
             (found != stated).then_some(Warning::TrackCount { stated, found }),
+            (markers > 0).then_some(Warning::GameMarkers { count: markers }),
         ]
         .into_iter()
         .flatten()
@@ -202,10 +209,8 @@ impl<'a> Reading<'a> {
 
 /// A MIDI file does not say how its text is encoded, so that is guessed from all names together.
 fn tracks(names: &[&[u8]]) -> Vec<Track> {
-    let mut detector = chardetng::EncodingDetector::new(chardetng::Iso2022JpDetection::Deny);
     let given = Vec::from_iter(names.iter().copied().filter(|name| !name.is_empty()));
-    detector.feed(&given.join(&b' '), true);
-    let encoding = detector.guess(None, chardetng::Utf8Detection::Allow);
+    let encoding = guessed_encoding(&given.join(&b' '));
     let track = |&bytes: &&[u8]| Track {
         file: 0,
         name: encoding.decode(bytes).0.trim_matches([' ', '\0']).into(),

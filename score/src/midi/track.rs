@@ -8,6 +8,7 @@ use midly::live::LiveEvent;
 
 use super::chunks::Bytes;
 use super::mark;
+use crate::beats::{Key, Metre};
 use crate::score::Message;
 
 const TRACK_NAME: u8 = 0x03;
@@ -17,6 +18,8 @@ const DEVICE_NAME: u8 = 0x09;
 const PORT: u8 = 0x21;
 const END_OF_TRACK: u8 = 0x2f;
 const TEMPO: u8 = 0x51;
+const TIME_SIGNATURE: u8 = 0x58;
+const KEY_SIGNATURE: u8 = 0x59;
 const SEQUENCER_SPECIFIC: u8 = 0x7f;
 const HIGHEST_VALUE: u8 = 127;
 
@@ -29,6 +32,8 @@ pub enum Item<'a> {
     Tempo {
         beat_microseconds: u32,
     },
+    Metre(Metre),
+    Key(Key),
     LinedUp {
         tuning_hz: f32,
     },
@@ -115,6 +120,12 @@ impl<'a> TrackReader<'a> {
             (TEMPO, _) => Item::Tempo {
                 beat_microseconds: Bytes(data).number(3)?,
             },
+            (TIME_SIGNATURE, &[beats, unit_power, ..]) => {
+                Metre::new(beats, unit_power).map_or(Item::Other, Item::Metre)
+            }
+            (KEY_SIGNATURE, &[sharps, mode, ..]) => {
+                Key::new(sharps as i8, mode == 1).map_or(Item::Other, Item::Key)
+            }
             (SEQUENCER_SPECIFIC, _) => {
                 mark::decode(data).map_or(Item::Other, |tuning_hz| Item::LinedUp { tuning_hz })
             }

@@ -4,12 +4,10 @@ use anyhow::{Result, ensure};
 use midly::num::u28;
 use midly::{Format, Header, MetaMessage, Smf, Timing, TrackEvent, TrackEventKind};
 
-use super::{DEFAULT_BEAT_MICROSECONDS, mark};
+use super::conductor::{Conductor, QUARTER_TICKS};
+use super::mark;
 use crate::Score;
 use crate::score::Message;
-
-/// What most sequencers use. A tick is then about half a millisecond.
-const BEAT_TICKS: u16 = 960;
 
 #[derive(Clone, Default)]
 struct TrackWriter<'a> {
@@ -27,8 +25,13 @@ impl<'a> TrackWriter<'a> {
 }
 
 pub fn write(score: &Score) -> Result<Vec<u8>> {
+    // Files that play together have the same bars.
+    let barred = score.files.iter().find(|file| !file.beats.is_empty());
+    let barred = barred.filter(|_| score.cast.is_none());
+    let conductor = Conductor::new(barred.map_or(&[], |file| &file.beats));
+    let last_tick = conductor.messages.last().map_or(0, |message| message.0);
     ensure!(
-        tick(score.end_seconds()) <= u28::max_value().as_int(),
+        conductor.tick(score.end_seconds()).max(last_tick) <= u28::max_value().as_int(),
         "the score is too long for a MIDI file"
     );
     let mark = score.lined_up_tuning_hz().map(mark::encode);
@@ -41,8 +44,13 @@ pub fn write(score: &Score) -> Result<Vec<u8>> {
             );
         }
     }
-    let tempo = MetaMessage::Tempo(DEFAULT_BEAT_MICROSECONDS.into());
-    writers[0].add(0, TrackEventKind::Meta(tempo));
+    let mut conducting = conductor.messages.iter().peekable();
+    let mut conduct = |first: &mut TrackWriter<'_>, until_tick: u32| {
+        while let Some(&(tick, message)) = conducting.next_if(|message| message.0 <= until_tick) {
+            first.add(tick, TrackEventKind::Meta(message));
+        }
+    };
+    conduct(&mut writers[0], 0);
     if let Some(mark) = &mark {
         let mark = MetaMessage::SequencerSpecific(mark);
         writers[0].add(0, TrackEventKind::Meta(mark));
@@ -58,7 +66,11 @@ pub fn write(score: &Score) -> Result<Vec<u8>> {
     }
     let has_ports = first_ports[score.files.len()] > 1;
     for entry in &score.entries {
-        let (writer, tick) = (&mut writers[entry.track], tick(entry.seconds));
+        let tick = conductor.tick(entry.seconds);
+        if entry.track == 0 {
+            conduct(&mut writers[0], tick);
+        }
+        let writer = &mut writers[entry.track];
         let port = first_ports[score.tracks[entry.track].file].saturating_add(entry.port);
         if has_ports && writer.port != Some(port) {
             let from = writer.port.replace(port).map_or(0, |_| tick);
@@ -79,9 +91,10 @@ pub fn write(score: &Score) -> Result<Vec<u8>> {
         };
         writer.add(tick, kind);
     }
+    conduct(&mut writers[0], last_tick);
     let mut file = Smf::new(Header::new(
         Format::Parallel,
-        Timing::Metrical(BEAT_TICKS.into()),
+        Timing::Metrical(QUARTER_TICKS.into()),
     ));
     for mut writer in writers {
         writer.add(writer.tick, TrackEventKind::Meta(MetaMessage::EndOfTrack));
@@ -90,8 +103,4 @@ pub fn write(score: &Score) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     file.write_std(&mut bytes)?;
     Ok(bytes)
-}
-
-fn tick(seconds: f64) -> u32 {
-    (seconds * 1e6 / f64::from(DEFAULT_BEAT_MICROSECONDS) * f64::from(BEAT_TICKS)).round() as u32
 }

@@ -4,16 +4,20 @@ use std::borrow::Cow;
 use std::io::{Cursor, Read};
 
 use anyhow::{Context, Result, bail, ensure};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_8};
 use quick_xml::events::Event;
 use zip::ZipArchive;
 
-use super::xml::{Reader, excerpt};
+use super::xml::Reader;
 use crate::LARGEST_FILE_MEGABYTES;
+use crate::foreign::Foreign;
+use crate::text::{evident_encoding, excerpt};
 
 const ZIP_MARK: &[u8] = b"PK\x03\x04";
 /// It names the archive's score.
 const CONTAINER_PATH: &str = "META-INF/container.xml";
+/// It has a few lines.
+const LARGEST_CONTAINER_MEGABYTES: usize = 1;
 
 pub fn is_xml_or_zip(bytes: &[u8]) -> bool {
     let mark_bytes = Encoding::for_bom(bytes).map_or(0, |(_, length)| length);
@@ -31,31 +35,34 @@ pub fn unpack(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
     }
     let mut archive = ZipArchive::new(Cursor::new(bytes)).context("it is a damaged zip archive")?;
     let names = Vec::from_iter(archive.file_names().flatten().map(Cow::into_owned));
-    let named = match names.iter().any(|name| name == CONTAINER_PATH) {
-        true => root_path(&decode(&extract(&mut archive, CONTAINER_PATH)?)?)?,
-        false => None,
-    };
+    let mut named = None;
+    if names.iter().any(|name| name == CONTAINER_PATH) {
+        let container = extract(&mut archive, CONTAINER_PATH, LARGEST_CONTAINER_MEGABYTES)?;
+        named = root_path(&decode(&container)?)?;
+    }
+    // An archive may also carry the file that its MusicXML was made from.
+    let mut members = named.iter().chain(names.iter().filter(|_| named.is_none()));
+    if let Some(foreign) = members.find_map(|name| Foreign::of_zip_member(name)) {
+        bail!(foreign);
+    }
     let is_score = |name: &&String| {
         !name.starts_with("META-INF/")
             && !name.starts_with("__MACOSX/")
             && (name.ends_with(".xml") || name.ends_with(".musicxml"))
     };
     let path = named.as_ref().or(names.iter().find(is_score));
-    extract(
-        &mut archive,
-        path.context("it is a zip archive without a MusicXML score")?,
-    )
-    .map(Cow::Owned)
+    let path = path.context("it is a zip archive without a MusicXML score")?;
+    extract(&mut archive, path, LARGEST_FILE_MEGABYTES).map(Cow::Owned)
 }
 
-fn extract(archive: &mut ZipArchive<Cursor<&[u8]>>, path: &str) -> Result<Vec<u8>> {
+fn extract(
+    archive: &mut ZipArchive<Cursor<&[u8]>>,
+    path: &str,
+    megabytes: usize,
+) -> Result<Vec<u8>> {
     let failed = || format!("its file \"{}\" cannot be unpacked", excerpt(path));
     let file = archive.by_name(path).with_context(failed)?;
-    let (largest, stated, mut bytes) = (
-        (LARGEST_FILE_MEGABYTES as u64) << 20,
-        file.size(),
-        Vec::new(),
-    );
+    let (largest, stated, mut bytes) = ((megabytes as u64) << 20, file.size(), Vec::new());
     // The stated size may be a lie.
     if stated <= largest {
         file.take(largest + 1)
@@ -64,13 +71,14 @@ fn extract(archive: &mut ZipArchive<Cursor<&[u8]>>, path: &str) -> Result<Vec<u8
     }
     ensure!(
         stated.max(bytes.len() as u64) <= largest,
-        "it unpacks to more than {LARGEST_FILE_MEGABYTES} MB, the limit for a score"
+        "its file \"{}\" unpacks to more than {megabytes} MB, which is the limit",
+        excerpt(path)
     );
     Ok(bytes)
 }
 
 fn root_path(container: &str) -> Result<Option<String>> {
-    let mut reader = Reader::new(container);
+    let mut reader = Reader::new(container, &|| false);
     let Some(root) = reader.next_child()? else {
         return Ok(None);
     };
@@ -85,13 +93,8 @@ fn root_path(container: &str) -> Result<Option<String>> {
 
 /// By the byte order mark, the shape of the first character or the declaration, in that order.
 pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
-    let encoding = match bytes {
-        [0, _, ..] => UTF_16BE,
-        [_, 0, ..] => UTF_16LE,
-        _ if Encoding::for_bom(bytes).is_some() => UTF_8,
-        _ => declared_encoding(bytes)?,
-    };
-    // This lets a byte order mark overrule the encoding. What it cannot decode is only ever a name.
+    let encoding = evident_encoding(bytes).map_or_else(|| declared_encoding(bytes), Ok)?;
+    // What cannot be decoded is only ever a name.
     Ok(encoding.decode(bytes).0)
 }
 

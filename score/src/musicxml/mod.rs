@@ -1,12 +1,12 @@
-//! MusicXML, plain or compressed. `container` finds its text, `measure` reads what is written,
-//! `order` unrolls the repeats and `perform` plays the result into a score.
+//! MusicXML, plain or compressed. `container` finds its text, `reading` takes in what is written,
+//! `form` unrolls the repeats and `playing` plays the result into a score.
 
 mod container;
-mod direction;
-mod jumps;
-mod measure;
-mod order;
-mod perform;
+mod form;
+mod playing;
+mod reading;
+mod times;
+mod written;
 mod xml;
 
 use std::collections::BTreeMap;
@@ -14,117 +14,133 @@ use std::collections::BTreeMap;
 use anyhow::{Context, Result, bail, ensure};
 
 use crate::Score;
-use crate::score::{HIGHEST_KEY, check_event_count};
+use crate::foreign::Foreign;
+use crate::score::check_event_count;
 pub use container::is_xml_or_zip;
-use measure::{Measure, MeasureReader};
+use reading::{PartReader, first_divisions};
 use xml::{Element, Reader};
 
 /// The largest orchestras have a tenth of this.
 const MOST_PARTS: usize = 1_000;
+/// In all parts together. Real ones would not fit in the largest file.
+const MOST_WRITTEN_MEASURES: usize = 500_000;
 
-/// One instrument's music.
-#[derive(Default)]
-struct Part {
-    name: String,
-    /// The General MIDI program, from 0.
-    program: Option<u8>,
-    reader: MeasureReader,
-    measures: Vec<Measure>,
-}
-
+/// The parts, as far as they are read.
 #[derive(Default)]
 struct Parts {
     /// In the order of the part list.
-    all: Vec<Part>,
+    all: Vec<PartReader>,
     indices: BTreeMap<String, usize>,
+    measures: usize,
     events: usize,
 }
 
-pub fn read(bytes: &[u8]) -> Result<Score> {
+/// A piece of the file that is read as one tree.
+enum Piece<'a> {
+    Declaration(&'a Element<'a>),
+    Measure {
+        /// The element that has its number.
+        heading: &'a Element<'a>,
+        music: &'a Element<'a>,
+    },
+}
+
+pub fn read(bytes: &[u8], should_stop: &dyn Fn() -> bool) -> Result<Score> {
     let bytes = container::unpack(bytes)?;
     let text = container::decode(&bytes)?;
-    let mut reader = Reader::new(&text);
+    let (mut parts, mut late_divisions) = (Parts::default(), None);
+    walk(&text, should_stop, &mut |id, piece| {
+        let index = parts.index_of(id)?;
+        let part = &mut parts.all[index];
+        let (heading, music) = match piece {
+            Piece::Declaration(declaration) => {
+                part.declare(declaration);
+                return Ok(());
+            }
+            Piece::Measure { heading, music } => (heading, music),
+        };
+        if part.lacks_divisions(music) {
+            let late = match &mut late_divisions {
+                Some(late) => late,
+                unknown => unknown.insert(find_divisions(&text, should_stop)?),
+            };
+            // A part that never states any is most likely written like the others.
+            let divisions = late.get(id).or(late.values().next());
+            part.assume_divisions(divisions.copied().unwrap_or(1.0));
+        }
+        let (measures, events) = part.add_measure(heading, music)?;
+        (parts.measures, parts.events) = (parts.measures + measures, parts.events + events);
+        ensure!(
+            parts.measures <= MOST_WRITTEN_MEASURES,
+            "its parts have more than {MOST_WRITTEN_MEASURES} measures in all"
+        );
+        check_event_count(parts.events)
+    })?;
+    let mut parts = Vec::from_iter(parts.all.into_iter().map(PartReader::finish));
+    reading::silence_tablature_parts(&mut parts);
+    playing::perform(&parts, &form::playing_order(&parts)?)
+}
+
+/// Gives each piece to `visit`, with the id of its part.
+fn walk(
+    text: &str,
+    should_stop: &dyn Fn() -> bool,
+    visit: &mut dyn FnMut(&str, Piece<'_>) -> Result<()>,
+) -> Result<()> {
+    let mut reader = Reader::new(text, should_stop);
     let root = reader.next_child()?.context("it is empty")?;
     // One form has measures within parts, and the other parts within measures.
     let is_partwise = match root.name {
         "score-partwise" => true,
         "score-timewise" => false,
         "opus" => bail!("it is a MusicXML opus, which only lists other files"),
-        "museScore" => bail!("it is in MuseScore's own format; export it as MusicXML"),
-        _ => bail!("it is XML, but not a MusicXML score"),
+        name => match Foreign::of_xml_root(name) {
+            Some(foreign) => bail!(foreign),
+            None => bail!("it is XML, but not a MusicXML score"),
+        },
     };
-    let mut parts = Parts::default();
     while let Some(outer) = reader.next_child()? {
         while let Some(inner) = reader.next_child()? {
-            let inner = reader.read_whole(inner)?;
-            match (outer.name, inner.name) {
-                ("part-list", "score-part") => parts.declare(&inner)?,
-                ("part", "measure") if is_partwise => parts.add_measure(&outer, &inner, &inner)?,
-                ("measure", "part") if !is_partwise => parts.add_measure(&inner, &outer, &inner)?,
-                _ => {}
-            }
+            let music = &reader.read_whole(inner)?;
+            let measure = |heading| Piece::Measure { heading, music };
+            let (part, piece) = match (outer.name, music.name) {
+                ("part-list", "score-part") => (music, Piece::Declaration(music)),
+                ("part", "measure") if is_partwise => (&outer, measure(music)),
+                ("measure", "part") if !is_partwise => (music, measure(&outer)),
+                _ => continue,
+            };
+            visit(part.attribute("id").unwrap_or_default(), piece)?;
         }
     }
-    perform::perform(&parts.all, &order::playing_order(&parts.all)?)
+    Ok(())
+}
+
+/// The first divisions of each part, by its id. Few files need this second reading.
+fn find_divisions(text: &str, should_stop: &dyn Fn() -> bool) -> Result<BTreeMap<String, f64>> {
+    let mut found = BTreeMap::new();
+    if text.contains("divisions>") {
+        walk(text, should_stop, &mut |id, piece| {
+            if let Piece::Measure { music, .. } = piece
+                && found.len() < MOST_PARTS
+                && let Some(divisions) = first_divisions(music)
+            {
+                found.entry(id.into()).or_insert(divisions);
+            }
+            Ok(())
+        })?;
+    }
+    Ok(found)
 }
 
 impl Parts {
-    fn named_by(&mut self, element: &Element<'_>) -> Result<&mut Part> {
-        let id = element.attribute("id").unwrap_or_default();
-        let index = *self.indices.entry(id.into()).or_insert(self.all.len());
-        ensure!(index < MOST_PARTS, "it has more than {MOST_PARTS} parts");
-        self.all
-            .resize_with(self.all.len().max(index + 1), Part::default);
-        Ok(&mut self.all[index])
-    }
-
-    fn declare(&mut self, declaration: &Element<'_>) -> Result<()> {
-        let part = self.named_by(declaration)?;
-        let instrument = declaration
-            .child("score-instrument")
-            .and_then(|own| own.text_of("instrument-name"));
-        let name = declaration
-            .text_of("part-name")
-            .filter(|name| !name.is_empty())
-            .or(instrument);
-        part.name = Vec::from_iter(name.unwrap_or_default().split_whitespace()).join(" ");
-        for instrument in declaration.children("midi-instrument") {
-            // MusicXML counts both from 1.
-            let number = |name| {
-                instrument
-                    .text_of(name)?
-                    .parse::<u8>()
-                    .ok()?
-                    .checked_sub(1)
-                    .filter(|&number| number <= HIGHEST_KEY)
-            };
-            part.program = part.program.or(number("midi-program"));
-            if let (Some(id), Some(key)) = (instrument.attribute("id"), number("midi-unpitched")) {
-                part.reader.add_drum(id, key);
-            }
+    fn index_of(&mut self, id: &str) -> Result<usize> {
+        if let Some(&index) = self.indices.get(id) {
+            return Ok(index);
         }
-        Ok(())
-    }
-
-    fn add_measure(
-        &mut self,
-        part: &Element<'_>,
-        measure: &Element<'_>,
-        music: &Element<'_>,
-    ) -> Result<()> {
-        let part = self.named_by(part)?;
-        let read = part.reader.read(music).with_context(|| {
-            let number = measure
-                .attribute("number")
-                .map_or((part.measures.len() + 1).to_string(), xml::excerpt);
-            format!(
-                "measure {number} of the part \"{}\" is damaged",
-                xml::excerpt(&part.name)
-            )
-        })?;
-        let events = read.events();
-        part.measures.push(read);
-        self.events += events;
-        check_event_count(self.events)
+        let index = self.all.len();
+        ensure!(index < MOST_PARTS, "it has more than {MOST_PARTS} parts");
+        self.indices.insert(id.into(), index);
+        self.all.push(PartReader::default());
+        Ok(index)
     }
 }

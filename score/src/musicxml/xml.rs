@@ -10,12 +10,18 @@ use quick_xml::XmlVersion;
 use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::{BytesStart, Event};
 
+use crate::text::{LONGEST_EXCERPT_CHARACTERS, excerpt};
+
 /// MusicXML goes about ten deep.
 const DEEPEST_NESTING: usize = 64;
 /// In one tree, with the attributes. A cadenza written as one measure has a twentieth of this.
 const MOST_NODES: usize = 500_000;
-/// Of the file's own text in a message.
-const LONGEST_EXCERPT_CHARACTERS: usize = 40;
+/// Of one element. An element is searched for each that is asked of it, and MusicXML gives none
+/// more than thirty.
+const MOST_ATTRIBUTES: usize = 64;
+/// Of a text or an attribute's value. No more is kept, so that what uses one again and again does
+/// little work each time. Only lyrics and credits are longer, and they are not read.
+const LONGEST_TEXT_BYTES: usize = 256;
 
 #[derive(Default)]
 pub struct Element<'a> {
@@ -30,10 +36,11 @@ pub struct Reader<'a> {
     events: quick_xml::Reader<&'a [u8]>,
     depth: usize,
     nodes: usize,
+    should_stop: &'a dyn Fn() -> bool,
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(text: &'a str) -> Self {
+    pub fn new(text: &'a str, should_stop: &'a dyn Fn() -> bool) -> Self {
         let text = text.trim_start_matches('\u{feff}');
         let mut events = quick_xml::Reader::from_str(text);
         events.config_mut().expand_empty_elements = true;
@@ -42,6 +49,7 @@ impl<'a> Reader<'a> {
             events,
             depth: 0,
             nodes: 0,
+            should_stop,
         }
     }
 
@@ -63,6 +71,7 @@ impl<'a> Reader<'a> {
     /// Like `next_child`, and adds the text on the way to `text`.
     fn advance(&mut self, text: &mut String) -> Result<Option<Element<'a>>> {
         loop {
+            ensure!(!(self.should_stop)(), "its reading was interrupted");
             let position = self.events.buffer_position() as usize;
             let event = self.events.read_event();
             let whole = self.text;
@@ -81,7 +90,8 @@ impl<'a> Reader<'a> {
                         self.depth <= DEEPEST_NESTING,
                         "its elements are nested more than {DEEPEST_NESTING} deep"
                     );
-                    self.nodes += 1 + tag.attributes().with_checks(false).take(MOST_NODES).count();
+                    let attributes = attributes(&tag).with_context(damaged)?;
+                    self.nodes += 1 + attributes.len();
                     ensure!(
                         self.nodes <= MOST_NODES,
                         "one of its measures or lists has more than {MOST_NODES} elements"
@@ -92,7 +102,7 @@ impl<'a> Reader<'a> {
                         .with_context(damaged)?;
                     return Ok(Some(Element {
                         name: name.rsplit(':').next().unwrap_or(name),
-                        attributes: attributes(&tag).with_context(damaged)?,
+                        attributes,
                         ..Element::default()
                     }));
                 }
@@ -100,12 +110,15 @@ impl<'a> Reader<'a> {
                     self.depth = self.depth.saturating_sub(1);
                     return Ok(None);
                 }
-                Event::Text(part) => text.push_str(&part.decode()?),
-                Event::CData(part) => text.push_str(&part.decode()?),
+                Event::Text(part) => append(text, &part.decode()?),
+                Event::CData(part) => append(text, &part.decode()?),
                 Event::GeneralRef(reference) => match reference.resolve_char_ref() {
-                    Ok(Some(character)) => text.push(character),
+                    Ok(Some(character)) => append(text, character.encode_utf8(&mut [0; 4])),
                     // Those of HTML turn up in lyrics, which are not read.
-                    _ => text.push_str(resolve_xml_entity(&reference.decode()?).unwrap_or(" ")),
+                    _ => append(
+                        text,
+                        resolve_xml_entity(&reference.decode()?).unwrap_or(" "),
+                    ),
                 },
                 Event::DocType(definitions) => ensure!(
                     !definitions.decode()?.contains("<!ENTITY"),
@@ -124,15 +137,29 @@ fn attributes(tag: &BytesStart<'_>) -> Result<Vec<(String, String)>> {
     // Checking for duplicates would take time that grows with the square of their number.
     for attribute in tag.attributes().with_checks(false) {
         let attribute = attribute.map_err(brief)?;
+        ensure!(
+            attributes.len() < MOST_ATTRIBUTES,
+            "an element has more than {MOST_ATTRIBUTES} attributes"
+        );
         let value = attribute
             .normalized_value(XmlVersion::Implicit1_0)
             .map_err(brief)?;
-        attributes.push((
-            String::from_utf8_lossy(attribute.key.0).into(),
-            value.into(),
-        ));
+        let mut pair = (String::new(), String::new());
+        append(&mut pair.0, &String::from_utf8_lossy(attribute.key.0));
+        append(&mut pair.1, &value);
+        attributes.push(pair);
     }
     Ok(attributes)
+}
+
+/// Without the white space that `text` would start with, and as far as there is room.
+fn append(text: &mut String, more: &str) {
+    let more = if text.is_empty() {
+        more.trim_start()
+    } else {
+        more
+    };
+    text.push_str(&more[..more.floor_char_boundary(LONGEST_TEXT_BYTES - text.len())]);
 }
 
 /// The parser's errors quote the file, at any length.
@@ -146,10 +173,6 @@ fn brief(error: impl ToString) -> anyhow::Error {
     )
 }
 
-pub fn excerpt(text: &str) -> String {
-    text.chars().take(LONGEST_EXCERPT_CHARACTERS).collect()
-}
-
 impl Element<'_> {
     pub fn all_children(&self) -> &[Self] {
         &self.children
@@ -157,6 +180,11 @@ impl Element<'_> {
 
     pub fn children(&self, name: &'static str) -> impl Iterator<Item = &Self> {
         self.children.iter().filter(move |child| child.name == name)
+    }
+
+    /// All children of the children of that name.
+    pub fn grandchildren(&self, name: &'static str) -> impl Iterator<Item = &Self> {
+        self.children(name).flat_map(Self::all_children)
     }
 
     pub fn child(&self, name: &'static str) -> Option<&Self> {
@@ -174,6 +202,11 @@ impl Element<'_> {
     pub fn attribute(&self, name: &str) -> Option<&str> {
         let found = self.attributes.iter().find(|attribute| attribute.0 == name);
         found.map(|attribute| attribute.1.trim())
+    }
+
+    /// The number in an attribute, if it has that attribute and that is a number.
+    pub fn number_in<T: FromStr>(&self, attribute: &str) -> Option<T> {
+        self.attribute(attribute)?.parse().ok()
     }
 
     /// The number in a child, if there is that child. It must lie in `range`.

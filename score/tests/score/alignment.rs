@@ -12,13 +12,13 @@ fn try_fit(score: &Score, features: &Features) -> Result<Fit, FitError> {
     })
 }
 
-fn fit(written: &[Note], sound: &[f32]) -> Fit {
+pub fn fit(written: &[Note], sound: &[f32]) -> Fit {
     try_fit(&Score::from_notes(written), &features(sound)).unwrap()
 }
 
 /// In the written file, nearly all notes are where they were played, and there are no others.
 #[track_caller]
-fn assert_lines_up(fit: &Fit, played: &[Note]) {
+pub fn assert_lines_up(fit: &Fit, played: &[Note]) {
     let fitted = Score::parse(&fit.score.to_midi().unwrap()).unwrap().notes();
     let is_found = |true_note: &&Note| {
         fitted.iter().any(|note| {

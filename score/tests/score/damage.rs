@@ -42,6 +42,56 @@ fn bombs_are_refused() {
 }
 
 #[test]
+fn a_limit_is_met_before_the_rest_of_the_file_is_read() {
+    let part = |index| format!("<part id='{index}'>{}</part>", "<measure/>".repeat(90_000));
+    let cut_short = |music: String| format!("<score-partwise>{music}");
+    let one_part = format!("<part>{}", "<measure/>".repeat(100_001));
+    assert_refused(cut_short(one_part), "more than 100000 measures");
+    assert_refused(
+        cut_short((0..6).map(part).collect()),
+        "500000 measures in all",
+    );
+    let attributes = format!("<part {}>", "a='' ".repeat(65));
+    assert_refused(cut_short(attributes), "more than 64 attributes");
+}
+
+#[test]
+fn what_a_sign_stands_for_counts_towards_the_limits() {
+    let tremolo = "<notations><ornaments><tremolo>1</tremolo></ornaments></notations>";
+    assert_refused(solo(&[note("C4", u32::MAX, tremolo)]), "4000000 events");
+    let style = |inner| format!("<attributes><measure-style>{inner}</measure-style></attributes>");
+    let rest = solo(&[
+        style("<multiple-rest>999999999</multiple-rest>"),
+        String::new(),
+    ]);
+    assert_refused(
+        rest.replace("number='2'", "number='999999999'"),
+        "100000 measures",
+    );
+}
+
+#[test]
+fn a_long_text_is_cut_so_that_each_use_of_it_is_cheap() {
+    let name = "x".repeat(100_000);
+    let score = Score::parse(document(&[(&name, &[note("C4", 12, "")])]).as_bytes()).unwrap();
+    assert_eq!(score.track_names(), [&name[..256]]);
+}
+
+#[test]
+fn a_reading_stops_when_it_is_told_to() {
+    let (text, asked) = (solo(&vec![String::new(); 1_000]), std::cell::Cell::new(0));
+    let error = Score::parse_unless(text.as_bytes(), &|| asked.replace(asked.get() + 1) == 100);
+    assert!(
+        error
+            .map(drop)
+            .unwrap_err()
+            .to_string()
+            .contains("interrupted")
+    );
+    assert_eq!(asked.get(), 101);
+}
+
+#[test]
 fn a_zip_bomb_is_refused_whatever_size_it_states() {
     let mut bomb = zipped(&[("a.xml", &vec![b' '; 129 << 20])]);
     assert_refused(&bomb, "unpacks to more than 128 MB");

@@ -14,6 +14,25 @@ pub fn note(name: &str, duration: u32, more: &str) -> String {
     format!("<note>{more}{pitch}<duration>{duration}</duration></note>")
 }
 
+/// A quarter for each word of `names`.
+pub fn quarters(names: &str) -> String {
+    names.split(' ').map(|name| note(name, 12, "")).collect()
+}
+
+pub fn backup(duration: u32) -> String {
+    format!("<backup><duration>{duration}</duration></backup>")
+}
+
+pub fn attributes(inner: &str) -> String {
+    format!("<attributes>{inner}</attributes>")
+}
+
+pub fn metre(beats: u8, unit: u8) -> String {
+    attributes(&format!(
+        "<time><beats>{beats}</beats><beat-type>{unit}</beat-type></time>"
+    ))
+}
+
 /// Each part is a name and its measures.
 pub fn document(parts: &[(&str, &[String])]) -> String {
     let (mut list, mut music) = (String::new(), String::new());
@@ -47,6 +66,15 @@ pub fn zipped(files: &[(&str, &[u8])]) -> Vec<u8> {
 
 pub fn guide(bytes: impl AsRef<[u8]>) -> Guide {
     Guide::new(&Score::parse(bytes.as_ref()).unwrap(), &Dealing::default()).unwrap()
+}
+
+pub fn keys(bytes: impl AsRef<[u8]>) -> Vec<u8> {
+    played(bytes).iter().map(|note| note.0).collect()
+}
+
+/// Each pitched note's key, and its start in milliseconds.
+pub fn onsets(bytes: impl AsRef<[u8]>) -> Vec<(u8, u32)> {
+    played(bytes).iter().map(|note| (note.0, note.1)).collect()
 }
 
 /// Each pitched note's key, and its start and end in milliseconds.

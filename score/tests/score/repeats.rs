@@ -34,7 +34,14 @@ fn order(measures: &[&str]) -> String {
                     after += &printed(&format!("<words>{}</words>", text.replace('_', " ")))
                 }
                 ("sign", name) => before += &printed(&format!("<{name}/>")),
-                (name, value) => after += &format!("<sound {name}='{value}'/>"),
+                ("left", name) => before += &barline("left", &format!("<{name}/>")),
+                ("right", name) => after += &barline("right", &format!("<{name}/>")),
+                ("left:|", _) => before += &barline("left", "<repeat direction='backward'/>"),
+                ("||", _) => after += &barline("right", "<bar-style>light-heavy</bar-style>"),
+                (name, value) => {
+                    let (value, times) = value.split_once('@').unwrap_or((value, ""));
+                    after += &format!("<sound {name}='{value}' time-only='{times}'/>")
+                }
             }
         }
         before + &note(&format!("{step}4"), 12, "") + &after
@@ -96,6 +103,66 @@ fn jumps_that_are_only_printed_are_followed() {
         "CDEFDEG"
     );
     assert_eq!(order(&["words=dolce", "words=D.C._only"]), "CD");
+}
+
+#[test]
+fn a_repeat_may_lie_within_another_or_within_an_ending() {
+    assert_eq!(order(&["|:", "|: :|", ":|"]), "CDDECDDE");
+    assert_eq!(order(&["|:", "|: :|=3", "|: :|", ":|"]), "CDDDEEFCDDDEEF");
+    assert_eq!(
+        order(&["|:", "|:", "[=1 ] :|", "[=2 ]", ":|"]),
+        "CDEDFGCDEDFG"
+    );
+    assert_eq!(order(&["|:", "|: :|", "[=1 ] :|", "[=2 ]"]), "CDDECDDF");
+    assert_eq!(order(&["|:", "[=1", "|: :|", "] :|", "[=2 ]"]), "CDEEFCG");
+    assert_eq!(order(&["|:", "[=1 ] :|", "[=2 |: ]", ":|"]), "CDCEFEF");
+    assert_eq!(order(&["|:", "[=1 ]", "[=2 ]", ":|"]), "CDFCEF");
+}
+
+#[test]
+fn a_jump_is_taken_at_the_times_that_it_names() {
+    assert_eq!(order(&["|: tocoda=a@2", ":|", "coda=a"]), "CDCE");
+    assert_eq!(order(&["|: fine=yes@2", ":|", ""]), "CDC");
+    assert_eq!(order(&["", "dacapo=yes@1,2", ""]), "CDCDCDE");
+    assert_eq!(order(&["tocoda=a@3", "dacapo=yes@1,2", "coda=a"]), "CDCDCE");
+}
+
+#[test]
+fn a_sign_on_a_barline_belongs_between_its_measures() {
+    assert_eq!(order(&["right=segno", "", "words=D.S."]), "CDEDE");
+    assert_eq!(order(&["", "left=segno", "words=D.S."]), "CDEDE");
+    assert_eq!(
+        order(&["right=coda", "words=D.C._al_Coda right=coda", ""]),
+        "CDCE"
+    );
+    assert_eq!(order(&["", "left=coda words=D.C.", "left=coda"]), "CDCE");
+    assert_eq!(order(&["", "left:|"]), "CCD");
+}
+
+#[test]
+fn a_jump_is_found_among_other_words_and_a_remark_is_none() {
+    let after = |words: &str| order(&["words=Fine", &format!("words={words}")]);
+    for words in [
+        "Menuetto_D.C.",
+        "Men._da_capo_senza_replica",
+        "D._C._il_Scherzo",
+        "D.C._(no_repeats)",
+    ] {
+        assert_eq!(after(words), "CDC", "{words}");
+    }
+    for words in ["tacet_on_D.C.", "2nd_time_and_after_D.C.", "D/C", "capo_3"] {
+        assert_eq!(after(words), "CD", "{words}");
+    }
+    assert_eq!(order(&[":| words=Fine", "words=D.C._con_rep."]), "CCDCC");
+    assert_eq!(order(&["words=𝄋", "words=Dal_𝄋"]), "CDD");
+}
+
+#[test]
+fn a_da_capo_goes_to_the_start_of_its_movement() {
+    assert_eq!(
+        order(&["||", "words=Fine ||", "words=D.C. ||", ""]),
+        "CDEDF"
+    );
 }
 
 #[test]

@@ -74,6 +74,12 @@ impl Channel {
         self.coarse_tuning_semitones
     }
 
+    /// The number of the registered parameter that this controller sets, if it sets one.
+    pub fn set_by(&self, controller: u8) -> Option<u8> {
+        let [group, number] = self.parameter;
+        (controller == DATA_ENTRY && group == 0).then_some(number)
+    }
+
     /// Registered parameters survive this, as the MIDI specification asks.
     pub fn reset_controllers(&mut self) {
         self.bend = 0.0;

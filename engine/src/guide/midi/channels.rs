@@ -62,6 +62,11 @@ impl Channels {
         self.get(channel).sustain || is_managed(channel, settings) && self.get(self.manager).sustain
     }
 
+    pub fn latches(&self, channel: u8, settings: &Settings) -> bool {
+        self.get(channel).sostenuto
+            || is_managed(channel, settings) && self.get(self.manager).sostenuto
+    }
+
     /// How far the notes of a channel are from their keys.
     pub fn detune_semitones(&self, channel: u8, settings: &Settings) -> f32 {
         let own = self

@@ -26,6 +26,7 @@ pub(super) struct HeldKey {
     pub was_lifted: bool,
     pub base_tuning_semitones: f32,
     pub own_tuning_semitones: f32,
+    pub gain: f32,
     pub is_live: bool,
 }
 

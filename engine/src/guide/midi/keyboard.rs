@@ -41,8 +41,9 @@ pub fn is_valid(event: Event) -> bool {
             number,
             value,
         } => exists(channel) && number.max(value) <= 127,
-        Event::NoteAhead { channel, seconds } => exists(channel) && (0.0..=1.0).contains(&seconds),
-        Event::NoteOff(_) | Event::Choke(_) | Event::Interrupt | Event::Jump | Event::Stop => true,
+        Event::NoteGain { gain, .. } => (0.0..=Event::HIGHEST_NOTE_GAIN).contains(&gain),
+        Event::NoteOff(_) | Event::Choke(_) | Event::PedalHold(_) => true,
+        Event::Interrupt | Event::Jump | Event::Stop => true,
     }
 }
 
@@ -65,7 +66,8 @@ impl Keyboard {
     /// The notes that sound and are in no doubt. Those struck by `live_sample` are a player's.
     pub fn held(&self, live_sample: i64) -> Held {
         let notes = self.notes.iter();
-        let certain = notes.filter(|note| note.sounds() && note.holder != Holder::InDoubt);
+        let certain = notes
+            .filter(|note| note.sounds() && !note.is_pedalled && note.holder != Holder::InDoubt);
         let keys = certain.map(|note| HeldKey {
             channel: note.channel,
             key: note.key,
@@ -76,6 +78,7 @@ impl Keyboard {
             was_lifted: note.was_lifted,
             base_tuning_semitones: note.base_tuning_semitones,
             own_tuning_semitones: note.own_tuning_semitones,
+            gain: note.gain,
             is_live: note.holder == Holder::Player || note.onset_sample <= live_sample,
         });
         Held {
@@ -102,6 +105,7 @@ impl Keyboard {
                 note.was_lifted = key.was_lifted;
                 note.base_tuning_semitones = key.base_tuning_semitones;
                 note.own_tuning_semitones = key.own_tuning_semitones;
+                note.gain = key.gain;
                 if key.is_live {
                     note.holder = Holder::Player;
                 }
@@ -143,6 +147,8 @@ impl Keyboard {
             ),
             Event::NoteOff(notes) => self.lift(notes, sample, settings),
             Event::Choke(notes) => self.matching(notes).for_each(|note| note.end(sample)),
+            Event::PedalHold(notes) => self.matching(notes).for_each(Note::pedal),
+            Event::NoteGain { notes, gain } => self.matching(notes).for_each(|it| it.gain = gain),
             Event::NoteTuning { notes, semitones } => {
                 self.matching(notes)
                     .for_each(|note| note.own_tuning_semitones = semitones);
@@ -167,7 +173,6 @@ impl Keyboard {
                 self.channels.reset_controllers(|_| false);
             }
             Event::Jump | Event::Stop => self.end_sequenced(event == Event::Stop, sample),
-            Event::NoteAhead { .. } => {}
         }
     }
 
@@ -227,7 +232,7 @@ impl Keyboard {
         let (mut presses, mut latched) = (1u8, false);
         for earlier in self.matching(NoteMatch::key(channel, key)) {
             // Two voices can hold one key, and so can two notes that the host tells apart.
-            let is_unison = earlier.is_down()
+            let is_unison = (earlier.is_down() || earlier.is_pedalled)
                 && (settings.parts_by == PartsBy::Voice || earlier.voice_id != voice_id);
             if earlier.holder == Holder::InDoubt {
                 earlier.end(sample);
@@ -250,11 +255,13 @@ impl Keyboard {
             offset_sample: None,
             presses,
             latched,
+            is_pedalled: false,
             was_lifted: false,
             absent_seconds: 0.0,
             coarse_tuning_semitones: self.channels.get(channel).coarse_tuning_semitones(),
             base_tuning_semitones: 0.0,
             own_tuning_semitones: 0.0,
+            gain: 1.0,
             holder: Holder::Unknown,
             curve: Curve::new(sample, detune_semitones, self.timing),
             voice: Part::FIRST,
@@ -289,14 +296,17 @@ impl Keyboard {
                 oldest.presses -= 1;
             }
         }
-        self.matching(notes).for_each(|note| note.was_lifted = true);
+        for note in self.matching(notes) {
+            note.was_lifted = true;
+            note.is_pedalled &= note.voice_id != notes.voice_id;
+        }
         self.damp(sample, settings);
     }
 
     /// Ends the notes that neither key nor pedal holds.
     fn damp(&mut self, sample: i64, settings: &Settings) {
         for note in &mut self.notes {
-            let is_free = note.sounds() && !note.is_down() && !note.latched;
+            let is_free = note.sounds() && !note.is_down() && !note.latched && !note.is_pedalled;
             if is_free && !self.channels.sustains(note.channel, settings) {
                 note.end(sample);
             }

@@ -4,6 +4,7 @@
 
 mod channel;
 mod channels;
+mod controllers;
 mod curve;
 mod held;
 mod keyboard;
@@ -20,6 +21,7 @@ use super::Cues;
 use super::given::delay_samples;
 use crate::frame::Frame;
 use crate::*;
+pub use controllers::{ChannelState, ControllerEffect, Controllers};
 pub use held::Held;
 use keyboard::Keyboard;
 use note::{Note, Standing};
@@ -128,6 +130,11 @@ impl MidiGuide {
                 .is_some_and(|offset| offset <= frame.centre_sample);
             !has_passed && (note.is_down() || note.standing != Standing::LeftOut)
         });
+    }
+
+    pub fn gains(&self) -> impl Iterator<Item = (NoteId, f32)> {
+        let cued = (self.keyboard.notes.iter()).filter(|note| note.standing == Standing::Cued);
+        cued.map(|note| (note.id(), note.gain))
     }
 
     fn play_until(&mut self, sample: i64, settings: &Settings) {

@@ -56,6 +56,8 @@ pub struct Note {
     pub presses: u8,
     /// The sostenuto pedal went down while it sounded.
     pub latched: bool,
+    /// A score's pedal holds it, until a note-off that names it.
+    pub is_pedalled: bool,
     /// Its key has had a note-off, so it sounds only by a pedal or by a count that may be wrong.
     pub was_lifted: bool,
     /// For how long since then the audio has not borne it out.
@@ -63,6 +65,7 @@ pub struct Note {
     pub coarse_tuning_semitones: i32,
     pub base_tuning_semitones: f32,
     pub own_tuning_semitones: f32,
+    pub gain: f32,
     pub holder: Holder,
     pub curve: Curve,
     /// Its part in [`PartsBy::Voice`].
@@ -72,7 +75,7 @@ pub struct Note {
 }
 
 impl Note {
-    fn id(&self) -> NoteId {
+    pub fn id(&self) -> NoteId {
         NoteId {
             origin: Origin::Midi,
             serial: self.serial,
@@ -102,6 +105,10 @@ impl Note {
             && same_voice
             && wanted.channel.is_none_or(|channel| channel == self.channel)
             && wanted.key.is_none_or(|key| key == self.key)
+    }
+
+    pub fn pedal(&mut self) {
+        (self.presses, self.is_pedalled, self.was_lifted) = (0, true, true);
     }
 
     pub fn end(&mut self, sample: i64) {

@@ -1,31 +1,48 @@
-//! Whether the guide is that of some other music, or of another time in it.
+//! Whether a part's guide is that of some other music, or of another time in it.
 
-use crate::Framing;
+use arrayvec::ArrayVec;
 
-/// The guide does not match when this share of its notes has been absent for about this long.
-const MISMATCH_SHARE: f32 = 0.2;
-const MISMATCH_SECONDS: f32 = 2.0;
+use crate::{Framing, MAX_NOTES, Part};
+
+/// A guide does not match when this share of its notes has been absent for about this long.
+const MISMATCH_SHARE: f32 = 0.5;
+const MISMATCH_SECONDS: f32 = 4.0;
+/// Notes this close share one sound, of which either may get little.
+const UNISON_SEMITONES: f32 = 0.5;
+
+/// A given note in one frame.
+pub struct Judged {
+    pub part: Part,
+    pub semitones: f32,
+    pub presence: f32,
+}
 
 #[derive(Default)]
 pub struct Mismatch {
-    absent_share: f32,
+    absent_shares: [f32; Part::COUNT],
 }
 
 impl Mismatch {
-    pub fn is_likely(&self) -> bool {
-        self.absent_share > MISMATCH_SHARE
+    /// By [`Part::index`].
+    pub fn parts(&self) -> [bool; Part::COUNT] {
+        self.absent_shares.map(|share| share > MISMATCH_SHARE)
     }
 
-    /// Takes the presence of each given note that was judged in this frame.
-    pub fn learn(&mut self, presences: impl Iterator<Item = f32>, framing: &Framing) {
-        let (mut given, mut absent) = (0.0, 0.0);
-        for presence in presences {
-            given += 1.0;
-            absent += 1.0 - presence;
+    pub fn learn(&mut self, notes: impl Iterator<Item = Judged>, framing: &Framing) {
+        let notes = ArrayVec::<_, MAX_NOTES>::from_iter(notes.take(MAX_NOTES));
+        let mut sums = [(0.0, 0.0); Part::COUNT];
+        for note in &notes {
+            let unisons = notes
+                .iter()
+                .filter(|it| (it.semitones - note.semitones).abs() < UNISON_SEMITONES);
+            let (given, absent) = &mut sums[note.part.index()];
+            *given += 1.0;
+            *absent += 1.0 - unisons.map(|it| it.presence).sum::<f32>().min(1.0);
         }
-        if given > 0.0 && f32::is_finite(absent) {
-            self.absent_share +=
-                (absent / given - self.absent_share) * framing.smoothing(MISMATCH_SECONDS);
+        for (share, (given, absent)) in self.absent_shares.iter_mut().zip(sums) {
+            if given > 0.0 && f32::is_finite(absent) {
+                *share += (absent / given - *share) * framing.smoothing(MISMATCH_SECONDS);
+            }
         }
     }
 }
