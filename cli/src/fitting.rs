@@ -3,7 +3,7 @@
 use std::ops::{ControlFlow, Range};
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use untutti_engine::{SAMPLE_RATES_HZ, Settings};
 use untutti_score::{Analyser, Dealing, Features, Fit, FitError, align};
 
@@ -38,7 +38,7 @@ pub fn analyse(mix: &mut AudioReader) -> Result<Features> {
         progress.inc(piece[0].len() as u64);
         ensure!(
             features.seconds() <= Fit::LONGEST_SECONDS,
-            "cannot use {}: it is longer than {} hours, the limit for a fit or a picture",
+            "cannot use {}: it is longer than {} hours, the limit for a fit, a search or a picture",
             mix.path.display(),
             Fit::LONGEST_SECONDS / 3600.0
         );
@@ -47,9 +47,12 @@ pub fn analyse(mix: &mut AudioReader) -> Result<Features> {
     Ok(features)
 }
 
-pub fn fit(files: &ScoreFiles, dealing: &Dealing, mix: &Path, features: &Features) -> Result<Fit> {
+/// Shows a bar while `work` tells its listener how far it is, and stops it at Ctrl-C.
+pub fn with_progress<T>(
+    work: impl FnOnce(&mut dyn FnMut(f32) -> ControlFlow<()>) -> T,
+) -> Result<T> {
     let progress = progress_bar(Some(PROGRESS_STEPS));
-    let fit = align(&files.score, dealing, features, &mut |share| {
+    let result = work(&mut |share| {
         progress.set_position((share * PROGRESS_STEPS as f32) as u64);
         if interrupt::has_happened() {
             ControlFlow::Break(())
@@ -57,9 +60,18 @@ pub fn fit(files: &ScoreFiles, dealing: &Dealing, mix: &Path, features: &Feature
             ControlFlow::Continue(())
         }
     });
-    if matches!(fit, Err(FitError::Cancelled)) {
-        interrupt::check()?;
-    }
+    interrupt::check()?;
+    Ok(result)
+}
+
+pub fn fit(files: &ScoreFiles, dealing: &Dealing, mix: &Path, features: &Features) -> Result<Fit> {
+    let fit = with_progress(|listener| align(&files.score, dealing, features, listener))?;
+    let fit = fit.map_err(|error| match error {
+        FitError::OtherPiece => anyhow!(
+            "{error}. To use the notes as they are written, give them to `untutti separate` without --align"
+        ),
+        error => error.into(),
+    });
     fit.with_context(|| format!("cannot fit {} to {}", files.names(), mix.display()))
 }
 
@@ -71,7 +83,13 @@ pub fn report(fit: &Fit, settings: &Settings, mix: &Path) {
             span(&passage.score_seconds),
             span(&passage.recording_seconds),
         );
-        say(format_args!("The score's {written} is played from {heard}"));
+        let key = match passage.key_change_semitones {
+            0 => String::new(),
+            semitones => format!(", {}", interval(semitones)),
+        };
+        say(format_args!(
+            "The score's {written} is played from {heard}{key}"
+        ));
     }
     if let Some(more @ 1..) = fit.passages.len().checked_sub(MOST_LISTED) {
         say(format_args!("More passages follow ({more})"));
@@ -83,25 +101,24 @@ pub fn report(fit: &Fit, settings: &Settings, mix: &Path) {
         ));
     }
     if fit.transpose_semitones != 0 {
-        let semitones = fit.transpose_semitones.abs();
-        let unit = if semitones == 1 {
-            "semitone"
-        } else {
-            "semitones"
-        };
-        let way = if fit.transpose_semitones > 0 {
-            "up"
-        } else {
-            "down"
-        };
         say(format_args!(
-            "The recording is in another key, so the notes are transposed {way} {semitones} {unit}"
+            "The recording is in another key, so the notes are transposed {}",
+            interval(fit.transpose_semitones)
         ));
+    }
+    for part in &fit.moved_parts {
+        say(format_args!("{part}, as it is not written as it sounds"));
     }
     if (fit.tuning_hz - settings.tuning_hz).abs() >= NOTABLE_TUNING_HZ {
         say(format_args!(
             "The recording's tuning is A4 = {:.1} Hz",
             fit.tuning_hz
+        ));
+    }
+    if fit.drift_semitones != 0.0 {
+        say(format_args!(
+            "The tuning drifts by {:+.0} cents, and the notes follow it",
+            100.0 * fit.drift_semitones
         ));
     }
     if !fit.doubtful_seconds.is_empty() {
@@ -114,5 +131,13 @@ pub fn report(fit: &Fit, settings: &Settings, mix: &Path) {
             mix,
             format_args!("the fit is doubtful from {times}; check it with --picture"),
         );
+    }
+}
+
+fn interval(semitones: i32) -> String {
+    let way = if semitones > 0 { "up" } else { "down" };
+    match semitones.abs() {
+        1 => format!("{way} 1 semitone"),
+        count => format!("{way} {count} semitones"),
     }
 }

@@ -8,6 +8,7 @@ mod audio;
 mod case;
 mod commands;
 mod ensemble;
+mod finding;
 mod fitting;
 #[doc(hidden)]
 pub mod fuzzing;

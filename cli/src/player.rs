@@ -76,13 +76,13 @@ impl<'a> Player<'a> {
 
     /// Returns the number of samples until the next event.
     fn send_due_events(&mut self) -> u64 {
-        while let Some((next, later)) = self.events.split_first() {
-            if next.sample > self.now_sample {
-                return next.sample - self.now_sample;
-            }
-            self.engine.send(next.event);
-            self.events = later;
+        let now_sample = self.now_sample + self.engine.lead_samples() as u64;
+        while let Some(next) = self.events.first().filter(|it| it.sample <= now_sample) {
+            self.engine.send_known(next.event);
+            self.events = &self.events[1..];
         }
-        u64::MAX
+        self.events
+            .first()
+            .map_or(u64::MAX, |next| next.sample - now_sample)
     }
 }

@@ -23,6 +23,8 @@ struct Tally {
     power: f64,
     weighted_cents: f64,
     weighted_pan: f64,
+    guided_frames: u64,
+    mismatched_frames: u64,
 }
 
 #[derive(Default)]
@@ -33,8 +35,6 @@ pub struct Summary {
     is_stereo: bool,
     /// The last frame's notes. They are counted as they end, when their keys are surest.
     sounding: Vec<NoteReport>,
-    guided_frames: u64,
-    mismatched_frames: u64,
     pub heard_sidechain: bool,
     pub had_too_many_notes: bool,
 }
@@ -56,13 +56,13 @@ impl Summary {
             }
             self.heard_sidechain |= note.id.origin == Origin::Sidechain;
         }
-        if frame
-            .notes
-            .iter()
-            .any(|note| note.id.origin != Origin::Heard)
-        {
-            self.guided_frames += 1;
-            self.mismatched_frames += u64::from(frame.notes_mismatch_audio);
+        for (part, tally) in Part::all().zip(&mut self.parts) {
+            let is_given =
+                |note: &NoteReport| note.part == Some(part) && note.id.origin != Origin::Heard;
+            if frame.notes.iter().any(is_given) {
+                tally.guided_frames += 1;
+                tally.mismatched_frames += u64::from(frame.mismatched_parts[part.index()]);
+            }
         }
         self.had_too_many_notes |= frame.too_many_notes;
         self.is_stereo = frame.framing.channels > 1;
@@ -96,8 +96,12 @@ impl Summary {
         current.clone_into(&mut self.sounding);
     }
 
-    pub fn notes_mismatch_audio(&self) -> bool {
-        self.mismatched_frames as f64 > MISMATCH_SHARE * self.guided_frames as f64
+    /// Those whose notes do not match the audio.
+    pub fn mismatched_parts(&self) -> impl Iterator<Item = Part> {
+        Part::all().filter(|part| {
+            let tally = &self.parts[part.index()];
+            tally.mismatched_frames as f64 > MISMATCH_SHARE * tally.guided_frames as f64
+        })
     }
 
     pub fn mix_is_silent(&self) -> bool {

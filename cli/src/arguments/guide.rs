@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser};
 use untutti_engine::{Engine, GuideSource, Instrument, Mode, PartsBy, Settings};
-use untutti_score::Dealing;
+use untutti_score::{Dealing, Line};
 
 use super::values::{look_up, one_of, within};
 
@@ -17,6 +17,7 @@ const INSTRUMENTS: &[(&str, Instrument)] = &[
     ("sustained", Instrument::Sustained),
     ("piano", Instrument::Piano),
 ];
+const LINES: &[(&str, Line)] = &[("voice", Line::Voice), ("bass", Line::Bass)];
 const PARTS_BY: &[(&str, Rule)] = &[
     ("channel", Rule::Engine(PartsBy::Channel)),
     ("track", Rule::Track),
@@ -36,14 +37,16 @@ enum Rule {
 #[derive(Parser)]
 #[command(about = None)]
 pub struct GuideFlags {
-    /// The notes of one or more parts, as MIDI or MusicXML; may be repeated [default: the score of the recording's name, beside it]
+    /// The notes of one or more parts, as MIDI, MusicXML or an UltraStar chart; may be repeated [default: the score of the recording's name, beside it]
     #[arg(long, visible_alias = "score", value_name = "FILE")]
     pub midi: Vec<PathBuf>,
     /// Fit the notes to the recording first, if they do not line up with it
     #[arg(long, conflicts_with = "auto")]
     pub align: bool,
+    #[command(flatten)]
+    pub finding: Finding,
     /// A monophonic recording whose pitch guides part 1
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", conflicts_with = "find")]
     pub sidechain: Option<PathBuf>,
     /// Find N parts without any guide
     #[arg(long, value_name = "N", value_parser = within(Settings::AUTO_PARTS), conflicts_with_all = ["midi", "sidechain"])]
@@ -58,6 +61,13 @@ pub struct GuideFlags {
 }
 
 #[derive(Args)]
+pub struct Finding {
+    /// Find the singer or the bass with no score, and make it the next part; may be repeated
+    #[arg(long, value_name = "LINE", value_parser = one_of(LINES), conflicts_with = "auto")]
+    find: Vec<Line>,
+}
+
+#[derive(Args)]
 #[command(next_help_heading = "Sound")]
 pub struct Sound {
     /// The plugin's latency mode; studio separates best
@@ -66,9 +76,9 @@ pub struct Sound {
     /// The physical model of the notes
     #[arg(long, default_value = "sustained", value_parser = one_of(INSTRUMENTS))]
     instrument: Instrument,
-    /// The frequency of A4 in the recording
-    #[arg(long, value_name = "HZ", default_value_t = Settings::default().tuning_hz, value_parser = within(Settings::TUNING_HZ))]
-    tuning: f32,
+    /// The frequency of A4 in the recording [default: 440, or what a fit has found]
+    #[arg(long, value_name = "HZ", value_parser = within(Settings::TUNING_HZ))]
+    pub tuning: Option<f32>,
 }
 
 #[derive(Args)]
@@ -80,6 +90,9 @@ struct Guiding {
     /// Make this track a part, and leave those not named in the rest; may be repeated
     #[arg(long, value_name = "NAME_OR_NUMBER", conflicts_with = "auto")]
     track: Vec<String>,
+    /// Switch off a track that nobody plays; the other parts keep their numbers. May be repeated
+    #[arg(long, value_name = "NAME_OR_NUMBER", conflicts_with = "auto")]
+    without_track: Vec<String>,
     /// The lowest key of part 1 with --parts-by key-split; 60 is middle C
     #[arg(long, value_name = "KEY", default_value_t = Settings::default().split_key, value_parser = within(Settings::SPLIT_KEY))]
     split_key: u8,
@@ -100,6 +113,18 @@ struct Guiding {
     all_channels: bool,
 }
 
+impl Finding {
+    /// In the order given, each once.
+    pub fn lines(&self) -> Vec<Line> {
+        let firsts = self
+            .find
+            .iter()
+            .enumerate()
+            .filter(|(index, line)| !self.find[..*index].contains(line));
+        firsts.map(|(_, &line)| line).collect()
+    }
+}
+
 impl Sound {
     pub fn settings(&self, auto_parts: Option<u8>) -> Settings {
         let default = Settings::default();
@@ -107,7 +132,7 @@ impl Sound {
             guide: auto_parts.map_or(GuideSource::Midi, |_| GuideSource::Auto),
             auto_parts: auto_parts.unwrap_or(default.auto_parts),
             instrument: self.instrument,
-            tuning_hz: self.tuning,
+            tuning_hz: self.tuning.unwrap_or(default.tuning_hz),
             ..default
         }
     }
@@ -115,7 +140,10 @@ impl Sound {
 
 impl GuideFlags {
     pub fn has_guide(&self) -> bool {
-        !self.midi.is_empty() || self.sidechain.is_some() || self.auto.is_some()
+        !self.midi.is_empty()
+            || self.sidechain.is_some()
+            || self.auto.is_some()
+            || !self.finding.find.is_empty()
     }
 
     /// A flag that was given, and means nothing without a score.
@@ -123,6 +151,7 @@ impl GuideFlags {
         let flags = [
             ("--align", self.align),
             ("--track", !self.guiding.track.is_empty()),
+            ("--without-track", !self.guiding.without_track.is_empty()),
         ];
         flags
             .into_iter()
@@ -155,6 +184,7 @@ impl GuideFlags {
         dealing.all_channels = self.guiding.all_channels;
         dealing.by_track = self.guiding.parts_by == Rule::Track;
         dealing.tracks = self.guiding.track.clone();
+        dealing.without_tracks = self.guiding.without_track.clone();
         dealing
     }
 }

@@ -2,6 +2,7 @@
 
 mod guide;
 mod parts;
+mod remix;
 mod values;
 
 use std::fmt::{self, Display, Formatter};
@@ -12,9 +13,10 @@ use untutti_engine::Settings;
 use untutti_score::Dealing;
 
 use crate::output::FileFormat;
-use guide::Sound;
+use guide::{Finding, Sound};
 pub use guide::{GuideFlags, parse_mode};
-pub use parts::Choice;
+pub use parts::{Choice, label};
+pub use remix::Remix;
 use values::{one_of, within};
 
 const FILE_FORMATS: &[(&str, FileFormat)] = &[
@@ -42,6 +44,8 @@ impl std::error::Error for WrongFlags {}
 pub enum Command {
     /// Split a recording into its parts and the rest
     Separate(Separate),
+    /// Change the gains and pans of the parts, and write the result as one file
+    Remix(Remix),
     /// Fit a score to a recording, and write it as a MIDI file that lines up
     Align(Align),
     /// Write the notes heard in a recording as a MIDI file
@@ -84,7 +88,7 @@ pub struct Separate {
 pub struct Align {
     /// The recording, in any format that `separate` reads
     pub mix: PathBuf,
-    /// The score, as MIDI or MusicXML, in any tempo and key
+    /// The score, as MIDI, MusicXML or an UltraStar chart, in any tempo and key
     #[arg(long, visible_alias = "score", value_name = "FILE")]
     pub midi: PathBuf,
     /// The MIDI file to write
@@ -93,6 +97,9 @@ pub struct Align {
     /// Also draw the spectrogram with the fitted notes over it
     #[arg(long, value_name = "FILE.png")]
     pub picture: Option<PathBuf>,
+    /// Leave out a track that nobody plays; may be repeated
+    #[arg(long, value_name = "NAME_OR_NUMBER")]
+    without_track: Vec<String>,
     /// Take every MIDI channel as pitched, also channel 10
     #[arg(long)]
     all_channels: bool,
@@ -111,6 +118,8 @@ pub struct Transcribe {
     /// Deal the notes into N parts, on channels 1 to N
     #[arg(long, value_name = "N", value_parser = within(Settings::AUTO_PARTS))]
     pub auto: Option<u8>,
+    #[command(flatten)]
+    pub finding: Finding,
     /// Replace the file if it exists
     #[arg(long)]
     pub force: bool,
@@ -132,6 +141,7 @@ impl Align {
     pub fn dealing(&self) -> Dealing {
         let mut dealing = Dealing::default();
         dealing.all_channels = self.all_channels;
+        dealing.without_tracks = self.without_track.clone();
         dealing
     }
 }

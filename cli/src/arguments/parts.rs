@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use anyhow::{Result, ensure};
 use untutti_engine::Part;
+use untutti_score::folded;
 
 use crate::output::Stem;
 
@@ -36,10 +37,10 @@ impl Choice {
         if let Some(&part) = parts.keys().find(has_number) {
             return Ok(vec![part]);
         }
-        let wanted = self.0.to_lowercase();
+        let wanted = folded(&self.0);
         let named = parts
             .iter()
-            .filter(|(_, name)| !name.is_empty() && name.to_lowercase() == wanted);
+            .filter(|(_, name)| !name.is_empty() && folded(name) == wanted);
         let named = Vec::from_iter(named.map(|(&part, _)| part));
         ensure!(
             !named.is_empty(),

@@ -8,6 +8,7 @@ mod delay;
 mod downmix;
 mod excerpt;
 pub mod mp4;
+mod ogg;
 mod open;
 mod packets;
 mod panics;

@@ -10,7 +10,7 @@ use super::container::{self, Hints};
 use super::excerpt::Excerpt;
 use super::pcm::{Encoding, PcmDecoder};
 use super::wav::{self, Content};
-use super::{Source, apple, mp4, tags, unsupported};
+use super::{Source, apple, mp4, ogg, tags, unsupported};
 
 pub fn open(file: File, warnings: &mut Vec<String>) -> Result<Source> {
     let mut file = Excerpt::whole(file)?;
@@ -38,6 +38,12 @@ pub fn open(file: File, warnings: &mut Vec<String>) -> Result<Source> {
             let movie = mp4::read_movie(&mut file, warnings)?;
             file.cover(movie.patches);
             hints = movie.hints;
+        }
+        [[b'O', b'g', b'g', b'S'], ..]
+            if let patches @ [_, ..] = &ogg::family_patches(&mut file)?[..] =>
+        {
+            tags::cut_trailing(&mut file)?;
+            file.cover(patches.into());
         }
         _ => match unsupported::file_kind(&start) {
             Some(refusal) => return Err(refusal),

@@ -32,6 +32,7 @@ pub fn run(arguments: &Align) -> Result<()> {
             warning,
             Warning::MergedTracks { .. }
                 | Warning::SplitTrack { .. }
+                | Warning::CopiedTrack { .. }
                 | Warning::TooManyParts { .. }
                 | Warning::NoPitchedNotes
         )

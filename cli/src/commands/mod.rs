@@ -3,6 +3,7 @@
 mod align;
 mod batch;
 mod demo;
+mod remix;
 mod separate;
 mod split;
 mod transcribe;
@@ -48,6 +49,7 @@ fn run(command: Command) -> Result<()> {
     interrupt::listen()?;
     match command {
         Command::Separate(arguments) => separate::run(&arguments),
+        Command::Remix(arguments) => remix::run(&arguments),
         Command::Align(arguments) => align::run(&arguments),
         Command::Transcribe(arguments) => transcribe::run(&arguments),
         Command::Demo(arguments) => demo::run(&arguments),

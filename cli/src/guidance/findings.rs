@@ -5,6 +5,7 @@ use std::path::Path;
 use untutti_engine::MAX_NOTES;
 
 use super::{Guided, Played, Sources};
+use crate::arguments::label;
 use crate::fitting;
 use crate::summary::Summary;
 use crate::terminal::{clock, warn_about};
@@ -20,20 +21,20 @@ impl Guided<'_> {
             mix,
             flags,
             files,
-            guide,
+            written_end,
             stream,
             ..
         } = &self.sources;
         if let Some(fit) = &self.fit {
             fitting::report(fit, &flags.settings(), mix);
-        } else if let Some(last) = guide.notes.last() {
+        } else if let &Some((file, last_seconds)) = written_end {
             // A file's end may be padded, so a guide counts as too long only by its notes.
             let seconds = played
                 .seconds
                 .min(files.score.end_seconds())
-                .max(last.start_seconds);
+                .max(last_seconds);
             let remedy = "check that they line up, or add --align";
-            compare_lengths(&files.paths[last.file], seconds, played.seconds, remedy);
+            compare_lengths(&files.paths[file], seconds, played.seconds, remedy);
         }
         if let (Some(path), Some(seconds)) = (&flags.sidechain, stream.sidechain_seconds()) {
             compare_lengths(path, seconds, played.seconds, "check that they line up");
@@ -54,7 +55,17 @@ impl Guided<'_> {
         {
             warn_about(path, "no pitch was found in it");
         }
-        if summary.notes_mismatch_audio() {
+        let name = |part| self.parts().get(&part).map_or("", String::as_str);
+        let labels = Vec::from_iter(
+            summary
+                .mismatched_parts()
+                .map(|part| label(part, name(part))),
+        );
+        if !labels.is_empty() {
+            let (noun, labels) = (
+                if labels.len() == 1 { "part" } else { "parts" },
+                labels.join(", "),
+            );
             let remedy = match flags.align || files.paths.is_empty() {
                 true => "check them with --picture",
                 false => "if they do not line up with it, add --align",
@@ -62,7 +73,7 @@ impl Guided<'_> {
             warn_about(
                 mix,
                 format_args!(
-                    "the notes do not seem to match the audio; {remedy}, and see --transpose, --tuning and --guide-delay"
+                    "the notes of {noun} {labels} do not seem to match the audio; {remedy}, and see --transpose, --tuning and --guide-delay"
                 ),
             );
         }

@@ -10,12 +10,13 @@ mod stream;
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use anyhow::Result;
-use untutti_engine::{Engine, Part, Settings};
-use untutti_score::{Features, Fit, Guide};
+use anyhow::{Result, ensure};
+use untutti_engine::{Engine, Part};
+use untutti_score::{Features, Fit, Guide, Warning};
 
 use crate::arguments::GuideFlags;
 use crate::audio::{AudioReader, Format};
+use crate::finding::add_lines;
 use crate::fitting::{analyse, fit};
 use crate::midi::{ScoreFiles, timed_events};
 use crate::player::Sink;
@@ -40,6 +41,8 @@ pub struct Sources<'a> {
     needs: Needs,
     files: ScoreFiles,
     guide: Guide,
+    /// The file with the last of the written notes, and when that begins.
+    written_end: Option<(usize, f64)>,
     stream: Stream,
 }
 
@@ -61,6 +64,10 @@ impl<'a> Sources<'a> {
             flags,
             needs,
             files,
+            written_end: guide
+                .notes
+                .last()
+                .map(|last| (last.file, last.start_seconds)),
             guide,
             stream,
         };
@@ -69,8 +76,9 @@ impl<'a> Sources<'a> {
     }
 
     pub fn prepare(mut self) -> Result<Guided<'a>> {
-        let (flags, dealing) = (self.flags, self.flags.dealing());
-        let features = match flags.align || self.needs.features {
+        let (flags, mut dealing, lines) =
+            (self.flags, self.flags.dealing(), self.flags.finding.lines());
+        let features = match flags.align || self.needs.features || !lines.is_empty() {
             true => analyse(&mut AudioReader::open_mix(self.mix)?)?,
             false => Features::default(),
         };
@@ -78,13 +86,33 @@ impl<'a> Sources<'a> {
             .align
             .then(|| fit(&self.files, &dealing, self.mix, &features))
             .transpose()?;
-        if let Some(fit) = &fit {
-            self.guide = Guide::new(&fit.score, &dealing)?;
-            self.stream.engine().set_settings(Settings {
-                tuning_hz: fit.tuning_hz,
-                ..dealing.settings
-            });
+        let score = fit.as_ref().map_or(&self.files.score, |fit| &fit.score);
+        // Where `--tuning` is given, a fit starts from it, and a file's own mark gives way.
+        let marked_hz = score
+            .lined_up_tuning_hz()
+            .filter(|_| flags.align || flags.sound.tuning.is_none());
+        dealing.settings.tuning_hz = marked_hz.unwrap_or(dealing.settings.tuning_hz);
+        if !lines.is_empty() {
+            let mut score = score.clone();
+            let tracks = score.track_names().len();
+            let found = add_lines(&mut score, &lines, (self.mix, &features), &dealing.settings)?;
+            if let Some(tuning_hz) = found.tuning_hz.filter(|_| self.files.paths.is_empty()) {
+                dealing.settings.tuning_hz = tuning_hz;
+            }
+            if !dealing.tracks.is_empty() {
+                (dealing.tracks).extend((1..=lines.len()).map(|line| (tracks + line).to_string()));
+            }
+            self.guide = Guide::new(&score, &dealing)?;
+            let is_of_line = |warning: &(usize, Warning)| matches!(*warning, (file, Warning::TooManyParts { .. }) if file >= self.files.paths.len());
+            ensure!(
+                !self.guide.warnings.iter().any(is_of_line),
+                "--find: the score takes all {} parts; choose fewer with --track",
+                Part::COUNT
+            );
+        } else if fit.is_some() {
+            self.guide = Guide::new(score, &dealing)?;
         }
+        self.stream.engine().set_settings(dealing.settings);
         self.add_promised_parts();
         Ok(Guided {
             sources: self,
@@ -144,7 +172,6 @@ impl Guided<'_> {
         self.sources.stream.format()
     }
 
-    #[allow(dead_code)]
     pub fn engine(&mut self) -> &mut Engine {
         self.sources.stream.engine()
     }

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
+use untutti_engine::PartsBy;
 
 use crate::arguments::{GuideFlags, WrongFlags};
 use crate::terminal::say;
@@ -12,6 +13,11 @@ const SCORE_EXTENSIONS: [&str; 8] = ["mid", "midi", "smf", "kar", "rmi", "musicx
 
 /// Those that the flags name or, without any guide flag, the one of the mix's name.
 pub fn choose(mix: &Path, flags: &GuideFlags) -> Result<Vec<PathBuf>> {
+    if !flags.finding.lines().is_empty() && flags.settings().parts_by != PartsBy::Channel {
+        bail!(WrongFlags(
+            "--find needs --parts-by channel or track".into()
+        ));
+    }
     if flags.has_guide() {
         if let Some(flag) = flags.flag_for_a_score().filter(|_| flags.midi.is_empty()) {
             bail!(WrongFlags(format!("{flag} needs --midi <FILE>")));
@@ -20,7 +26,7 @@ pub fn choose(mix: &Path, flags: &GuideFlags) -> Result<Vec<PathBuf>> {
     }
     let Some(score) = beside(mix) else {
         bail!(WrongFlags(format!(
-            "{} has no score of its name beside it; give a guide: --midi <FILE>|--sidechain <FILE>|--auto <N>",
+            "{} has no score of its name beside it; give a guide: --midi <FILE>|--sidechain <FILE>|--auto <N>|--find <voice|bass>",
             mix.display()
         )));
     };

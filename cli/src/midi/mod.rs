@@ -10,6 +10,7 @@ use untutti_engine::Settings;
 use untutti_score::{Dealing, Guide, LARGEST_FILE_MEGABYTES, Score, Warning};
 
 use crate::input::{cannot_read, open_file};
+use crate::interrupt;
 use crate::player::TimedEvent;
 use crate::terminal::warn_about;
 pub use notes::{Note, encode_notes, read_notes};
@@ -46,6 +47,8 @@ impl ScoreFiles {
             Warning::DrumNotes { .. } => "; if they are pitched, add --all-channels",
             Warning::MergedTracks { .. } => "; to tell them apart, add --parts-by track",
             Warning::SplitTrack { .. } => "; to make it one, add --parts-by track",
+            Warning::TrackWithChannels { .. } => "; to make each channel a part, leave out --track",
+            Warning::CopiedTrack { .. } => "; if only one plays them, add --without-track",
             Warning::SharedName { .. } => "; to tell them apart, give --track their numbers",
             Warning::TooManyParts { .. } => "; choose the parts with --track",
             _ => "",
@@ -60,7 +63,9 @@ fn read_score(path: &Path) -> Result<Score> {
         // One byte more than a score may have is enough to have it refused.
         let most_bytes = ((LARGEST_FILE_MEGABYTES as u64) << 20) + 1;
         open_file(path)?.take(most_bytes).read_to_end(&mut bytes)?;
-        Score::parse(&bytes)
+        let score = Score::parse_unless(&bytes, &interrupt::has_happened);
+        interrupt::check()?;
+        score
     };
     read().with_context(|| cannot_read(path))
 }

@@ -16,6 +16,7 @@ use std::path::Path;
 
 use untutti_engine::Part;
 
+pub(crate) use audio_file::AudioWriter;
 pub use audio_file::write_wav;
 pub use format::FileFormat;
 pub use names::distinct_names;

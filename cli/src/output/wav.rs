@@ -67,8 +67,14 @@ impl WavWriter {
 
     fn header(&self) -> Vec<u8> {
         let broadcast = self.time_reference_samples.map(broadcast_chunk);
-        let chunks = [broadcast.unwrap_or_default(), format_chunk(self.spec)].concat();
         let samples = self.data_bytes / u64::from(self.spec.channels) / self.sample_bytes() as u64;
+        // Any format but integers must state its length.
+        let length = u32::try_from(samples).unwrap_or(u32::MAX).to_le_bytes();
+        let fact = (self.spec.sample_format == SampleFormat::Float)
+            .then(|| [&b"fact\x04\0\0\0"[..], &length].concat());
+        let chunks = [broadcast, Some(format_chunk(self.spec)), fact]
+            .map(Option::unwrap_or_default)
+            .concat();
         let riff_bytes = (b"WAVEds64....data....".len() + chunks.len()) as u64
             + u64::from(SIZES_BYTES)
             + self.data_bytes.next_multiple_of(2);

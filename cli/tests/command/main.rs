@@ -7,6 +7,7 @@ mod compressed_files;
 mod containers;
 mod demo;
 mod each_note;
+mod finding;
 mod guides;
 #[cfg(unix)]
 mod interruptions;
@@ -16,6 +17,7 @@ mod midi_tracks;
 mod movies;
 mod output_formats;
 mod outputs;
+mod remix;
 mod replacing;
 mod separation;
 mod several_mixes;

@@ -74,27 +74,23 @@ fn the_tenth_track_is_no_drum_and_the_seventeenth_stays_in_the_rest() {
 #[test]
 fn a_track_keeps_its_controllers_but_set_up_tracks_and_a_pianos_pedal_reach_all() {
     let bytes = file(&[
-        &[(0, &[0xb0, 101, 0])],
+        &[(0, &[0xe0, 0, 96])],
         &NOTE,
         &[(0, &[0xb0, 64, 127]), NOTE[0], NOTE[1]],
     ]);
-    let controllers = |flags| -> Vec<_> {
-        let controller = |event| match event {
-            Event::Controller {
-                channel, number, ..
-            } => Some((channel, number)),
-            _ => None,
-        };
-        events(&bytes, flags)
-            .into_iter()
-            .filter_map(controller)
-            .collect()
+    let bent_and_pedalled = |flags| {
+        let (mut bent, mut pedalled) = (Vec::new(), Vec::new());
+        for event in events(&bytes, flags) {
+            match event {
+                Event::NoteTuning { notes, .. } => bent.extend(notes.channel),
+                Event::PedalHold(notes) => pedalled.extend(notes.channel),
+                _ => {}
+            }
+        }
+        [bent, pedalled]
     };
-    assert_eq!(controllers(""), [(0, 101), (1, 101), (1, 64)]);
-    assert_eq!(
-        controllers("--instrument piano"),
-        [(0, 101), (1, 101), (0, 64), (1, 64)]
-    );
+    assert_eq!(bent_and_pedalled(""), [vec![0, 1], vec![1]]);
+    assert_eq!(bent_and_pedalled("--instrument piano"), [[0, 1], [0, 1]]);
 }
 
 #[test]

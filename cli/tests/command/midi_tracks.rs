@@ -61,6 +61,7 @@ fn a_track_on_two_channels_keeps_each_channels_bend_and_pedal() {
             notes: tuned,
             semitones: 1.0,
         },
+        Event::PedalHold(_),
         Event::NoteOff(first),
         Event::NoteOff(last),
     ] = events[..]

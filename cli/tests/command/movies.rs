@@ -115,3 +115,13 @@ fn a_broken_picture_track_or_tag_does_not_keep_the_sound_from_being_read() {
         assert_eq!(as_mix(&file), expected, "{name}");
     }
 }
+
+#[test]
+fn a_list_of_thousands_of_edits_is_followed_to_its_end() {
+    let pauses = [[0, u32::MAX]].repeat(12_000);
+    let (long, short) = ([&pauses[..], &[[100, 0]]].concat(), [[100, 0]]);
+    assert_eq!(
+        as_mix(&edited(&long)).0.channels,
+        as_mix(&edited(&short)).0.channels
+    );
+}

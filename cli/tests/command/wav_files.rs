@@ -262,3 +262,14 @@ fn no_cut_and_no_wrong_byte_makes_the_reader_panic() {
         assert!(untutti::fuzzing::wav(&file[..index]).unwrap_or(0) < SAMPLES.len());
     }
 }
+
+#[test]
+fn a_written_file_of_floats_states_its_length_in_a_fact_chunk() {
+    let folder = Folder::with_one_note();
+    folder.run("separate mix.wav --out out --midi guide.mid");
+    let (file, fact) = (
+        folder.read("out/rest.wav"),
+        chunk(b"fact", &16_000u32.to_le_bytes()),
+    );
+    assert!(file[..200].windows(fact.len()).any(|bytes| bytes == fact));
+}

@@ -7,6 +7,7 @@ use symphonia::core::packet::Packet;
 
 use super::Codec;
 use crate::audio::bytes::ByteOrder;
+use crate::audio::ogg::UNPLACED_FAMILY;
 use crate::audio::speakers::{self, Speakers};
 use crate::audio::{deinterleave, unsupported};
 
@@ -17,6 +18,8 @@ const HEADER_BYTES: usize = 19;
 
 pub struct Opus {
     decoder: OpusMSDecoder,
+    /// Its channels are those of known speakers.
+    is_placed: bool,
     pre_skip_samples: u64,
     interleaved: Vec<f32>,
 }
@@ -38,9 +41,12 @@ impl Opus {
             let counts = [layout.nb_streams as u8, layout.nb_coupled_streams as u8];
             family == 0 || mapping.starts_with(&[&counts, &layout.mapping[..]].concat())
         };
-        let mut decoder = OpusMSDecoder::new(SAMPLE_RATE_HZ as i32, channels, family)
-            .ok()
-            .filter(is_mapped_so)
+        let decoder = |family| {
+            let decoder = OpusMSDecoder::new(SAMPLE_RATE_HZ as i32, channels, family).ok();
+            Some((decoder.filter(is_mapped_so)?, family != UNPLACED_FAMILY))
+        };
+        let (mut decoder, is_placed) = decoder(family)
+            .or_else(|| decoder(UNPLACED_FAMILY))
             .ok_or_else(|| {
                 unsupported::refusal(format_args!(
                     "Opus with {channels} channels in no standard layout"
@@ -51,6 +57,7 @@ impl Opus {
         }
         Ok(Self {
             decoder,
+            is_placed,
             pre_skip_samples: order.number(&fields[10..12]),
             interleaved: vec![0.0; MAX_PACKET_SAMPLES * channels],
         })
@@ -75,7 +82,7 @@ impl Codec for Opus {
     }
 
     fn speakers(&self) -> Option<Speakers> {
-        speakers::in_vorbis_order(self.decoder.channels())
+        speakers::in_vorbis_order(self.decoder.channels()).filter(|_| self.is_placed)
     }
 
     fn delay_samples(&self) -> Option<u64> {

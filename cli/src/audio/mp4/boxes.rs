@@ -3,14 +3,16 @@
 use std::io::{Read, Seek};
 use std::ops::Range;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 use crate::audio::bytes::{ByteOrder::Big, read_at};
 
 /// A fragmented file has thousands of boxes, but those needed here come first.
 const MOST_BOXES: usize = 1_000;
-/// Enough of any box whose fields are read here, the longest being a list of thousands of edits.
+/// Enough of any box whose first fields are read.
 const FIELDS_BYTES: u64 = 1 << 16;
+/// Of a list that is read whole: some 200,000 edits.
+const LARGEST_LIST_MEGABYTES: u64 = 4;
 
 pub type Name = [u8; 4];
 
@@ -88,6 +90,16 @@ impl<F: Read + Seek> Boxes<'_, F> {
                 .next()
                 .unwrap_or_default())
         })
+    }
+
+    /// A part of a list would pass for all of it, so one that is too long is refused.
+    pub fn list(&mut self, parent: &Atom, path: &[&Name]) -> Result<Vec<u8>> {
+        let body = self.find(parent, path)?.body;
+        ensure!(
+            body.end - body.start <= LARGEST_LIST_MEGABYTES << 20,
+            "its list of edits is larger than {LARGEST_LIST_MEGABYTES} MB, which is the limit"
+        );
+        read_at(self.0, body.start, body.end - body.start)
     }
 
     pub fn fields(&mut self, parent: &Atom, path: &[&Name]) -> Result<Vec<u8>> {

@@ -98,7 +98,7 @@ impl Times {
             first_packet_seconds: decoding_ticks as f64 / timescale_hz,
             reordering_seconds: f64::from(reordering_ticks) / timescale_hz,
         };
-        times.add_edits(&boxes.fields(track, &[b"edts", b"elst"])?, movie_hz);
+        times.add_edits(&boxes.list(track, &[b"edts", b"elst"])?, movie_hz);
         Ok(Some(times))
     }
 
