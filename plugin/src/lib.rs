@@ -1,5 +1,6 @@
 //! The Untutti plugin: the engine behind VST3 and CLAP.
 
+mod beat_clock;
 mod buses;
 mod delay;
 mod editor;

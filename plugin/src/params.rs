@@ -1,12 +1,14 @@
-//! The parameters, and how they become the engine's two structs of controls.
+//! The parameters, and how they become the engine's structs of controls.
 //!
 //! Projects store IDs and normalised automation, so no ID, range or order of choices may change.
 
 mod change;
 mod choice;
+mod strips;
 mod text;
 
 use std::ops::RangeInclusive;
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, RwLock};
 
 use nice_plug::prelude::*;
@@ -15,6 +17,7 @@ use untutti_engine::{Engine, GuideSource, Instrument, Mix, Mode, Output, Part, P
 pub use change::{Change, set_normalized};
 pub use choice::Choice;
 use choice::choice;
+pub use strips::{MixerParams, StripParams};
 
 use crate::modified::Modified;
 use crate::score::ScoreStore;
@@ -60,6 +63,8 @@ pub struct UntuttiParams {
     pub bypass: BoolParam,
     #[id = "focus"]
     pub focus_percent: FloatParam,
+    #[nested]
+    pub mixer: MixerParams,
 
     #[persist = "format"]
     format: RwLock<u32>,
@@ -72,6 +77,8 @@ pub struct UntuttiParams {
     /// The editor's zoom, once the user has chosen one.
     #[persist = "editor_zoom"]
     pub editor_zoom_percent: RwLock<Option<u32>>,
+    #[persist = "settings_folded"]
+    pub settings_folded: AtomicBool,
     #[persist = "score"]
     pub score: ScoreStore,
 
@@ -87,8 +94,8 @@ impl Default for UntuttiParams {
                 .with_value_to_string(Arc::new(|number| format!("Part {number}")))
                 .with_string_to_value(Arc::new(text::parse_part)),
             output: choice("Output"),
-            source_gain_db: gain("Source Gain", mix.source_gain_db),
-            rest_gain_db: gain("Rest Gain", mix.rest_gain_db),
+            source_gain_db: even_gain("Source Gain", mix.source_gain_db),
+            rest_gain_db: even_gain("Rest Gain", mix.rest_gain_db),
             guide: choice("Guide"),
             parts_by: choice("Parts By"),
             instrument: choice("Instrument"),
@@ -123,10 +130,12 @@ impl Default for UntuttiParams {
                 Engine::FOCUS_PERCENT,
             )
             .with_unit("%"),
+            mixer: MixerParams::default(),
             format: RwLock::new(state::FORMAT),
             part_names: RwLock::default(),
             editor_size: RwLock::default(),
             editor_zoom_percent: RwLock::default(),
+            settings_folded: AtomicBool::default(),
             score: ScoreStore::new(modified.clone()),
             modified,
         }
@@ -191,8 +200,13 @@ fn milliseconds(param: FloatParam) -> FloatParam {
         .with_string_to_value(Arc::new(text::parse_milliseconds))
 }
 
-fn gain(name: &str, default_db: f32) -> FloatParam {
-    linear(name, default_db, Mix::GAIN_DB)
+fn even_gain(name: &str, default_db: f32) -> FloatParam {
+    let (min, max) = Mix::GAIN_DB.into_inner();
+    gain(name, default_db, FloatRange::Linear { min, max })
+}
+
+fn gain(name: &str, default_db: f32, range: FloatRange) -> FloatParam {
+    in_tenths(name, default_db, range)
         .with_unit(" dB")
         .with_value_to_string(Arc::new(text::format_gain))
         .with_string_to_value(Arc::new(text::parse_gain))

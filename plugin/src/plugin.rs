@@ -5,7 +5,7 @@ use std::sync::Arc;
 use nice_plug::prelude::*;
 use untutti_engine::{Config, Event, Held};
 
-use crate::editor::{Tap, Window};
+use crate::editor::{Tap, Window, can_show_editor};
 use crate::mode_switch::ModeSwitch;
 use crate::params::UntuttiParams;
 use crate::processor::{Audio, Processor};
@@ -79,7 +79,7 @@ impl Plugin for Untutti {
             window: window.clone(),
             executor,
         });
-        Some(window)
+        can_show_editor().then_some(window)
     }
 
     fn filter_state(state: &mut PluginState) {
@@ -158,7 +158,13 @@ impl Plugin for Untutti {
             processor.forget();
         }
         let (score, settings) = (&mut self.score, self.params.settings());
-        score.begin_block(processor, context.transport(), samples, &settings);
+        score.begin_block(
+            processor,
+            context.transport(),
+            buffer.as_slice_immutable(),
+            samples,
+            &settings,
+        );
         processor.control(&self.params);
 
         let audio = &mut Audio {
@@ -194,6 +200,7 @@ impl Plugin for Untutti {
             }
         }
         score.play(processor, audio, played..samples, observer);
+        observer.see_output(audio.main, samples);
         observer.set_faulted(processor.faulted());
         ProcessStatus::Tail(processor.tail_samples())
     }
@@ -242,6 +249,9 @@ impl ClapPlugin for Untutti {
                 page.add_param(&params.bend_range_semitones);
                 page.add_param(&params.guide_delay_ms);
             });
+        });
+        context.add_section("Mixer", |section| {
+            params.mixer.add_pages(section, &params.output);
         });
     }
 }

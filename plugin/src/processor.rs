@@ -4,10 +4,9 @@ use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use nice_plug::prelude::Buffer;
-use nice_plug::util::db_to_gain;
 use untutti_engine::{
-    Block, Config, Engine, Event, Held, MAX_BLOCK_SAMPLES, MAX_CHANNELS, Mix, Observer, Output,
-    Part, Settings, SetupError,
+    Block, Config, Engine, Event, Held, MAX_BLOCK_SAMPLES, MAX_CHANNELS, Mix, Observer, Part,
+    SetupError,
 };
 
 use crate::delay::Delay;
@@ -35,7 +34,8 @@ pub struct Processor {
     /// The engine panicked, and is left alone until it is next cleared.
     faulted: bool,
     mix: Mix,
-    settings: Settings,
+    /// The song is heard as it is, whatever `mix` says.
+    passes: bool,
     /// The A4 that a fit has found, which stands in for the parameter.
     fitted_tuning_hz: Option<f32>,
     /// The engine's clock.
@@ -54,7 +54,7 @@ impl Processor {
             config,
             faulted: false,
             mix: Mix::default(),
-            settings: Settings::default(),
+            passes: false,
             fitted_tuning_hz: None,
             clock_samples: 0,
             delays: (0..config.channels).map(delay).collect(),
@@ -134,14 +134,31 @@ impl Processor {
     }
 
     pub fn control(&mut self, params: &UntuttiParams) {
-        let (mix, mut settings) = (params.mix(), params.settings());
+        let mut settings = params.settings();
         settings.tuning_hz = self.fitted_tuning_hz.unwrap_or(settings.tuning_hz);
-        (self.mix, self.settings) = (mix, settings);
+        self.mix = params.mix();
+        let mix = self.heard_mix();
         self.catching_panics(|engine| {
             engine.set_settings(settings);
             engine.set_mix(mix);
+            engine.set_strips(params.mixer.strips());
             engine.set_focus_percent(params.focus_percent.value());
         });
+    }
+
+    /// For where the notes that would guide the engine are still to be found.
+    pub fn let_pass(&mut self, passes: bool) {
+        if std::mem::replace(&mut self.passes, passes) != passes {
+            let mix = self.heard_mix();
+            self.catching_panics(|engine| engine.set_mix(mix));
+        }
+    }
+
+    fn heard_mix(&self) -> Mix {
+        Mix {
+            bypass: self.mix.bypass || self.passes,
+            ..self.mix
+        }
     }
 
     pub fn send(&mut self, event: Event) {
@@ -154,22 +171,11 @@ impl Processor {
 
     /// How early [`Self::send_known`] wants its events.
     pub fn lead_samples(&self) -> i64 {
-        let lead_seconds = -self.settings.guide_delay_ms.min(0.0) / 1000.0;
-        (lead_seconds * self.config.sample_rate_hz as f32).round() as i64
+        self.engine.lead_samples() as i64
     }
 
-    /// For a guide that is known ahead. With a negative Guide Delay, the engine would learn of a
-    /// note only after its attack.
     pub fn send_known(&mut self, event: Event) {
-        let settings = self.settings;
-        self.catching_panics(|engine| {
-            engine.set_settings(Settings {
-                guide_delay_ms: settings.guide_delay_ms.max(0.0),
-                ..settings
-            });
-            engine.send(event);
-            engine.set_settings(settings);
-        });
+        self.catching_panics(|engine| engine.send_known(event));
     }
 
     pub fn play(&mut self, audio: &mut Audio, range: Range<usize>, observer: &mut dyn Observer) {
@@ -187,7 +193,7 @@ impl Processor {
             } else if self.carried_samples > 0 {
                 let carried = piece.len().min(self.carried_samples);
                 self.carried_samples -= carried;
-                self.add_delayed(audio, start..start + carried, rest_gain(self.mix));
+                self.add_delayed(audio, start..start + carried, self.engine.rest_gain());
             }
         }
     }
@@ -257,16 +263,6 @@ fn silence(audio: &mut Audio, range: Range<usize>) {
     audio.main.iter_mut().for_each(clear);
     for bus in audio.extra_outputs.iter_mut() {
         bus.as_slice().iter_mut().for_each(clear);
-    }
-}
-
-/// How much of the rest the main output carries.
-fn rest_gain(mix: Mix) -> f32 {
-    match mix.output {
-        _ if mix.bypass => 1.0,
-        Output::Remove => 1.0,
-        Output::Remix if mix.rest_gain_db > *Mix::GAIN_DB.start() => db_to_gain(mix.rest_gain_db),
-        Output::Isolate | Output::Remix => 0.0,
     }
 }
 

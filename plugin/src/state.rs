@@ -107,11 +107,13 @@ pub fn repair(state: &mut PluginState) {
     let size = deserialize_field::<[u32; 2]>(field("editor_size")).ok();
     let size = size.filter(|size| size.iter().all(|side| EDITOR_SIDE_POINTS.contains(side)));
     let zoom = deserialize_field::<u32>(field("editor_zoom")).ok();
+    let is_folded: bool = deserialize_field(field("settings_folded")).unwrap_or_default();
     let fields = [
         ("format", json!(FORMAT)),
         ("part_names", json!(names)),
         ("editor_size", json!(size)),
         ("editor_zoom", json!(zoom)),
+        ("settings_folded", json!(is_folded)),
     ];
     state.fields = fields
         .map(|(name, value)| (name.to_owned(), value.to_string()))

@@ -10,8 +10,8 @@ mod take;
 mod window;
 
 pub use hosts::{
-    BareVst3, Bus, Call, Clap, Daw, Host, Message, Playback, Player, Setup, Vst3, Wiring,
-    both_careless_hosts, both_hosts,
+    BareVst3, Bus, Call, Clap, Clock, Daw, Host, Message, OUTPUT_BUSES, Playback, Player, Setup,
+    Vst3, Wiring, both_careless_hosts, both_hosts,
 };
 pub use recording::{Channels, Recording, assert_same, cut, level_db, mixed};
 pub use score_state::{saved_score, score_field, score_state};

@@ -6,7 +6,7 @@ use untutti::Case;
 use untutti_engine::Event;
 
 use crate::hosts::{Block, OUTPUT_BUSES};
-use crate::{Channels, Message, Playback, Player, Recording, Setup, Wiring};
+use crate::{Channels, Clock, Message, Playback, Player, Recording, Setup, Wiring};
 
 const DECLARED_BLOCK_SAMPLES: usize = 512;
 /// What the outputs hold before a call, so that a sample that the plugin did not write shows.
@@ -22,6 +22,7 @@ pub struct Take {
     pub messages: Vec<(usize, Message)>,
     /// From each sample on, the transport plays from a position, or is stopped. In order.
     pub transport: Vec<(usize, Option<i64>)>,
+    pub clock: Clock,
     /// Repeated in turn. An empty block takes the messages that are due.
     pub block_samples: Vec<usize>,
     /// Repeated in turn, one for each block.
@@ -37,6 +38,7 @@ impl Take {
             sidechain: Vec::new(),
             messages: Vec::new(),
             transport: vec![(0, Some(0))],
+            clock: Clock::default(),
             block_samples: vec![DECLARED_BLOCK_SAMPLES],
             wirings: vec![Wiring::default()],
             on_audio_thread: false,
@@ -135,6 +137,7 @@ impl Take {
             wiring,
             messages: Vec::new(),
             position_samples: position.map(|position| position + (range.start - moved) as i64),
+            clock: self.clock,
             on_audio_thread: self.on_audio_thread,
         }
     }

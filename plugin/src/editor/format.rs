@@ -3,9 +3,6 @@
 use nice_plug::util::KEYS;
 use untutti_engine::Part;
 
-/// A pan closer to the middle than this many percent cannot be told from it.
-const CENTRE_PERCENT: i32 = 2;
-
 /// Key 60 is C4.
 pub fn key_name(key: i32) -> String {
     let name = KEYS[key.rem_euclid(12) as usize];
@@ -17,15 +14,6 @@ pub fn pitch(semitones: f32) -> String {
     let key = semitones.round();
     let cents = (100.0 * (semitones - key)).round() as i32;
     format!("{} {cents:+} ct", key_name(key as i32))
-}
-
-/// "L 40", "C" or "R 100".
-pub fn pan(pan: f32) -> String {
-    match (100.0 * pan).round() as i32 {
-        percent if percent < -CENTRE_PERCENT => format!("L {}", percent.unsigned_abs()),
-        percent if percent > CENTRE_PERCENT => format!("R {percent}"),
-        _ => "C".to_owned(),
-    }
 }
 
 /// "Part 3", which is also the name of a part that the user has not named.

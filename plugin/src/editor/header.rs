@@ -1,5 +1,5 @@
-//! The main controls, large and first: Source, Output, Focus and the gains. Bypass and Zoom
-//! are at the end.
+//! The main controls, large and first: Source, Output, Focus and the gains. The output meter,
+//! Bypass, Settings and Zoom are at the end.
 
 use egui::{Popup, Rect, Response, Ui, Vec2, vec2};
 use nice_plug::prelude::Param;
@@ -8,25 +8,28 @@ use untutti_engine::{Output, Part};
 use super::theme::{self, CAPTION_HEIGHT, GAP, LARGE_TYPE, PADDING};
 use super::view::Controls;
 use super::widgets::{self, Cut, KNOB_SIZE, Pen};
-use super::{parts, size};
+use super::{output_meter, parts, settings, size};
 
 pub const HEIGHT: f32 = KNOB_SIZE.y + 2.0 * PADDING;
-const LOGO_WIDTH: f32 = 140.0;
+const LOGO_WIDTH: f32 = 132.0;
 const LOGO_TYPE: f32 = 25.0;
 const MAIN_CONTROL_HEIGHT: f32 = CAPTION_HEIGHT + 46.0;
+/// The share of the main controls' width that Source takes. Output needs the rest for its words.
+const SOURCE_SHARE: f32 = 0.48;
 const STEP_BUTTON_WIDTH: f32 = 28.0;
 const BADGE_SIDE: f32 = 26.0;
-const SIDE_BUTTON_SIZE: Vec2 = vec2(88.0, 28.0);
+const SIDE_BUTTON_SIZE: Vec2 = vec2(88.0, 22.0);
 const MENU_ENTRY_SIZE: Vec2 = vec2(160.0, 28.0);
 
 const OUTPUT_TOOLTIPS: [&str; 3] = [
     "Plays the source alone.",
     "Plays everything but the source.",
-    "Plays both, each with its own gain.",
+    "Plays all the parts and the rest, as their faders, pans, mutes and solos say.",
 ];
 const FOCUS_TOOLTIP: &str = "Lower for more of the part, higher for less bleed.";
 
-pub fn show(ui: &mut Ui, rect: Rect, controls: &mut Controls) {
+/// Returns the space that it leaves for the output meter.
+pub fn show(ui: &mut Ui, rect: Rect, controls: &mut Controls) -> Rect {
     let mut rect = widgets::panel(ui, rect);
     let accent = theme::part_colour(controls.source);
     let logo_rect = rect.cut_left(LOGO_WIDTH);
@@ -37,17 +40,19 @@ pub fn show(ui: &mut Ui, rect: Rect, controls: &mut Controls) {
         &about.on_hover_text(concat!("Untutti ", env!("CARGO_PKG_VERSION"))),
         controls,
     );
-    let side = rect.cut_right(SIDE_BUTTON_SIZE.x);
-    rect.cut_right(2.0 * GAP);
+    let mut side = rect.cut_right(SIDE_BUTTON_SIZE.x);
+    rect.cut_right(1.5 * GAP);
+    let meter_rect = rect.cut_right(output_meter::WIDTH);
+    rect.cut_right(GAP);
     let gains_rect = rect.cut_right(2.0 * KNOB_SIZE.x + GAP);
     rect.cut_right(GAP);
     let focus_rect = rect.cut_right(KNOB_SIZE.x);
-    rect.cut_right(2.0 * GAP);
+    rect.cut_right(GAP);
 
     let mut main = rect.shrink2(vec2(0.0, (rect.height() - MAIN_CONTROL_HEIGHT) / 2.0));
     source(
         ui,
-        main.cut_left((main.width() / 2.0 - GAP).round()),
+        main.cut_left((SOURCE_SHARE * main.width() - GAP).round()),
         controls,
     );
     main.cut_left(2.0 * GAP);
@@ -57,9 +62,11 @@ pub fn show(ui: &mut Ui, rect: Rect, controls: &mut Controls) {
     widgets::knob(ui, focus_rect, controls, focus);
     gains(ui, gains_rect, controls);
 
-    let mut side = side.shrink2(vec2(0.0, (side.height() - MAIN_CONTROL_HEIGHT) / 2.0));
     bypass(ui, side.cut_top(SIDE_BUTTON_SIZE.y), controls);
     zoom(ui, side.cut_bottom(SIDE_BUTTON_SIZE.y), controls);
+    let fold_rect = Rect::from_center_size(side.center(), SIDE_BUTTON_SIZE);
+    settings::fold_button(ui, fold_rect, controls.params);
+    meter_rect
 }
 
 /// Four staves of a score, with one drawn out.
@@ -156,12 +163,12 @@ fn gains(ui: &mut Ui, mut rect: Rect, controls: &mut Controls) {
         (
             rect.cut_left(KNOB_SIZE.x),
             &params.source_gain_db,
-            "The source's level in Remix.",
+            "The source's level in Remix, on top of its fader.",
         ),
         (
             rect.cut_right(KNOB_SIZE.x),
             &params.rest_gain_db,
-            "The level of everything else in Remix.",
+            "The level of everything else in Remix, on top of the faders.",
         ),
     ];
     for (rect, param, tooltip) in knobs {

@@ -7,13 +7,16 @@ mod file_drop;
 mod format;
 mod header;
 mod host;
+mod keys;
 mod link;
+mod output_meter;
 mod parts;
 mod picture;
 mod score;
 mod settings;
 mod size;
 mod status;
+mod system;
 #[cfg(test)]
 mod tests;
 mod theme;
@@ -22,4 +25,5 @@ mod widgets;
 mod window;
 
 pub use link::Tap;
+pub use system::can_show_editor;
 pub use window::Window;

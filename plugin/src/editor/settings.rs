@@ -1,6 +1,8 @@
 //! The other controls, in three groups: where the notes come from, how they are fitted to the
 //! recording, and how the engine runs.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use egui::{Rect, Ui};
 use untutti_engine::{GuideSource, Mode, PartsBy};
 
@@ -8,6 +10,7 @@ use super::parts;
 use super::theme::{CAPTION_HEIGHT, GAP, PADDING};
 use super::view::Controls;
 use super::widgets::{self, Cut, KNOB_SIZE, Pen, faded, knob};
+use crate::params::UntuttiParams;
 
 const SWITCH_HEIGHT: f32 = CAPTION_HEIGHT + 24.0;
 pub const HEIGHT: f32 = 2.0 * (SWITCH_HEIGHT + PADDING) + GAP;
@@ -36,6 +39,27 @@ const MODE_QUALITIES: [(Mode, &str); 3] = [
     (Mode::Balanced, "A middle way"),
     (Mode::Live, "For playing along"),
 ];
+
+/// Whether they are folded away, which leaves their room to the parts and the picture.
+pub fn are_folded(params: &UntuttiParams) -> bool {
+    params.settings_folded.load(Relaxed)
+}
+
+pub fn fold_button(ui: &Ui, mut rect: Rect, params: &UntuttiParams) {
+    let (towards, tooltip) = match are_folded(params) {
+        true => (egui::Vec2::UP, "Shows the settings."),
+        false => (
+            egui::Vec2::DOWN,
+            "Folds the settings away, to make room for the parts.",
+        ),
+    };
+    let response = widgets::blank_button(ui, rect, "Settings").on_hover_text(tooltip);
+    if response.clicked() {
+        params.settings_folded.fetch_not(Relaxed);
+    }
+    widgets::chevron(ui, rect.cut_right(rect.height()).center(), towards);
+    Pen::BODY.centred().write(ui, rect, "Settings");
+}
 
 pub fn show(ui: &mut Ui, mut rect: Rect, controls: &mut Controls) {
     let width = rect.width();
@@ -92,7 +116,8 @@ fn pitch_and_timing(ui: &mut Ui, mut rect: Rect, controls: &mut Controls) {
         None => "The frequency of A4 in the recording.".into(),
     };
     faded(ui, fitted_hz.is_none(), |ui| {
-        knob(ui, next(), controls, (&params.tuning_hz, &tooltip));
+        let tuning = (&params.tuning_hz, &tooltip[..]);
+        widgets::overruled_knob(ui, next(), controls, tuning, fitted_hz);
     });
     faded(ui, guided, |ui| {
         let tooltip =

@@ -11,6 +11,7 @@ use untutti_engine::{GuideSource, Part};
 
 use super::host::Host;
 use super::link::{Link, Viewer};
+use super::output_meter::OutputMeter;
 use super::parts::{self, Readings};
 use super::picture::Picture;
 use super::score::{self, ScoreBar};
@@ -50,6 +51,7 @@ pub struct View {
     picture: Picture,
     readings: Readings,
     monitor: Monitor,
+    output_meter: OutputMeter,
     score_bar: ScoreBar,
 }
 
@@ -63,6 +65,7 @@ impl View {
             picture: Picture::default(),
             readings: Readings::default(),
             monitor: Monitor::default(),
+            output_meter: OutputMeter::default(),
         }
     }
 
@@ -96,6 +99,8 @@ impl View {
     fn listen(&mut self, now_seconds: f64) {
         self.monitor
             .advance(now_seconds, self.viewer.take_sidechain_peak());
+        self.output_meter
+            .advance(now_seconds, self.viewer.take_output_peaks());
         self.readings.follow(self.params.settings());
         for snapshot in self.viewer.snapshots() {
             self.monitor.see(&snapshot);
@@ -118,15 +123,19 @@ impl View {
             source: self.params.mix().source,
             score: &score,
         };
-        header::show(ui, rect.cut_top(header::HEIGHT), controls);
+        let meter_rect = header::show(ui, rect.cut_top(header::HEIGHT), controls);
+        self.output_meter.show(ui, meter_rect, &self.viewer);
         rect.cut_top(GAP);
         self.score_bar
-            .show(ui, rect.cut_top(score::HEIGHT), controls);
+            .show(ui, rect.cut_top(score::HEIGHT), controls, &mut self.picture);
         rect.cut_top(GAP);
         let mut status_rect = rect.cut_top(status::HEIGHT);
         rect.cut_top(GAP);
-        let settings_rect = rect.cut_bottom(settings::HEIGHT);
-        rect.cut_bottom(GAP);
+        let settings_rect = (!settings::are_folded(&self.params)).then(|| {
+            let settings_rect = rect.cut_bottom(settings::HEIGHT);
+            rect.cut_bottom(GAP);
+            settings_rect
+        });
         let parts_rect = rect.cut_right(parts::WIDTH);
         rect.cut_right(GAP);
 
@@ -138,13 +147,15 @@ impl View {
         status::show_inputs(ui, inputs_rect, &channels, self.monitor.sidechain_db());
         self.picture.show(ui, rect, controls);
         if score.playable.is_none() && is_unguided && self.readings.is_empty() {
-            self.score_bar.show_welcome(ui, rect);
+            self.score_bar.show_welcome(ui, rect, controls);
         }
         if parts::show(ui, parts_rect, &self.readings, controls).clear_clicked {
             self.viewer.request_forget();
             self.readings = Readings::default();
         }
-        settings::show(ui, settings_rect, controls);
+        if let Some(rect) = settings_rect {
+            settings::show(ui, rect, controls);
+        }
     }
 }
 

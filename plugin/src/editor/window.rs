@@ -15,12 +15,13 @@ use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{Editor, HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
 use nice_plug_egui::baseview::{HandlerError, WindowSize};
 use nice_plug_egui::{
-    EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, RepaintNotifier,
-    create_egui_editor,
+    EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, KeyCapture, NiceEguiApp,
+    RepaintNotifier, create_egui_editor,
 };
 use raw_window_handle::HasWindowHandle;
 
 use super::file_drop::FileDrop;
+use super::keys::{self, Relay};
 use super::link::Link;
 use super::view::View;
 use super::{size, theme};
@@ -61,6 +62,8 @@ impl Editor for Window {
             display_scale: self.display_scale.clone(),
             zoom: size::saved_zoom(&self.params),
             file_drop: None,
+            relay: None,
+            keys_in_use: KeyCapture::CaptureKeys(Vec::new()),
         };
         let state = EguiEditorState::from_size(logical(size::saved(&self.params)), app.zoom);
         // The window's own limit cannot follow the zoom, so it is that of the least zoom.
@@ -97,11 +100,24 @@ fn logical(size: Vec2) -> LogicalSize<f32> {
     LogicalSize::new(size.x, size.y)
 }
 
+#[cfg(target_os = "linux")]
+pub fn x11_id(window: raw_window_handle::RawWindowHandle) -> Option<u32> {
+    use raw_window_handle::RawWindowHandle::{Xcb, Xlib};
+    match window {
+        Xlib(handle) => Some(handle.window as u32),
+        Xcb(handle) => Some(handle.window.get()),
+        _ => None,
+    }
+}
+
 struct App {
     view: View,
     display_scale: Arc<AtomicF64>,
     zoom: f32,
     file_drop: Option<FileDrop>,
+    relay: Option<Relay>,
+    /// Until the next frame.
+    keys_in_use: KeyCapture,
 }
 
 impl NiceEguiApp for App {
@@ -114,14 +130,21 @@ impl NiceEguiApp for App {
         theme::install(&context);
         let window = frame.baseview_window().window_handle().ok();
         self.file_drop = window.and_then(|window| FileDrop::attach(window.as_raw()));
+        self.relay = window.and_then(|window| Relay::attach(window.as_raw()));
         Ok(())
     }
 
-    fn ui(&mut self, ui: &mut Ui, _: &mut Frame) {
+    fn ui(&mut self, ui: &mut Ui, frame: &mut Frame) {
         if let Some(path) = self.file_drop.as_mut().and_then(FileDrop::take) {
             self.view.params().score.order(Job::Load(path));
         }
+        if let Some(relay) = &mut self.relay {
+            relay.pass_on(ui, &self.keys_in_use);
+        }
+        keys::leave_space_alone(ui);
         self.view.show(ui);
+        self.keys_in_use = keys::in_use(ui);
+        frame.set_key_capture(self.keys_in_use.clone());
     }
 
     /// `new_size` is in zoomed points.

@@ -1,7 +1,7 @@
 //! Values as people type them: with or without a unit, and with either decimal mark.
 
 use nice_plug::util::KEYS;
-use untutti_engine::Mix;
+use untutti_engine::{Mix, Pan};
 
 const SILENT_GAIN: &str = "-inf";
 const KEYS_PER_OCTAVE: i32 = 12;
@@ -44,6 +44,11 @@ pub fn parse_key(text: &str) -> Option<i32> {
     Some(natural as i32 + sharps + KEYS_PER_OCTAVE * (octave + 1))
 }
 
+/// "L40", or "-40".
+pub fn parse_pan(text: &str) -> Option<Pan> {
+    (text.parse().ok()).or_else(|| parse_whole(text).map(Pan::from_points))
+}
+
 pub fn format_gain(decibels: f32) -> String {
     if decibels <= *Mix::GAIN_DB.start() {
         SILENT_GAIN.to_owned()
@@ -70,6 +75,7 @@ mod tests {
         assert_eq!(parse_gain("−6dB"), Some(-6.0));
         assert_eq!(parse_gain("-inf dB"), Some(-60.0));
         assert_eq!(parse_whole("+12 st"), Some(12));
+        assert_eq!(parse_pan("-40"), "L40".parse().ok());
         assert_eq!(parse_part("Part 3"), Some(3));
         assert_eq!(parse_milliseconds("1.5 s"), Some(1500.0));
         assert_eq!(parse_milliseconds("40 ms"), Some(40.0));

@@ -5,11 +5,12 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use atomic_float::AtomicF64;
+use crossbeam::atomic::AtomicCell;
 use crossbeam::queue::ArrayQueue;
 use untutti_engine::MAX_CHANNELS;
-use untutti_score::Note;
+use untutti_score::HeardNote;
 
-use super::PlayableScore;
+use super::{PlayableScore, Purposes};
 use crate::worker::Waker;
 
 pub const CHUNK_SAMPLES: usize = 256;
@@ -19,11 +20,15 @@ const QUEUED_CHUNKS: usize = 2048;
 const QUEUED_HEARINGS: usize = 1024;
 /// The worker is woken when so many wait.
 const BATCH: usize = 32;
+/// Half a frame of the features. A position that is off by less has only been rounded.
+const DRIFT_SECONDS: f64 = 0.01;
 
-/// An unbroken piece of the input, for a fit.
+const _: () = assert!(AtomicCell::<Purposes>::is_lock_free());
+
+/// An unbroken piece of the input, to listen to and to show.
 #[derive(Clone)]
 pub struct Chunk {
-    /// The arming that it belongs to.
+    /// The bridge's, when it was played.
     pub edition: u64,
     pub sample_rate_hz: u32,
     pub channels: usize,
@@ -33,12 +38,31 @@ pub struct Chunk {
     pub audio: [[f32; CHUNK_SAMPLES]; MAX_CHANNELS],
 }
 
+impl Chunk {
+    pub fn was_listened_to(&self) -> bool {
+        self.edition % 2 == 1
+    }
+
+    pub fn format(&self) -> (u32, usize) {
+        (self.sample_rate_hz, self.channels)
+    }
+
+    pub fn channels(&self) -> [&[f32]; MAX_CHANNELS] {
+        self.audio.each_ref().map(|it| &it[..self.samples])
+    }
+
+    pub fn goes_on_from(&self, format: (u32, usize), next_sample: i64) -> bool {
+        let drift_seconds =
+            (self.start_sample - next_sample) as f64 / f64::from(self.sample_rate_hz);
+        format == self.format() && drift_seconds.abs() < DRIFT_SECONDS
+    }
+}
+
 /// What is heard while there is no score. Times are on the host's timeline.
 pub enum Hearing {
     /// A playback begins.
     Playback,
-    /// With the greatest power that it reached, and whether it belongs to a part.
-    Note(Note, f32, bool),
+    Note(HeardNote),
     /// The notes since the last such message are all that there is in this stretch.
     Run(Range<f64>),
 }
@@ -47,14 +71,15 @@ pub struct Bridge {
     /// The audio thread swaps its score for this one, so that it never frees any.
     offered: Mutex<Option<Arc<PlayableScore>>>,
     is_offered: AtomicBool,
-    /// Twice the number of times that a fit was armed or called off, and one more while it is armed.
+    /// Twice the number of times that listening began or ended, and one more while it goes on.
     edition: AtomicU64,
-    /// Made when a fit is first armed.
+    listening: AtomicCell<Purposes>,
+    /// Made when there is first a score, or anything to listen for.
     chunks: OnceLock<ArrayQueue<Chunk>>,
     hearings: ArrayQueue<Hearing>,
     waker: OnceLock<Waker>,
-    /// What was recorded is to be fitted now.
-    pub fit_is_due: AtomicBool,
+    /// What was recorded is to be used now.
+    pub listening_is_over: AtomicBool,
     pub has_heard_notes: AtomicBool,
     pub start_seconds: AtomicF64,
     pub playhead_seconds: AtomicF64,
@@ -67,10 +92,11 @@ impl Default for Bridge {
             offered: Mutex::default(),
             is_offered: false.into(),
             edition: 0.into(),
+            listening: AtomicCell::default(),
             chunks: OnceLock::new(),
             hearings: ArrayQueue::new(QUEUED_HEARINGS),
             waker: OnceLock::new(),
-            fit_is_due: false.into(),
+            listening_is_over: false.into(),
             has_heard_notes: false.into(),
             start_seconds: AtomicF64::new(0.0),
             playhead_seconds: AtomicF64::new(0.0),
@@ -86,17 +112,16 @@ impl Bridge {
         self.edition.load(SeqCst)
     }
 
-    /// The edition, while a fit is armed.
-    pub fn arming(&self) -> Option<u64> {
-        Some(self.edition()).filter(|edition| edition % 2 == 1)
+    pub fn listening(&self) -> Purposes {
+        self.listening.load()
     }
 
     pub fn wake_worker(&self) {
         self.waker.get().inspect(|waker| waker.wake());
     }
 
-    pub fn ask_for_fit(&self) {
-        self.fit_is_due.store(true, SeqCst);
+    pub fn finish_listening(&self) {
+        self.listening_is_over.store(true, SeqCst);
         self.wake_worker();
     }
 }
@@ -144,20 +169,33 @@ impl Bridge {
     }
 
     pub fn offer(&self, playable: Option<Arc<PlayableScore>>) {
+        if playable.is_some() {
+            self.make_room_for_chunks();
+        }
         let mut offered = self.offered.lock().unwrap_or_else(PoisonError::into_inner);
         *offered = playable;
         self.is_offered.store(true, SeqCst);
     }
 
-    /// Begins a new edition. Only one thread at a time may call this.
-    pub fn set_armed(&self, armed: bool) {
-        if armed {
-            self.chunks.get_or_init(|| ArrayQueue::new(QUEUED_CHUNKS));
+    /// Only one thread at a time may call this.
+    pub fn begin_edition(&self, listening: Purposes) {
+        if !listening.is_empty() {
+            self.make_room_for_chunks();
         }
-        self.fit_is_due.store(false, SeqCst);
-        let edition = (self.edition() / 2 + 1) * 2 + u64::from(armed);
+        self.listening_is_over.store(false, SeqCst);
+        let edition = (self.edition() / 2 + 1) * 2 + u64::from(!listening.is_empty());
+        self.set_listening(listening);
         self.edition.store(edition, SeqCst);
         self.wake_worker();
+    }
+
+    /// Within an edition that listens.
+    pub fn set_listening(&self, listening: Purposes) {
+        self.listening.store(listening);
+    }
+
+    fn make_room_for_chunks(&self) {
+        self.chunks.get_or_init(|| ArrayQueue::new(QUEUED_CHUNKS));
     }
 
     /// Those that wait now. A bounce could refill the queue for ever.

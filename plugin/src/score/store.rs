@@ -6,9 +6,15 @@ use std::path::PathBuf;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use anyhow::Result;
+use untutti_score::{Edits, Sequence};
+
 use super::bridge::Bridge;
-use super::stored::Fitted;
-use super::{PlayableScore, Rules, Saved};
+use super::history::{Direction, History, Step};
+use super::{
+    Activity, Notice, NoticeKind, PlayableScore, Purpose, Purposes, Rules, Saved, ScoreSnapshot,
+    SongSpectrogram,
+};
 use crate::modified::Modified;
 
 /// A day, which is as long as any host's timeline.
@@ -17,69 +23,34 @@ const FARTHEST_START_SECONDS: f64 = 86_400.0;
 /// Work for the worker.
 pub enum Job {
     Load(PathBuf),
-    /// By their numbers.
-    ChooseTracks(Vec<usize>),
+    /// By their numbers. With no `parts`, the score's own order holds.
+    ChooseTracks {
+        parts: Vec<usize>,
+        off: Vec<usize>,
+    },
+    /// Reads on where a state took too long.
+    Open(Box<Saved>),
     Save {
         path: PathBuf,
         may_replace: bool,
     },
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Activity {
-    #[default]
-    Idle,
-    Loading,
-    /// With the share that is done.
-    Fitting(f32),
-}
-
-/// How the last job ended.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Notice {
-    /// Higher for each new one.
-    pub serial: u64,
-    pub kind: NoticeKind,
-    pub text: String,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum NoticeKind {
-    Loaded,
-    Done,
-    Failed,
-}
-
-/// The store at one moment. Times are on the host's timeline.
-#[derive(Clone)]
-pub struct ScoreSnapshot {
-    pub playable: Option<Arc<PlayableScore>>,
-    pub start_seconds: f64,
-    pub playhead_seconds: f64,
-    pub is_playing: bool,
-    pub armed: bool,
-    /// What has been heard since the fit was armed.
-    pub recorded: Vec<Range<f64>>,
-    pub activity: Activity,
-    pub notice: Option<Notice>,
-    pub can_undo: bool,
-    pub can_save: bool,
-}
-
 pub struct ScoreStore {
     bridge: Arc<Bridge>,
     /// Never held for long.
     contents: Mutex<Contents>,
+    spectrogram: SongSpectrogram,
     modified: Arc<Modified>,
 }
 
 #[derive(Default)]
 struct Contents {
     playable: Option<Arc<PlayableScore>>,
-    /// The score before the last change, which may be none.
-    undo: Option<Option<Arc<PlayableScore>>>,
-    /// What a project held and this version cannot read. It is saved again until it is replaced.
+    history: History,
+    /// What a project held and this version cannot read, or has not yet. It is saved again until it is replaced.
     unreadable: Option<Saved>,
+    is_loading_preset: bool,
     jobs: VecDeque<Job>,
     activity: Activity,
     recorded: Vec<Range<f64>>,
@@ -87,17 +58,12 @@ struct Contents {
     notices: u64,
 }
 
-impl ScoreSnapshot {
-    pub fn fit(&self) -> Option<&Fitted> {
-        self.playable.as_ref()?.fit()
-    }
-}
-
 impl ScoreStore {
     pub fn new(modified: Arc<Modified>) -> Self {
         Self {
             bridge: Arc::default(),
             contents: Mutex::default(),
+            spectrogram: SongSpectrogram::default(),
             modified,
         }
     }
@@ -112,17 +78,23 @@ impl ScoreStore {
             start_seconds: bridge.start_seconds.load(SeqCst),
             playhead_seconds: bridge.playhead_seconds.load(SeqCst),
             is_playing: bridge.is_playing.load(SeqCst),
-            armed: bridge.arming().is_some(),
+            listening: bridge.listening(),
             recorded: contents.recorded.clone(),
+            sounded: self.spectrogram.sounded_seconds(),
             activity: contents.activity,
             notice: contents.notice.clone(),
-            can_undo: contents.undo.is_some(),
+            can_undo: contents.history.can_go(Direction::Undo),
+            can_redo: contents.history.can_go(Direction::Redo),
             can_save: contents.playable.is_some() || bridge.has_heard_notes.load(SeqCst),
         }
     }
 
     pub fn playable(&self) -> Option<Arc<PlayableScore>> {
         self.contents().playable.clone()
+    }
+
+    pub fn spectrogram(&self) -> &SongSpectrogram {
+        &self.spectrogram
     }
 
     pub fn order(&self, job: Job) {
@@ -132,33 +104,77 @@ impl ScoreStore {
 
     /// To the millisecond. It moves the fit too.
     pub fn set_start_seconds(&self, seconds: f64) {
-        self.place(seconds);
-        self.modified.mark();
-    }
-
-    /// Either way, what was heard so far is dropped, and a fit that is under way is cancelled.
-    pub fn set_armed(&self, armed: bool) {
         self.modify(|contents| {
-            contents.notice = None;
-            self.arm(contents, armed);
+            let before = self.present(contents);
+            self.place(seconds);
+            if self.bridge.start_seconds.load(SeqCst) != before.start_seconds {
+                contents.history.record(before);
+            }
         });
     }
 
-    /// Fits what was heard so far, without waiting for a stop.
-    pub fn fit_now(&self) {
-        self.bridge.ask_for_fit();
+    /// What was heard so far serves a purpose that is added later.
+    pub fn listen_for(&self, purpose: Purpose, is_wanted: bool) {
+        self.modify(|contents| {
+            contents.notice = None;
+            let purposes = self.bridge.listening().with(purpose, is_wanted);
+            match purposes.is_empty() || self.bridge.listening().is_empty() {
+                true => self.listen_afresh(contents, purposes),
+                false => self.bridge.set_listening(purposes),
+            }
+        });
+    }
+
+    /// Drops what was heard so far, and cancels the work on it.
+    pub fn stop_listening(&self) {
+        self.modify(|contents| {
+            contents.notice = None;
+            self.listen_afresh(contents, Purposes::NONE);
+        });
+    }
+
+    /// Uses what was heard so far, without waiting for a stop.
+    pub fn finish_listening(&self) {
+        self.bridge.finish_listening();
     }
 
     pub fn remove(&self) {
-        self.modify(|contents| self.replace(contents, None, false));
+        self.modify(|contents| {
+            self.change(contents, None);
+            self.listen_afresh(contents, Purposes::NONE);
+        });
     }
 
-    pub fn undo(&self) {
+    /// One step of Undo, which is heard at once. `None` if it failed, which a notice then tells.
+    pub fn edit<T>(&self, work: impl FnOnce(&mut Edits, &Sequence) -> Result<T>) -> Option<T> {
+        let mut contents = self.contents();
+        let before = contents.playable.clone()?;
+        let mut edits = before.stored().edits.clone();
+        let outcome = work(&mut edits, before.sequence());
+        let has_changed = outcome.is_ok() && edits != before.stored().edits;
+        if has_changed {
+            self.change(&mut contents, Some(before.with_edits(edits)));
+        }
+        drop(contents);
+        if has_changed {
+            self.modified.mark();
+        }
+        (outcome.inspect_err(|error| self.fail("Cannot edit the notes", error))).ok()
+    }
+
+    pub fn go(&self, direction: Direction) {
         self.modify(|contents| {
-            if let Some(before) = contents.undo.take() {
-                self.replace(contents, before, false);
-                contents.undo = None;
+            let present = self.present(contents);
+            let Some(step) = contents.history.go(direction, present) else {
+                return;
+            };
+            let versions = step.version.as_ref().zip(contents.playable.as_ref());
+            if !versions.is_some_and(|(then, now)| then.differs_only_in_edits(now.version())) {
+                self.listen_afresh(contents, Purposes::NONE);
             }
+            self.place(step.start_seconds);
+            self.offer(contents, step.version.map(|it| it.playable()));
+            contents.notice = None;
         });
     }
 
@@ -174,7 +190,12 @@ impl ScoreStore {
         let mut stored = before.stored().clone();
         stored.rules = rules;
         match PlayableScore::new(stored) {
-            Ok(playable) => self.revise(&before, playable),
+            Ok(playable) => {
+                let contents = &mut self.contents();
+                if let Some(playable) = contents.caught_up(&before, playable) {
+                    self.offer(contents, Some(playable));
+                }
+            }
             Err(error) => self.fail("Cannot read the score by these settings", &error),
         }
     }
@@ -202,69 +223,92 @@ impl ScoreStore {
     }
 
     pub(super) fn tell(&self, kind: NoticeKind, text: String) {
-        self.contents().tell(kind, text);
+        self.contents().tell(Notice::new(kind, text));
     }
 
     pub(super) fn fail(&self, what: &str, error: &anyhow::Error) {
         self.tell(NoticeKind::Failed, format!("{what}: {error:#}."));
     }
 
-    /// A new score is armed, as it seldom lines up.
+    /// A file that is known to line up starts with the timeline. Any other is fitted.
     pub(super) fn load(&self, playable: PlayableScore, text: String) {
+        let lines_up = playable.tuning_hz().is_some();
         self.modify(|contents| {
-            self.replace(contents, Some(Arc::new(playable)), true);
-            contents.tell(NoticeKind::Loaded, text);
+            self.change(contents, Some(playable));
+            if lines_up {
+                self.place(0.0);
+            }
+            let purposes = self.bridge.listening().with(Purpose::Fit, !lines_up);
+            self.listen_afresh(contents, purposes);
+            contents.tell(Notice::new(NoticeKind::Loaded, text));
         });
     }
 
     /// Another reading of the same notes, unless they have been replaced meanwhile.
-    pub(super) fn revise(&self, before: &Arc<PlayableScore>, playable: PlayableScore) {
-        let mut contents = self.contents();
-        if let Some(own) = contents
-            .playable
-            .as_mut()
-            .filter(|it| Arc::ptr_eq(it, before))
-        {
-            *own = Arc::new(playable);
-            self.bridge.offer(contents.playable.clone());
-        }
+    pub(super) fn revise(&self, before: &PlayableScore, playable: PlayableScore) {
+        self.modify(|contents| {
+            if let Some(playable) = contents.caught_up(before, playable) {
+                self.change(contents, Some(playable));
+            }
+        });
     }
 
-    /// Ends a fit, unless it has been called off. With no score, the notes stay as they are.
-    pub(super) fn end_fit(
+    /// Ends the work on what was heard, unless it has been called off. With no score, the notes
+    /// stay as they are.
+    pub(super) fn end_listening(
         &self,
-        edition: u64,
+        (edition, served): (u64, Purposes),
         playable: Option<PlayableScore>,
-        (kind, text): (NoticeKind, String),
+        notice: Notice,
     ) {
         let mut contents = self.contents();
         if self.bridge.edition() != edition {
             return;
         }
-        match playable {
-            Some(playable) => self.replace(&mut contents, Some(Arc::new(playable)), false),
-            None => self.arm(&mut contents, false),
+        if let Some(playable) = playable {
+            let playable = contents.with_present_edits(playable);
+            self.change(&mut contents, Some(playable));
         }
-        contents.tell(kind, text);
+        self.listen_afresh(&mut contents, self.bridge.listening().without(served));
+        contents.tell(notice);
         drop(contents);
         self.modified.mark();
     }
 
+    /// Undo brings back a score that this replaces.
     pub(super) fn open_project(
         &self,
-        playable: Option<Arc<PlayableScore>>,
-        start: f64,
-        armed: bool,
+        playable: Option<PlayableScore>,
+        start_seconds: f64,
+        listening: Purposes,
     ) {
         let contents = &mut self.contents();
-        self.place(start);
-        self.replace(contents, playable, armed);
-        contents.undo = None;
+        if contents.playable.is_some() {
+            let before = self.present(contents);
+            contents.history.record(before);
+        }
+        self.place(start_seconds);
+        self.offer(contents, playable);
+        self.listen_afresh(contents, listening);
+        contents.notice = None;
     }
 
-    pub(super) fn keep_unreadable(&self, saved: Saved, error: &anyhow::Error) {
+    /// There is no score meanwhile.
+    pub(super) fn keep_unread(&self, saved: Saved) {
+        self.open_project(None, 0.0, Purposes::NONE);
         self.contents().unreadable = Some(saved);
-        self.fail("Cannot open the project's score", error);
+    }
+
+    /// A state without a score that `load` brings leaves the score alone.
+    pub fn during_preset<T>(&self, load: impl FnOnce() -> T) -> T {
+        self.contents().is_loading_preset = true;
+        let outcome = load();
+        self.contents().is_loading_preset = false;
+        outcome
+    }
+
+    pub(super) fn is_loading_preset(&self) -> bool {
+        self.contents().is_loading_preset
     }
 
     pub(super) fn unreadable(&self) -> Option<Saved> {
@@ -283,16 +327,32 @@ impl ScoreStore {
         self.bridge.start_seconds.store(rounded, SeqCst);
     }
 
-    fn replace(&self, contents: &mut Contents, playable: Option<Arc<PlayableScore>>, armed: bool) {
-        self.bridge.offer(playable.clone());
-        contents.undo = Some(std::mem::replace(&mut contents.playable, playable));
-        (contents.unreadable, contents.notice) = (None, None);
-        self.arm(contents, armed);
+    fn present(&self, contents: &Contents) -> Step {
+        Step {
+            version: contents.playable.as_ref().map(|it| it.version().clone()),
+            start_seconds: self.bridge.start_seconds.load(SeqCst),
+        }
     }
 
-    fn arm(&self, contents: &mut Contents, armed: bool) {
+    /// One step of Undo.
+    fn change(&self, contents: &mut Contents, playable: Option<PlayableScore>) {
+        let before = self.present(contents);
+        contents.history.record(before);
+        contents.notice = None;
+        self.offer(contents, playable);
+    }
+
+    fn offer(&self, contents: &mut Contents, playable: Option<PlayableScore>) {
+        (contents.playable, contents.unreadable) = (playable.map(Arc::new), None);
+        self.bridge.offer(contents.playable.clone());
+    }
+
+    fn listen_afresh(&self, contents: &mut Contents, mut purposes: Purposes) {
         contents.recorded.clear();
-        self.bridge.set_armed(armed && contents.playable.is_some());
+        if !(contents.playable.as_ref()).is_some_and(|it| it.stored().has_file()) {
+            purposes = purposes.with(Purpose::Fit, false);
+        }
+        self.bridge.begin_edition(purposes);
     }
 
     fn contents(&self) -> MutexGuard<'_, Contents> {
@@ -301,13 +361,27 @@ impl ScoreStore {
 }
 
 impl Contents {
-    fn tell(&mut self, kind: NoticeKind, text: String) {
+    /// What slow work has made of `before`, unless more than the edits has changed meanwhile.
+    fn caught_up(&self, before: &PlayableScore, made: PlayableScore) -> Option<PlayableScore> {
+        let present = self.playable.as_ref()?.version();
+        (present.differs_only_in_edits(before.version())).then(|| self.with_present_edits(made))
+    }
+
+    /// The user may go on editing during slow work.
+    fn with_present_edits(&self, made: PlayableScore) -> PlayableScore {
+        match self.playable.as_ref().map(|it| &it.stored().edits) {
+            Some(edits) if *edits != made.stored().edits => made.with_edits(edits.clone()),
+            _ => made,
+        }
+    }
+
+    fn tell(&mut self, notice: Notice) {
         self.notices += 1;
         self.notice = Some(Notice {
             serial: self.notices,
-            kind,
             // A file's name, or a text that an error quotes, may hold anything.
-            text: text.replace(char::is_control, " "),
+            text: notice.text.replace(char::is_control, " "),
+            ..notice
         });
     }
 }

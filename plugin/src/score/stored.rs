@@ -1,59 +1,56 @@
-//! A score and its fit, as a project keeps them. Times count from the score's start.
+//! A score as a project keeps it, in layers: what was written, its fit, the lines that were found
+//! beside it, and the edits. Times count from the score's start.
 
-use std::ops::Range;
-
-use anyhow::{Context, Result, ensure};
-use base64::prelude::{BASE64_STANDARD, Engine};
+use anyhow::Result;
 use serde::{Deserialize, Serialize};
 use untutti_engine::{Instrument, PartsBy, Settings};
-use untutti_score::{Dealing, Fit, Score};
+use untutti_score::{Dealing, Edits, Score};
 
-/// Some 800,000 events. Hosts copy the state for every step of undo.
-const LARGEST_MEGABYTES: usize = 6;
-/// Fitted stretches with less between them than this are shown as one.
-const LEAST_GAP_SECONDS: f64 = 0.25;
+use super::Sought;
+use super::fitted::Fitted;
+use super::found::FoundLine;
+use super::packed::Packed;
 
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct StoredScore {
     /// Of the file that it came from.
     pub name: String,
+    /// Empty if all notes were found.
     pub written: Packed,
     /// Tracks are the parts, and not channels.
     pub by_track: bool,
     /// The numbers of the tracks that the user has picked, if any.
     pub tracks: Vec<usize>,
+    /// The numbers of those that are switched off.
+    #[serde(skip_serializing_if = "is_default")]
+    pub without_tracks: Vec<usize>,
     pub rules: Rules,
     pub fit: Option<Fitted>,
-}
-
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Fitted {
-    pub notes: Packed,
-    /// The recording's A4.
-    pub tuning_hz: f32,
-    /// What was heard. Elsewhere there are no notes.
-    pub stretches: Vec<Range<f64>>,
-    pub doubtful: Vec<Range<f64>>,
+    /// In the order in which they were first found, which the identities of their notes rest on.
+    #[serde(skip_serializing_if = "is_default")]
+    pub found: Vec<FoundLine>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub edits: Edits,
 }
 
 /// The settings that change how a score is read. The engine applies all others as it plays.
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Rules {
     mpe: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    voice: bool,
     piano: bool,
     bend_range_semitones: f32,
 }
-
-/// A score in Base64. It is unpacked only when it is needed, and saved as it is.
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub struct Packed(String);
 
 impl StoredScore {
     pub fn dealing(&self) -> Dealing {
         let mut dealing = Dealing::default();
         if self.rules.mpe {
             dealing.settings.parts_by = PartsBy::Mpe;
+        } else if self.rules.voice {
+            dealing.settings.parts_by = PartsBy::Voice;
         }
         if self.rules.piano {
             dealing.settings.instrument = Instrument::Piano;
@@ -61,38 +58,47 @@ impl StoredScore {
         dealing.settings.bend_range_semitones = self.rules.bend_range_semitones;
         dealing.by_track = self.by_track;
         dealing.tracks = self.tracks.iter().map(usize::to_string).collect();
+        dealing.without_tracks = self.without_tracks.iter().map(usize::to_string).collect();
         dealing.tracks_are_numbers = true;
         dealing
     }
 
-    /// The fit, if there is one.
-    pub fn playing(&self) -> Result<Score> {
-        let fitted = self.fit.as_ref().map(|fit| &fit.notes);
-        fitted.unwrap_or(&self.written).unpack()
+    /// Not all of its notes were found.
+    pub fn has_file(&self) -> bool {
+        self.written.bytes() > 0 || self.found.is_empty()
     }
 
-    /// Takes in the fit of what was heard over `seconds`, and keeps earlier ones elsewhere.
-    pub fn add_fit(&mut self, mut fit: Fit, seconds: Range<f64>) -> Result<()> {
-        fit.score.shift(seconds.start);
-        let placed = |own: &Range<f64>| own.start + seconds.start..own.end + seconds.start;
-        let mut doubtful = Vec::from_iter(fit.doubtful_seconds.iter().map(placed));
-        let mut stretches = vec![seconds.clone()];
-        if let Some(earlier) = &self.fit {
-            let mut score = earlier.notes.unpack()?;
-            score.splice(&fit.score, seconds.clone())?;
-            fit.score = score;
-            stretches.extend(outside(&earlier.stretches, &seconds));
-            doubtful.extend(outside(&earlier.doubtful, &seconds));
-            let own_share = ((seconds.end - seconds.start) / length_seconds(&stretches)) as f32;
-            fit.tuning_hz = earlier.tuning_hz + own_share * (fit.tuning_hz - earlier.tuning_hz);
+    /// The file's notes, as they are fitted, without the found lines.
+    pub fn fitted_or_written(&self) -> Result<Score> {
+        match &self.fit {
+            Some(fit) => fit.notes.unpack(),
+            None if self.has_file() => self.written.unpack(),
+            None => Ok(Score::default()),
         }
-        self.fit = Some(Fitted {
-            notes: Packed::new(&fit.score)?,
-            tuning_hz: fit.tuning_hz,
-            stretches: joined(stretches),
-            doubtful: joined(doubtful),
-        });
+    }
+
+    pub fn add_found_lines(&self, score: &mut Score) -> Result<()> {
+        for found in &self.found {
+            score.add_line(found.line.line(), &found.notes.unpack()?.notes());
+        }
         Ok(())
+    }
+
+    pub fn found_line(&self, line: Sought) -> Option<&FoundLine> {
+        self.found.iter().find(|found| found.line == line)
+    }
+
+    /// The A4 that listening has found.
+    pub fn heard_tuning_hz(&self) -> Option<f32> {
+        let found_hz = self.found.first().map(|found| found.tuning_hz);
+        self.fit.as_ref().map(|fit| fit.tuning_hz).or(found_hz)
+    }
+
+    pub fn packed_bytes(&self) -> usize {
+        let fitted = self.fit.iter().map(|fit| &fit.notes);
+        let found = self.found.iter().map(|found| &found.notes);
+        let all = fitted.chain(found).chain([&self.written]);
+        all.map(Packed::bytes).sum()
     }
 }
 
@@ -100,6 +106,7 @@ impl Rules {
     pub fn of(settings: &Settings) -> Self {
         Self {
             mpe: settings.parts_by == PartsBy::Mpe,
+            voice: settings.parts_by == PartsBy::Voice,
             piano: settings.instrument == Instrument::Piano,
             bend_range_semitones: settings.bend_range_semitones,
         }
@@ -112,48 +119,7 @@ impl Default for Rules {
     }
 }
 
-impl Packed {
-    pub fn new(score: &Score) -> Result<Self> {
-        let bytes = score.to_archive();
-        ensure!(
-            bytes.len() <= LARGEST_MEGABYTES << 20,
-            "it would take more than {LARGEST_MEGABYTES} MB of the project, which is the limit"
-        );
-        Ok(Self(BASE64_STANDARD.encode(bytes)))
-    }
-
-    /// A script that writes a state may give a MIDI or MusicXML file as it is.
-    pub fn unpack(&self) -> Result<Score> {
-        let bytes = BASE64_STANDARD.decode(&self.0).ok();
-        match bytes.context("it is not in Base64")? {
-            bytes if Score::is_archive(&bytes) => Score::from_archive(&bytes),
-            bytes => Score::parse(&bytes),
-        }
-    }
-}
-
-pub fn length_seconds(stretches: &[Range<f64>]) -> f64 {
-    stretches.iter().map(|it| it.end - it.start).sum()
-}
-
-fn outside(stretches: &[Range<f64>], cut: &Range<f64>) -> impl Iterator<Item = Range<f64>> {
-    let sides = |it: &Range<f64>| {
-        [
-            it.start..it.end.min(cut.start),
-            it.start.max(cut.end)..it.end,
-        ]
-    };
-    stretches.iter().flat_map(sides).filter(|it| !it.is_empty())
-}
-
-fn joined(mut stretches: Vec<Range<f64>>) -> Vec<Range<f64>> {
-    stretches.sort_by(|a, b| a.start.total_cmp(&b.start));
-    stretches.dedup_by(|later, earlier| {
-        let adjoins = later.start - earlier.end < LEAST_GAP_SECONDS;
-        if adjoins {
-            earlier.end = earlier.end.max(later.end);
-        }
-        adjoins
-    });
-    stretches
+/// Such a field is left out of the state.
+pub fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
 }

@@ -8,15 +8,18 @@ use std::sync::{Arc, Mutex};
 use clap_sys::audio_buffer::clap_audio_buffer;
 use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_host_gui};
 use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_host_latency, clap_plugin_latency};
-use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
+use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state, clap_plugin_state};
+use clap_sys::ext::state_context::*;
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
 use clap_sys::host::clap_host;
 use clap_sys::plugin::clap_plugin;
 use clap_sys::process::{CLAP_PROCESS_ERROR, clap_process, clap_process_status};
+use clap_sys::stream::{clap_istream, clap_ostream};
 use nice_plug::wrapper::clap::Wrapper;
 
 use super::HostLink;
 use super::buffers::{Bus, HostBus, HostBuses, Scratch, capacity_samples, slice_or_empty};
+use super::clap_events::without_transport;
 use super::clap_factory::names;
 use crate::buses::{INPUT_BUSES, OUTPUT_BUSES};
 use crate::modified::Watch;
@@ -166,15 +169,18 @@ unsafe extern "C" fn process(
         scratch.complete(&host, channels, samples as usize, |buses| {
             let inputs = buses.inputs.each_mut().map(|bus| describe(bus, channels));
             let mut outputs = buses.outputs.each_mut().map(|bus| describe(bus, channels));
-            let complete = clap_process {
-                frames_count: samples,
-                audio_inputs: inputs.as_ptr(),
-                audio_outputs: outputs.as_mut_ptr(),
-                audio_inputs_count: INPUT_BUSES as u32,
-                audio_outputs_count: OUTPUT_BUSES as u32,
-                ..block
-            };
-            process(plugin, &complete)
+            without_transport(block.in_events, |in_events| {
+                let complete = clap_process {
+                    in_events,
+                    frames_count: samples,
+                    audio_inputs: inputs.as_ptr(),
+                    audio_outputs: outputs.as_mut_ptr(),
+                    audio_inputs_count: INPUT_BUSES as u32,
+                    audio_outputs_count: OUTPUT_BUSES as u32,
+                    ..block
+                };
+                process(plugin, &complete)
+            })
         })
     }
 }
@@ -210,6 +216,10 @@ fn describe(bus: &mut Bus, channels: usize) -> clap_audio_buffer {
 unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char) -> *const c_void {
     static TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(tail) };
     static LATENCY: clap_plugin_latency = clap_plugin_latency { get: Some(latency) };
+    static STATE_CONTEXT: clap_plugin_state_context = clap_plugin_state_context {
+        save: Some(save),
+        load: Some(load),
+    };
     // SAFETY: `create` made the first pointer, and the host gives null or a C string.
     unsafe {
         let shim = &*plugin.cast::<Shim>();
@@ -217,6 +227,8 @@ unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char
             (&raw const TAIL).cast()
         } else if names(id, CLAP_EXT_LATENCY) {
             (&raw const LATENCY).cast()
+        } else if names(id, CLAP_EXT_STATE_CONTEXT) {
+            (&raw const STATE_CONTEXT).cast()
         } else if names(id, CLAP_EXT_GUI)
             && shim.host_extension::<clap_host_gui>(CLAP_EXT_GUI).is_none()
         {
@@ -226,6 +238,47 @@ unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char
             let original = shim.original.get_extension;
             original.map_or(null(), |get_extension| get_extension(plugin, id))
         }
+    }
+}
+
+/// # Safety
+///
+/// `create` made this pointer.
+unsafe fn state_table<'a>(plugin: *const clap_plugin) -> Option<&'a clap_plugin_state> {
+    // SAFETY: the caller's promise, and the table of that extension.
+    unsafe {
+        get_extension(plugin, CLAP_EXT_STATE.as_ptr())
+            .cast::<clap_plugin_state>()
+            .as_ref()
+    }
+}
+
+unsafe extern "C" fn save(
+    plugin: *const clap_plugin,
+    stream: *const clap_ostream,
+    _: clap_plugin_state_context_type,
+) -> bool {
+    // SAFETY: the host's own call.
+    unsafe {
+        (state_table(plugin).and_then(|table| table.save)).is_some_and(|save| save(plugin, stream))
+    }
+}
+
+unsafe extern "C" fn load(
+    plugin: *const clap_plugin,
+    stream: *const clap_istream,
+    context: clap_plugin_state_context_type,
+) -> bool {
+    // SAFETY: the host's own call.
+    let load = || unsafe {
+        (state_table(plugin).and_then(|table| table.load)).is_some_and(|load| load(plugin, stream))
+    };
+    // SAFETY: `create` made this pointer.
+    match unsafe { &*plugin.cast::<Shim>() }.link.inside() {
+        Some(inside) if context == CLAP_STATE_CONTEXT_FOR_PRESET => {
+            inside.params.score.during_preset(load)
+        }
+        _ => load(),
     }
 }
 

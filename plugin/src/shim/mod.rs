@@ -7,6 +7,7 @@
 
 mod buffers;
 mod clap;
+mod clap_events;
 mod clap_factory;
 mod link;
 mod timeline;

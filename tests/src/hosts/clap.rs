@@ -1,5 +1,7 @@
 //! The CLAP bundle in clack-host.
 
+use std::ffi::c_void;
+use std::io::Read;
 use std::sync::PoisonError;
 use std::sync::atomic::Ordering::SeqCst;
 
@@ -11,6 +13,8 @@ use clack_extensions::state::PluginState;
 use clack_extensions::tail::{PluginTail, TailLength};
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
+use clap_sys::ext::state_context::*;
+use clap_sys::stream::clap_istream;
 use serde_json::Value;
 
 use super::clap_audio::{Active, Audio, Parameter};
@@ -129,7 +133,7 @@ impl Player for Clap {
     }
 
     fn load_state(&mut self, json: &[u8]) -> bool {
-        self.load_stream(&[&(json.len() as u64).to_le_bytes(), json].concat())
+        self.load_stream(&with_length(json))
     }
 }
 
@@ -209,6 +213,50 @@ impl Daw for Clap {
         self.requests().modifications.load(SeqCst)
     }
 
+    fn can_be_called_back(&self) -> bool {
+        true
+    }
+
+    fn load_preset(&mut self, json: &[u8]) -> bool {
+        unsafe extern "C" fn read(
+            stream: *const clap_istream,
+            room: *mut c_void,
+            size: u64,
+        ) -> i64 {
+            // SAFETY: the stream that is made below, and the plugin's room for that many bytes.
+            unsafe {
+                let mut bytes = vec![0; size as usize];
+                let count = (*(*stream).ctx.cast::<&[u8]>()).read(&mut bytes).unwrap();
+                room.cast::<u8>().copy_from(bytes.as_ptr(), count);
+                count as i64
+            }
+        }
+        let (plugin, bytes) = (
+            self.instance.plugin_handle().as_raw_ptr(),
+            with_length(json),
+        );
+        let mut left = &bytes[..];
+        let stream = clap_istream {
+            ctx: (&raw mut left).cast(),
+            read: Some(read),
+        };
+        // SAFETY: a live plugin, the table of that extension, and a stream that outlives the call.
+        unsafe {
+            let table = (*plugin).get_extension.unwrap()(plugin, CLAP_EXT_STATE_CONTEXT.as_ptr());
+            match table.cast::<clap_plugin_state_context>().as_ref() {
+                Some(table) => table.load.unwrap()(plugin, &stream, CLAP_STATE_CONTEXT_FOR_PRESET),
+                None => self.load_state(json),
+            }
+        }
+    }
+
+    fn offers_editor(&mut self) -> bool {
+        self.instance
+            .plugin_handle()
+            .get_extension::<PluginGui>()
+            .is_some()
+    }
+
     fn resize_editor(&mut self, [width, height]: [u32; 2]) {
         let (gui, plugin) = self.extension::<PluginGui>();
         let size = gui.adjust_size(&plugin, GuiSize { width, height });
@@ -222,4 +270,8 @@ impl Drop for Clap {
         let active = self.audio.active.clone();
         self.deactivate(&mut active.lock().unwrap_or_else(PoisonError::into_inner));
     }
+}
+
+fn with_length(json: &[u8]) -> Vec<u8> {
+    [&(json.len() as u64).to_le_bytes(), json].concat()
 }

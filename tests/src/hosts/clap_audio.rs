@@ -9,7 +9,7 @@ use clap_sys::audio_buffer::clap_audio_buffer;
 
 use super::clap_handlers::Handlers;
 use super::wiring::{RawBus, raw_buses};
-use super::{Block, Message, Playback, Setup, clap_events, run};
+use super::{Block, Clock, Message, Playback, Setup, clap_events, run};
 
 pub type Active = Option<(StartedPluginAudioProcessor<Handlers>, Setup)>;
 
@@ -49,11 +49,20 @@ impl Audio {
 
 impl Playback for Audio {
     fn process(&mut self, block: &mut Block) {
-        let events = self.events(block);
+        let mut events = self.events(block);
         let mut active = self.active.lock().unwrap();
         let (processor, setup) = active.as_mut().unwrap();
         let seconds = |samples| samples as f64 / f64::from(setup.sample_rate_hz);
-        let transport = clap_events::transport(block.position_samples.map(seconds));
+        let transport_at = |offset: usize| {
+            let position = block.position_samples.map(|at| at + offset as i64);
+            clap_events::transport(offset as u32, position.map(seconds), block.clock)
+        };
+        let transport = transport_at(0);
+        if block.clock == Clock::Restated {
+            events.push(&transport_at(block.samples / 3));
+            events.push(&transport_at(block.samples * 2 / 3));
+            events.sort();
+        }
         run(block.on_audio_thread, || {
             let mut buses = raw_buses(block);
             let [inputs, mut outputs]: [Vec<_>; 2] = buses

@@ -6,7 +6,7 @@ use clack_host::prelude::*;
 use clack_host::utils::{BeatTime, SecondsTime};
 use untutti_engine::{Event, NoteMatch};
 
-use super::{BEATS_PER_MINUTE, bend_value, or_wildcard};
+use super::{BEATS_PER_MINUTE, Clock, bend_value, or_wildcard};
 
 const CONTROL_CHANGE: u8 = 0xB0;
 const PITCH_BEND: u8 = 0xE0;
@@ -62,16 +62,25 @@ fn target(notes: NoteMatch) -> Pckn {
 }
 
 /// `None` is a stopped transport.
-pub fn transport(position_seconds: Option<f64>) -> TransportEvent {
-    let mut flags = TransportFlags::HAS_TEMPO | TransportFlags::HAS_SECONDS_TIMELINE;
+pub fn transport(time: u32, position_seconds: Option<f64>, clock: Clock) -> TransportEvent {
+    let seconds = position_seconds.unwrap_or_default();
+    let (timeline, seconds, (beats, tempo)) = match clock.beats_and_tempo(seconds) {
+        Some(musical) => (TransportFlags::HAS_BEATS_TIMELINE, 0.0, musical),
+        None => (
+            TransportFlags::HAS_SECONDS_TIMELINE,
+            seconds,
+            (0.0, BEATS_PER_MINUTE),
+        ),
+    };
+    let mut flags = TransportFlags::HAS_TEMPO | timeline;
     flags.set(TransportFlags::IS_PLAYING, position_seconds.is_some());
     let (no_beats, no_seconds) = (BeatTime::from_int(0), SecondsTime::from_int(0));
     TransportEvent {
-        header: EventHeader::new_core(0, EventFlags::empty()),
+        header: EventHeader::new_core(time, EventFlags::empty()),
         flags,
-        song_pos_beats: no_beats,
-        song_pos_seconds: SecondsTime::from_float(position_seconds.unwrap_or_default()),
-        tempo: BEATS_PER_MINUTE,
+        song_pos_beats: BeatTime::from_float(beats),
+        song_pos_seconds: SecondsTime::from_float(seconds),
+        tempo,
         tempo_inc: 0.0,
         loop_start_beats: no_beats,
         loop_end_beats: no_beats,

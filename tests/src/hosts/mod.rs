@@ -5,6 +5,7 @@ mod clap;
 mod clap_audio;
 mod clap_events;
 mod clap_handlers;
+mod clock;
 mod vst3;
 mod vst3_messages;
 mod wiring;
@@ -15,13 +16,14 @@ use untutti_engine::Event;
 pub use self::vst3::Vst3;
 pub use bare_vst3::{BareVst3, Call};
 pub use clap::Clap;
+use clock::BEATS_PER_MINUTE;
+pub use clock::Clock;
 pub use wiring::{Bus, Wiring};
 
 use crate::Channels;
 
 /// The main output, the rest and eight parts.
 pub const OUTPUT_BUSES: usize = 10;
-const BEATS_PER_MINUTE: f64 = 120.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Setup {
@@ -58,6 +60,7 @@ pub struct Block {
     pub messages: Vec<(usize, Message)>,
     /// `None` while the transport is stopped.
     pub position_samples: Option<i64>,
+    pub clock: Clock,
     /// Process on another thread than the one that made the plugin, as a DAW does.
     pub on_audio_thread: bool,
 }
@@ -98,6 +101,11 @@ pub trait Daw: Host {
     fn resize_editor(&mut self, size: [u32; 2]);
     /// How often the plugin has said, on the UI thread, that the project needs saving.
     fn modifications(&self) -> usize;
+    /// Whether any way leads from the plugin's own threads to this host's UI thread.
+    fn can_be_called_back(&self) -> bool;
+    /// As [`Player::load_state`], but says that the state is a preset.
+    fn load_preset(&mut self, json: &[u8]) -> bool;
+    fn offers_editor(&mut self) -> bool;
 }
 
 /// A new instance of each bundle. The output of a failed test ends with the format it was on.

@@ -8,6 +8,8 @@ mod win32_drag;
 #[cfg(target_os = "linux")]
 mod x11;
 #[cfg(target_os = "linux")]
+mod x11_desktop;
+#[cfg(target_os = "linux")]
 mod x11_drag;
 
 #[cfg(windows)]

@@ -75,6 +75,11 @@ impl Window {
         Some([area.right, area.bottom].map(i32::unsigned_abs))
     }
 
+    /// Here the host's own loop paints an editor, as soon as it has one.
+    pub fn is_drawn_on(&self) -> bool {
+        self.editor().is_some()
+    }
+
     /// Moves the pointer within the editor, and then presses or releases its button.
     pub fn point(&self, [x, y]: [i16; 2], pressed: bool) {
         let position = isize::from(y) << i16::BITS | isize::from(x);

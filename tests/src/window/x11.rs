@@ -1,5 +1,9 @@
 //! The window on X11.
 
+use std::cell::RefCell;
+use std::rc::{Rc, Weak};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
 use x11rb::connection::Connection;
 use x11rb::protocol::xproto::*;
 use x11rb::rust_connection::RustConnection;
@@ -7,28 +11,62 @@ use x11rb::rust_connection::RustConnection;
 use super::SIZE_PIXELS;
 
 const LEFT_BUTTON: u8 = 1;
+/// Only this much of the window is on the screen, in its far corner: the real pointer, entering as
+/// other windows close, would spoil a click.
+const VISIBLE_PIXELS: u16 = 4;
+/// Magenta, which no editor paints.
+const BACKGROUND: u32 = 0xFF_00_FF;
+
+type Turn = MutexGuard<'static, ()>;
 
 pub struct Window {
     pub(super) display: RustConnection,
+    pub(super) root: u32,
     id: u32,
+    corner: [i16; 2],
+    _turn: Rc<Turn>,
+}
+
+/// Tests share the display's focus, keyboard and scale, so only one at a time has windows.
+fn take_turn() -> Rc<Turn> {
+    static DISPLAY: Mutex<()> = Mutex::new(());
+    thread_local!(static OWN: RefCell<Weak<Turn>> = RefCell::default());
+    OWN.with_borrow_mut(|own| {
+        let wait = || Rc::new(DISPLAY.lock().unwrap_or_else(PoisonError::into_inner));
+        let turn = own.upgrade().unwrap_or_else(wait);
+        *own = Rc::downgrade(&turn);
+        turn
+    })
 }
 
 impl Default for Window {
     fn default() -> Self {
+        let turn = take_turn();
         let (display, screen) = x11rb::connect(None).unwrap();
-        let (id, root) = (
+        let (id, screen) = (
             display.generate_id().unwrap(),
-            display.setup().roots[screen].root,
+            &display.setup().roots[screen],
         );
+        let (root, sides) = (
+            screen.root,
+            [screen.width_in_pixels, screen.height_in_pixels],
+        );
+        let corner @ [left, top] = sides.map(|side| (side - VISIBLE_PIXELS) as i16);
         let ([width, height], class) = (SIZE_PIXELS, WindowClass::INPUT_OUTPUT);
-        let options = &CreateWindowAux::new();
-        // Beside the screen: the real pointer, entering as other windows close, would spoil a click.
-        let left = -(width as i16);
+        let options = &CreateWindowAux::new()
+            .override_redirect(1)
+            .background_pixel(BACKGROUND);
         display
-            .create_window(0, id, root, left, 0, width, height, 0, class, 0, options)
+            .create_window(0, id, root, left, top, width, height, 0, class, 0, options)
             .unwrap();
         display.map_window(id).unwrap().check().unwrap();
-        Self { display, id }
+        Self {
+            display,
+            root,
+            id,
+            corner,
+            _turn: turn,
+        }
     }
 }
 
@@ -51,6 +89,13 @@ impl Window {
             .reply()
             .ok()?;
         Some([geometry.width, geometry.height].map(u32::from))
+    }
+
+    /// Whether an editor has painted over the window.
+    pub fn is_drawn_on(&self) -> bool {
+        let ([left, top], format) = (self.corner, ImageFormat::Z_PIXMAP);
+        let image = (self.display).get_image(format, self.root, left, top, 1, 1, u32::MAX);
+        image.unwrap().reply().unwrap().data[..3] != BACKGROUND.to_le_bytes()[..3]
     }
 
     /// Moves the pointer within the editor, and then presses or releases its button.

@@ -7,16 +7,16 @@ use untutti_tests::{BareVst3, Call, Host, Window, both_hosts, saved_score};
 use crate::material::*;
 use crate::threads::{change_mode, every_daw, idle_until, while_automated};
 
-const DEFAULT_SIZE: [u32; 2] = [1080, 660];
+pub const DEFAULT_SIZE: [u32; 2] = [1080, 660];
 const LARGER_SIZE: [u32; 2] = [1200, 700];
 /// Places in an editor of the default size.
-const BYPASS_BUTTON: [i16; 2] = [1020, 35];
+pub const BYPASS_BUTTON: [i16; 2] = [1020, 35];
 const RESIZE_GRIP: [i16; 2] = [1074, 654];
 /// Time for the editor to take in a move of the pointer. On Windows it has no thread of its own to
 /// wait for, only its frame timer, and each idle can cost a frame.
 const POINTER_IDLES: usize = if cfg!(windows) { 20 } else { 100 };
 
-fn idle_a_while(host: &mut dyn Host, idles: usize) {
+pub fn idle_a_while(host: &mut dyn Host, idles: usize) {
     let mut left = 0..idles;
     idle_until(host, |_, _| left.next().is_none());
 }
@@ -72,16 +72,10 @@ fn editors_states_modes_and_instances_come_and_go_amid_automation() {
     }
 }
 
-/// Presses at one place and releases at another, once the editor has been drawn.
-fn drag(host: &mut dyn Host, window: &Window, from: [i16; 2], to: [i16; 2]) {
-    for (place, pressed) in [(from, false), (from, true), (to, true), (to, false)] {
-        idle_a_while(host, POINTER_IDLES);
-        window.point(place, pressed);
-    }
-}
-
-/// The press is brief, as egui takes a long one for no click.
-fn click(host: &mut dyn Host, window: &Window, place: [i16; 2]) {
+/// Waits for the first frame, before which there is nothing to hit. The press is brief, as egui
+/// takes a long one for no click.
+pub fn click(host: &mut dyn Host, window: &Window, place: [i16; 2]) {
+    idle_until(host, |_, _| window.is_drawn_on());
     idle_a_while(host, POINTER_IDLES);
     window.point(place, false);
     idle_a_while(host, POINTER_IDLES);
@@ -111,14 +105,19 @@ fn a_vst3_host_hears_of_edits_and_resizes_on_its_ui_thread() {
     let (window, host) = (Window::default(), &mut BareVst3::default());
     host.open_editor(window.handle());
     click(host, &window, BYPASS_BUTTON);
-    drag(
-        host,
-        &window,
-        RESIZE_GRIP,
-        RESIZE_GRIP.map(|side| side + 40),
-    );
+    idle_until(host, |host, _| host.calls().len() >= 3);
+    // A slow editor may see a whole drag in one frame, and so none. Then it is made again.
     let has_grown = |call| matches!(call, Call::Resize([width, _]) if width > 1100);
+    let (from, to) = (RESIZE_GRIP, RESIZE_GRIP.map(|side| side + 40));
+    let mut steps = [(from, false), (from, true), (to, true), (to, false)]
+        .into_iter()
+        .cycle();
+    let mut idles = 0..;
     idle_until(host, |host, _| {
+        if idles.next().unwrap() % POINTER_IDLES == 0 {
+            let (place, pressed) = steps.next().unwrap();
+            window.point(place, pressed);
+        }
         host.calls().iter().any(|it| has_grown(it.0))
     });
     host.close_editor();

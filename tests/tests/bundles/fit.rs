@@ -25,7 +25,7 @@ pub fn as_written(notes: &[Note]) -> Vec<u8> {
     midi(&Vec::from_iter(notes.iter().map(note)))
 }
 
-fn armed(mut score: Value) -> Value {
+pub fn armed(mut score: Value) -> Value {
     score["armed"] = json!(true);
     score
 }
@@ -47,7 +47,7 @@ fn fit(host: &mut dyn Host, score: Value, take: &Take, samples: Range<usize>) ->
     saved_score(&host.save_state())
 }
 
-fn stretches(score: &Value) -> Vec<[f64; 2]> {
+pub fn stretches(score: &Value) -> Vec<[f64; 2]> {
     let all = score["sheet"]["fit"]["stretches"]
         .as_array()
         .unwrap()
@@ -56,7 +56,7 @@ fn stretches(score: &Value) -> Vec<[f64; 2]> {
         .collect()
 }
 
-fn float_wav(channels: &Channels) -> Vec<u8> {
+pub fn float_wav(channels: &Channels) -> Vec<u8> {
     let chunk =
         |name: &[u8], body: &[u8]| [name, &(body.len() as u32).to_le_bytes(), body].concat();
     let frames = (0..channels[0].len()).flat_map(|at| channels.iter().map(move |it| it[at]));
@@ -155,8 +155,8 @@ fn a_fit_of_silence_leaves_the_score_as_it_was() {
 #[test]
 fn the_host_hears_that_a_fit_modifies_the_project_and_that_opening_it_does_not() {
     let take = unguided(quartet(4));
-    let daws: [Box<dyn Daw>; 2] = [Box::<Clap>::default(), Box::<BareVst3>::default()];
-    for mut host in daws {
+    let daws = every_daw().map(|new_daw| new_daw());
+    for mut host in daws.filter(|host| host.can_be_called_back()) {
         let mut score = armed(score_field(&as_written(&quartet_notes())));
         score["start_seconds"] = json!(0.5);
         load(&mut *host, &score);

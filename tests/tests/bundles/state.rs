@@ -20,12 +20,26 @@ const FORMAT_1_VALUES: &str = "Source=Part 3, Output=Remix, Source Gain=4.5, Res
     Bend Range=12.0, Guide Delay=-20.0, Release=250.0, Split Key=F#3, Auto Parts=3, Bypass=On, \
     Focus=50.0";
 
+/// The parameters that come before the mixer's.
+const RELEASED_PARAMETERS: usize = 17;
+
+fn pairs(host: &mut dyn Host) -> impl Iterator<Item = String> + use<> {
+    let parameters = host.parameters().into_iter();
+    parameters.map(|(name, text)| format!("{name}={text}"))
+}
+
 fn values(host: &mut dyn Host) -> String {
-    let pairs = host
-        .parameters()
-        .into_iter()
-        .map(|(name, text)| format!("{name}={text}"));
-    pairs.collect::<Vec<_>>().join(", ")
+    let released = pairs(host).take(RELEASED_PARAMETERS);
+    released.collect::<Vec<_>>().join(", ")
+}
+
+fn assert_mixer_untouched(host: &mut dyn Host) {
+    let owners = (1..=16).map(|number| format!("Part {number}"));
+    let expected = owners.chain(["Rest".into()]).flat_map(|owner| {
+        ["Fader=0.0", "Pan=C", "Mute=Off", "Solo=Off"].map(|pair| format!("{owner} {pair}"))
+    });
+    let found: Vec<_> = pairs(host).skip(RELEASED_PARAMETERS).collect();
+    assert_eq!(found, expected.collect::<Vec<_>>());
 }
 
 #[test]
@@ -37,21 +51,25 @@ fn a_format_1_state_loads_and_is_saved_again_unchanged() {
         for name in ["part_names", "editor_size", "editor_zoom"] {
             fields[name] = fixture["fields"][name].clone();
         }
-        host.configure(json!({ "focus": { "f32": 80.0 } }));
+        host.configure(json!({ "focus": { "f32": 80.0 }, "mute_2": { "bool": true } }));
         assert!(values(&mut *host).ends_with("Focus=80.0"));
         assert!(host.load_state(FORMAT_1));
         assert_eq!(values(&mut *host), FORMAT_1_VALUES);
-        let mut saved = host.save_state();
-        let added = saved["params"].as_object_mut().unwrap().remove("focus");
-        assert_eq!(added, Some(json!({ "f32": 50.0 })));
-        assert_eq!(saved["params"], fixture["params"]);
+        assert_mixer_untouched(&mut *host);
+        let saved = host.save_state();
+        assert_eq!(saved["params"]["focus"], json!({ "f32": 50.0 }));
+        for (id, value) in fixture["params"].as_object().unwrap() {
+            assert_eq!(&saved["params"][id], value);
+        }
         assert_eq!(saved["fields"], fields);
     }
 }
 
 #[test]
 fn vst3_lists_its_controllers_under_names_that_juce_hosts_hide() {
-    assert_eq!(values(&mut BareVst3::default()), DEFAULTS);
+    let host = &mut BareVst3::default();
+    assert_eq!(values(host), DEFAULTS);
+    assert_mixer_untouched(host);
 }
 
 #[test]
@@ -197,7 +215,7 @@ fn vst3_keeps_its_class_id_and_all_but_mode_can_be_automated() {
 }
 
 #[test]
-fn clap_offers_two_pages_of_remote_controls() {
+fn clap_offers_pages_of_remote_controls() {
     let mut host = Clap::default();
     let (controls, plugin) = host.extension::<PluginRemoteControls>();
     let page = |index| {
@@ -210,5 +228,9 @@ fn clap_offers_two_pages_of_remote_controls() {
         )
     };
     let pages: Vec<_> = (0..controls.count(&plugin)).map(page).collect();
-    assert_eq!(pages, ["Mix 7", "Guide 8"]);
+    assert_eq!(
+        pages.join(", "),
+        "Mix 7, Guide 8, Faders 1-8 8, Faders 9-16 8, Pans 1-8 8, Pans 9-16 8, Mutes 1-8 8, \
+         Mutes 9-16 8, Solos 1-8 8, Solos 9-16 8, Rest 5"
+    );
 }

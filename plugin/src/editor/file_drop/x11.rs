@@ -49,12 +49,7 @@ pub struct FileDrop {
 
 impl FileDrop {
     pub fn attach(window: RawWindowHandle) -> Option<Self> {
-        let editor = match window {
-            RawWindowHandle::Xlib(handle) => handle.window as u32,
-            RawWindowHandle::Xcb(handle) => handle.window.get(),
-            _ => return None,
-        };
-        Self::new(editor).ok()
+        Self::new(crate::editor::window::x11_id(window)?).ok()
     }
 
     /// Answers all that has arrived, and gives the file that was dropped, if any.

@@ -13,7 +13,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize};
 use atomic_float::{AtomicF32, AtomicF64};
 use crossbeam::atomic::AtomicCell;
 use crossbeam::queue::ArrayQueue;
-use untutti_engine::{Mode, Part};
+use untutti_engine::{MAX_CHANNELS, Mode, Part};
 
 /// About a second: several of the longest host blocks, or a stall of the display.
 const QUEUED_SNAPSHOTS: usize = 48;
@@ -40,6 +40,9 @@ pub struct Link {
     /// does not open with a false "no MIDI".
     last_note_seconds: [AtomicF64; Part::COUNT],
     sidechain_peak: AtomicF32,
+    output_peaks: [AtomicF32; MAX_CHANNELS],
+    /// Kept while the editor is closed too, so that a bounce that clipped is seen afterwards.
+    highest_output_peak: AtomicF32,
     activation: AtomicCell<Activation>,
     faulted: AtomicBool,
     forget_requested: AtomicBool,
@@ -52,6 +55,8 @@ impl Default for Link {
             snapshots: ArrayQueue::new(QUEUED_SNAPSHOTS),
             last_note_seconds: std::array::from_fn(|_| AtomicF64::new(f64::NEG_INFINITY)),
             sidechain_peak: AtomicF32::new(0.0),
+            output_peaks: Default::default(),
+            highest_output_peak: AtomicF32::new(0.0),
             activation: AtomicCell::new(Activation::NotYet),
             faulted: AtomicBool::new(false),
             forget_requested: AtomicBool::new(false),
@@ -69,7 +74,9 @@ impl Viewer {
         while link.snapshots.pop().is_some() {}
         link.sidechain_peak.store(0.0, Relaxed);
         link.viewers.fetch_add(1, Relaxed);
-        Self { link }
+        let viewer = Self { link };
+        viewer.take_output_peaks();
+        viewer
     }
 
     /// The waiting snapshots, oldest first. Bounded, as an offline render refills the queue faster
@@ -91,6 +98,20 @@ impl Viewer {
     /// The sidechain's largest amplitude since the last call.
     pub fn take_sidechain_peak(&self) -> f32 {
         self.link.sidechain_peak.swap(0.0, Relaxed)
+    }
+
+    /// The largest amplitude in each channel of the main output since the last call.
+    pub fn take_output_peaks(&self) -> [f32; MAX_CHANNELS] {
+        (self.link.output_peaks.each_ref()).map(|peak| peak.swap(0.0, Relaxed))
+    }
+
+    /// The main output's largest amplitude, if that was beyond full scale.
+    pub fn clipped_peak(&self) -> Option<f32> {
+        Some(self.link.highest_output_peak.load(Relaxed)).filter(|&peak| peak > 1.0)
+    }
+
+    pub fn forget_clipping(&self) {
+        self.link.highest_output_peak.store(0.0, Relaxed);
     }
 
     pub fn activation(&self) -> Activation {

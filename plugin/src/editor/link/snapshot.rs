@@ -62,7 +62,8 @@ pub struct Snapshot {
     pub slice: Slice,
     pub notes: ArrayVec<Sighting, MAX_NOTES>,
     pub too_many_notes: bool,
-    pub notes_mismatch_audio: bool,
+    /// By [`Part::index`].
+    pub mismatched_parts: [bool; Part::COUNT],
 }
 
 /// Makes snapshots.
@@ -87,7 +88,7 @@ impl Camera {
             slice: self.slice(report),
             notes: report.notes.iter().take(MAX_NOTES).map(sight).collect(),
             too_many_notes: report.too_many_notes,
-            notes_mismatch_audio: report.notes_mismatch_audio,
+            mismatched_parts: report.mismatched_parts,
         }
     }
 

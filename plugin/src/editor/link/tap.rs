@@ -54,10 +54,18 @@ impl Tap {
 
     pub fn see_sidechain(&self, channels: &[&mut [f32]]) {
         if self.is_watched() {
-            let samples = channels.iter().flat_map(|channel| channel.iter());
-            let amplitudes = samples.map(|sample| sample.abs());
-            let peak = amplitudes.fold(0.0, f32::max);
-            self.link.sidechain_peak.fetch_max(peak, Relaxed);
+            for channel in channels {
+                self.link.sidechain_peak.fetch_max(peak(channel), Relaxed);
+            }
+        }
+    }
+
+    /// The first `samples` of the main output. One channel is shown as two.
+    pub fn see_output(&self, channels: &[&mut [f32]], samples: usize) {
+        for (shown, channel) in self.link.output_peaks.iter().zip(channels.iter().cycle()) {
+            let peak = peak(&channel[..samples]);
+            shown.fetch_max(peak, Relaxed);
+            self.link.highest_output_peak.fetch_max(peak, Relaxed);
         }
     }
 
@@ -71,6 +79,10 @@ impl Tap {
             let _ = self.link.snapshots.push(snapshot());
         }
     }
+}
+
+fn peak(samples: &[f32]) -> f32 {
+    samples.iter().map(|it| it.abs()).fold(0.0, f32::max)
 }
 
 impl Observer for Tap {

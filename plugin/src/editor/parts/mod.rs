@@ -1,26 +1,28 @@
-//! The list of parts: a row for each that has played or is in the score, and the button that
-//! clears them.
+//! The list of parts: a row for each that has played or is in the score, one for the rest, and
+//! the button that clears them.
 
+mod place;
 mod readings;
 mod row;
+mod strip;
 
-pub use readings::{METER_FALL_DB_PER_SECOND, Readings};
+pub use readings::{METER_FALL_DB_PER_SECOND, METER_FLOOR_DB, Readings};
 
 use std::sync::PoisonError;
 
 use egui::{Align2, Rect, ScrollArea, Ui, UiBuilder, vec2};
 use nice_plug::prelude::Param;
-use untutti_engine::{GuideSource, Part, PartsBy, hz_to_semitones};
+use untutti_engine::{GuideSource, Part, PartsBy, Strip, hz_to_semitones};
 
 use super::format;
-use super::theme::{self, CAPTION_HEIGHT, GAP, ROUNDING};
+use super::theme::{self, CAPTION_HEIGHT, GAP, PADDING, ROUNDING};
 use super::view::Controls;
 use super::widgets::{self, Cut, Pen};
 use crate::params::UntuttiParams;
 use readings::Reading;
 
-pub const WIDTH: f32 = 320.0;
-const CLEAR_HEIGHT: f32 = 26.0;
+pub const WIDTH: f32 = 410.0;
+const CLEAR_HEIGHT: f32 = 22.0;
 
 pub struct Outcome {
     pub clear_clicked: bool,
@@ -56,7 +58,7 @@ pub fn title(params: &UntuttiParams, part: Part) -> String {
 
 /// The A4 of the score's fit, which stands in for the Tuning parameter.
 pub fn fitted_tuning_hz(params: &UntuttiParams) -> Option<f32> {
-    Some(params.score.playable()?.fit()?.tuning_hz)
+    params.score.playable()?.tuning_hz()
 }
 
 /// How far the tuning is from A = 440 Hz. Cents are read against it.
@@ -82,26 +84,11 @@ pub fn selector(ui: &Ui, rect: Rect, part: Part, verb: &str, controls: &mut Cont
 }
 
 pub fn show(ui: &mut Ui, rect: Rect, readings: &Readings, controls: &mut Controls) -> Outcome {
-    let mut rect = widgets::panel(ui, rect);
+    let mut rect = widgets::panel(ui, rect).expand2(vec2(GAP / 2.0, PADDING - GAP / 2.0));
     captions(ui, rect.cut_top(CAPTION_HEIGHT));
     let clear_rect = rect.cut_bottom(CLEAR_HEIGHT);
-    rect.cut_bottom(GAP);
-    let mut list = ui.new_child(UiBuilder::new().max_rect(rect));
-    list.spacing_mut().item_spacing.y = 2.0;
-    ScrollArea::vertical()
-        .id_salt("parts")
-        .auto_shrink(false)
-        .show(&mut list, |ui| {
-            for part in Part::all() {
-                let is_known =
-                    part == controls.source || scored_name(controls.params, part).is_some();
-                let placeholder = is_known.then_some(Reading::SILENT);
-                if let Some(reading) = readings.of(part).or(placeholder) {
-                    let (_, rect) = ui.allocate_space(vec2(rect.width(), row::HEIGHT));
-                    row::show(ui, rect, part, reading, controls);
-                }
-            }
-        });
+    rect.cut_bottom(GAP / 2.0);
+    rows(ui, rect, readings, controls);
     let clear = widgets::button(ui, clear_rect, "Clear notes and learning").on_hover_text(
         "Ends stuck notes, and forgets each part's learned tuning, timbre and place. \
          Names and settings stay.",
@@ -111,11 +98,57 @@ pub fn show(ui: &mut Ui, rect: Rect, readings: &Readings, controls: &mut Control
     }
 }
 
-fn captions(ui: &Ui, rect: Rect) {
-    let columns = row::Columns::of(rect);
-    let pen = Pen::CAPTION.aligned(Align2::CENTER_TOP);
-    pen.aligned(Align2::LEFT_TOP).write(ui, rect, "Parts");
-    pen.write(ui, columns.note, "Note");
-    pen.write(ui, columns.place, "Place");
-    pen.write(ui, columns.overlap, "Overlap");
+/// The parts scroll if they must, and the rest stays in view below them.
+fn rows(ui: &mut Ui, mut rect: Rect, readings: &Readings, controls: &mut Controls) {
+    let listed: Vec<_> = Part::all()
+        .filter_map(|part| {
+            let placeholder = is_known(part, controls).then_some(Reading::SILENT);
+            Some((part, readings.of(part).or(placeholder)?))
+        })
+        .collect();
+    let sizes = row::Sizes::fitting(listed.len(), rect.height());
+    let height = |part| sizes.height(part == controls.source);
+    let heights: Vec<_> = listed.iter().map(|&(part, _)| height(part)).collect();
+    let wanted_height: f32 = heights.iter().sum();
+    let list_rect = rect.cut_top(wanted_height.min(rect.height() - sizes.line_height));
+    let mut list = ui.new_child(UiBuilder::new().max_rect(list_rect));
+    list.spacing_mut().item_spacing.y = 0.0;
+    // A bar that shows only under the pointer would not tell that there are more parts.
+    list.spacing_mut().scroll = egui::style::ScrollStyle {
+        floating_width: row::SCROLL_BAR_WIDTH,
+        bar_width: row::SCROLL_BAR_WIDTH,
+        dormant_handle_opacity: theme::UNUSED_OPACITY,
+        ..egui::style::ScrollStyle::floating()
+    };
+    ScrollArea::vertical()
+        .id_salt("parts")
+        .auto_shrink(false)
+        .min_scrolled_height(0.0)
+        .show(&mut list, |ui| {
+            for (&(part, reading), height) in listed.iter().zip(heights) {
+                let (_, rect) = ui.allocate_space(vec2(rect.width(), height));
+                row::show(ui, (rect, sizes), part, reading, controls);
+            }
+        });
+    row::show_rest(ui, rect.cut_top(sizes.line_height), controls);
+}
+
+/// Whether a part has a row before it has played. Nothing that the user has set may act unseen.
+fn is_known(part: Part, controls: &Controls) -> bool {
+    let params = controls.params;
+    part == controls.source
+        || scored_name(params, part).is_some()
+        || params.mixer.parts[part.index()].value() != Strip::default()
+}
+
+fn captions(ui: &Ui, mut rect: Rect) {
+    let columns = strip::Columns::of(row::cut_strip(&mut rect));
+    let pen = Pen::CAPTION.aligned(Align2::LEFT_CENTER);
+    for (rect, text) in [
+        (rect, "Parts"),
+        (columns.fader, "Fader"),
+        (columns.pan, "Pan"),
+    ] {
+        pen.write(ui, rect.shrink2(vec2(GAP / 2.0, 0.0)), text);
+    }
 }

@@ -1,11 +1,11 @@
 //! What each part is doing, gathered from its notes and steadied enough to read.
 
-use std::sync::{Arc, Weak};
+use std::collections::BTreeMap;
 
 use untutti_engine::{GuideSource, Part, PartsBy, Place, Settings};
 
 use crate::editor::link::{Sighting, Snapshot};
-use crate::score::{PlayableScore, ScoreSnapshot};
+use crate::score::ScoreSnapshot;
 
 /// The bottom of the meters, relative to a full-scale sine.
 pub const METER_FLOOR_DB: f32 = -60.0;
@@ -66,7 +66,7 @@ pub struct Readings {
     parts: [Option<Reading>; Part::COUNT],
     /// The settings that decide which parts there are.
     dealing: (GuideSource, PartsBy, u8),
-    playable: Weak<PlayableScore>,
+    scored: Option<BTreeMap<Part, String>>,
 }
 
 impl Readings {
@@ -81,15 +81,11 @@ impl Readings {
         }
     }
 
-    /// Another score has other parts.
+    /// Starts again when the score has other parts, but not when it is only fitted or edited.
     pub fn follow_score(&mut self, score: &ScoreSnapshot) {
-        let playable = score
-            .playable
-            .as_ref()
-            .map(Arc::downgrade)
-            .unwrap_or_default();
-        if !playable.ptr_eq(&self.playable) {
-            (self.parts, self.playable) = (Default::default(), playable);
+        let scored = score.playable.as_ref().map(|it| &it.sequence().parts);
+        if scored != self.scored.as_ref() {
+            (self.parts, self.scored) = (Default::default(), scored.cloned());
         }
     }
 

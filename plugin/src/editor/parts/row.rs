@@ -1,104 +1,126 @@
-//! One part's row: its name, level, note, place in the stereo image and overlap.
+//! One part's row. Its first line has the name, the level and the mixer's controls, and its second
+//! the note, the place and the overlap.
 
 use std::sync::PoisonError;
 
-use egui::{Align2, Color32, Frame, Rect, Stroke, TextEdit, Ui, Vec2, pos2, vec2};
+use egui::{Align2, Color32, Frame, Rect, TextEdit, Ui, Vec2, vec2};
 use untutti_engine::{Part, semitones_to_hz};
 
 use super::readings::{METER_FLOOR_DB, Reading};
+use super::{place, strip};
 use crate::editor::format;
-use crate::editor::theme::{self, BODY_TYPE, GAP};
+use crate::editor::theme::{self, GAP, ROUNDING};
 use crate::editor::view::Controls;
 use crate::editor::widgets::{self, Cut, Pen};
 use crate::state::{LONGEST_NAME_CHARACTERS, clean_name};
 
-pub const HEIGHT: f32 = 42.0;
-const BADGE_SIDE: f32 = 22.0;
-const NOTE_WIDTH: f32 = 72.0;
-const GAUGE_WIDTH: f32 = 46.0;
-const TEXT_HEIGHT: f32 = 20.0;
-const BAR_HEIGHT: f32 = 4.0;
+pub const SCROLL_BAR_WIDTH: f32 = 4.0;
+/// From the least that holds a line of text, to what is easy to hit.
+const LINE_HEIGHTS: std::ops::RangeInclusive<f32> = 16.0..=24.0;
+const DETAILS_HEIGHT: f32 = 16.0;
+const BADGE_WIDTH: f32 = 26.0;
+const OVERLAP_WIDTH: f32 = 74.0;
+const METER_HEIGHT: f32 = 2.0;
 const NO_VALUE: &str = "–";
-const VALUE_PEN: Pen = Pen::BODY.sized(BODY_TYPE - 1.0).centred();
 
-pub struct Columns {
-    badge: Rect,
-    name: Rect,
-    pub note: Rect,
-    pub place: Rect,
-    pub overlap: Rect,
+/// How the rows share the height.
+#[derive(Clone, Copy)]
+pub struct Sizes {
+    pub line_height: f32,
+    /// Otherwise only the selected part has its second line.
+    all_have_details: bool,
 }
 
-impl Columns {
-    pub fn of(mut rect: Rect) -> Self {
-        rect.cut_right(GAP / 2.0);
+impl Sizes {
+    /// For this many parts and the rest.
+    pub fn fitting(parts: usize, height: f32) -> Self {
+        let line_height = |details: usize| {
+            ((height - details as f32 * DETAILS_HEIGHT) / (parts + 1) as f32).floor()
+        };
+        let (lowest, highest) = LINE_HEIGHTS.into_inner();
+        let all_have_details = line_height(parts) >= lowest.midpoint(highest);
+        let details = if all_have_details { parts } else { 1 };
         Self {
-            overlap: rect.cut_right(GAUGE_WIDTH),
-            place: rect.cut_right(GAUGE_WIDTH),
-            note: rect.cut_right(NOTE_WIDTH),
-            badge: rect.cut_left(BADGE_SIDE + 1.5 * GAP),
-            name: rect,
+            line_height: line_height(details).clamp(lowest, highest),
+            all_have_details,
         }
     }
+
+    pub fn height(self, is_selected: bool) -> f32 {
+        self.line_height + DETAILS_HEIGHT * f32::from(self.all_have_details || is_selected)
+    }
 }
 
-pub fn show(ui: &mut Ui, rect: Rect, part: Part, reading: Reading, controls: &mut Controls) {
+/// Takes the mixer's columns off a line.
+pub fn cut_strip(line: &mut Rect) -> Rect {
+    line.cut_right(SCROLL_BAR_WIDTH + 2.0);
+    line.cut_right(strip::WIDTH)
+}
+
+pub fn show(
+    ui: &mut Ui,
+    (mut rect, sizes): (Rect, Sizes),
+    part: Part,
+    reading: Reading,
+    controls: &mut Controls,
+) {
+    let (params, colour) = (controls.params, theme::part_colour(part));
+    if part == controls.source {
+        ui.painter().rect_filled(rect, ROUNDING, theme::RAISED);
+    }
+    let mut line = rect.cut_top(sizes.line_height);
+    let strip_rect = cut_strip(&mut line);
+    heading(ui, line, part, reading.level_db, controls);
+    strip::show(
+        ui,
+        strip_rect,
+        &params.mixer.parts[part.index()],
+        colour,
+        controls,
+    );
+    if rect.height() > DETAILS_HEIGHT / 2.0 {
+        let mut under_strip = cut_strip(&mut rect);
+        rect.cut_left(BADGE_WIDTH + GAP / 2.0);
+        note(ui, rect, part, reading, super::tuning_semitones(params));
+        overlap(ui, under_strip.cut_right(OVERLAP_WIDTH), part, reading);
+        let place_rect = under_strip.shrink2(vec2(GAP / 2.0, 0.0));
+        place::show(ui, place_rect, part, reading.place);
+    }
+}
+
+pub fn show_rest(ui: &mut Ui, mut rect: Rect, controls: &mut Controls) {
+    let strip_rect = cut_strip(&mut rect);
+    rect.cut_left(BADGE_WIDTH + GAP / 2.0);
+    Pen::BODY.write(ui, rect, "Rest");
+    widgets::readout(ui, rect, "The rest", "")
+        .on_hover_text("All that no part has taken, such as the drums.");
+    strip::show(
+        ui,
+        strip_rect,
+        &controls.params.mixer.rest,
+        theme::DIM_TEXT,
+        controls,
+    );
+}
+
+/// The number, the name and the level, which select the part.
+fn heading(ui: &mut Ui, mut rect: Rect, part: Part, level_db: f32, controls: &mut Controls) {
     let (label, selected) = (format::part(part), part == controls.source);
-    let colour = theme::part_colour(part);
     super::selector(ui, rect, part, "Select", controls);
-    let columns = Columns::of(rect.shrink2(vec2(0.0, GAP / 2.0)));
-    let badge = Rect::from_center_size(columns.badge.center(), Vec2::splat(BADGE_SIDE));
+    let side = (rect.height() - 1.0).min(BADGE_WIDTH - GAP / 2.0);
+    let badge = Rect::from_center_size(rect.cut_left(BADGE_WIDTH).center(), Vec2::splat(side));
     widgets::badge(ui, badge, part, selected);
+    let inset = vec2(GAP / 2.0, 0.0);
+    let meter = rect.cut_bottom(METER_HEIGHT).shrink2(inset);
+    level(ui, meter, &label, level_db, theme::part_colour(part));
     if selected {
-        name_field(ui, text_line(columns.name), part, controls);
+        name_field(ui, rect, part, controls);
     } else {
-        // A click on this name falls through to the row, and selects it.
-        let rect = text_line(columns.name).shrink2(vec2(GAP / 2.0, 0.0));
+        // A click on this name falls through to the selector.
         let title = super::title(controls.params, part);
-        Pen::BODY.write(ui, rect, &title);
+        Pen::BODY.write(ui, rect.shrink2(inset), &title);
         widgets::readout(ui, rect, &format!("{label} name"), &title);
     }
-    level(
-        ui,
-        bar_line(columns.name.union(columns.note)),
-        &label,
-        reading.level_db,
-        colour,
-    );
-
-    let tuning_semitones = super::tuning_semitones(controls.params);
-    let pitch = reading
-        .pitch_semitones
-        .map(|pitch| format::pitch(pitch - tuning_semitones));
-    let note = value(ui, columns.note, &format!("{label} note"), pitch);
-    if let Some(pitch) = reading.pitch_semitones {
-        let hz = semitones_to_hz(pitch);
-        note.on_hover_text(format!(
-            "The highest note that is held, in cents from Tuning: {hz:.1} Hz."
-        ));
-    }
-    place(ui, columns.place, &label, reading, colour);
-    overlap(ui, columns.overlap, &label, reading);
-}
-
-fn text_line(mut column: Rect) -> Rect {
-    column.cut_top(TEXT_HEIGHT)
-}
-
-fn bar_line(column: Rect) -> Rect {
-    let top = column.top() + TEXT_HEIGHT + BAR_HEIGHT;
-    Rect::from_x_y_ranges(column.x_range().shrink(GAP / 2.0), top..=top + BAR_HEIGHT)
-}
-
-fn value(ui: &Ui, column: Rect, name: &str, text: Option<String>) -> egui::Response {
-    let pen = if text.is_some() {
-        VALUE_PEN
-    } else {
-        VALUE_PEN.coloured(theme::DIM_TEXT)
-    };
-    let text = text.as_deref().unwrap_or(NO_VALUE);
-    pen.write(ui, text_line(column), text);
-    widgets::readout(ui, text_line(column), name, text)
 }
 
 /// Saved at every keystroke, as the window can close at any time.
@@ -129,45 +151,29 @@ fn name_field(ui: &mut Ui, rect: Rect, part: Part, controls: &Controls) {
 fn level(ui: &Ui, rect: Rect, label: &str, level_db: f32, colour: Color32) {
     widgets::meter(ui, rect, 1.0 - level_db / METER_FLOOR_DB, colour);
     let text = format::level(level_db, METER_FLOOR_DB);
-    widgets::readout(
-        ui,
-        rect.expand(BAR_HEIGHT),
-        &format!("{label} level"),
-        &text,
-    )
-    .on_hover_text(format!("Level: {text}"));
+    let name = format!("{label} level");
+    widgets::readout(ui, rect.expand(METER_HEIGHT), &name, &text)
+        .on_hover_text(format!("Its level before the fader: {text}"));
 }
 
-fn place(ui: &Ui, column: Rect, label: &str, reading: Reading, colour: Color32) {
-    let place = reading.place;
-    let delay_ms = 1000.0 * place.delay_seconds;
-    value(ui, column, &format!("{label} place"), Some(format::pan(place.pan))).on_hover_text(format!(
-        "Its place in the stereo image. It reaches the right channel {delay_ms:+.2} ms after the left."
-    ));
-    let track = bar_line(column);
-    widgets::meter(ui, track, 0.0, colour);
-    let middle = track.center();
-    ui.painter().vline(
-        middle.x,
-        track.y_range().expand(1.0),
-        Stroke::new(1.0, theme::DIM_TEXT),
-    );
-    let x = middle.x + place.pan * (track.width() - BAR_HEIGHT) / 2.0;
-    ui.painter()
-        .circle_filled(pos2(x, middle.y), BAR_HEIGHT * 0.9, colour);
+fn note(ui: &Ui, rect: Rect, part: Part, reading: Reading, tuning_semitones: f32) {
+    let pitch = reading.pitch_semitones;
+    let text = pitch.map_or(NO_VALUE.into(), |it| format::pitch(it - tuning_semitones));
+    Pen::CAPTION.write(ui, rect, &text);
+    let response = widgets::readout(ui, rect, &format!("{} note", format::part(part)), &text);
+    if let Some(hz) = pitch.map(semitones_to_hz) {
+        response.on_hover_text(format!(
+            "The highest note that is held, in cents from Tuning: {hz:.1} Hz."
+        ));
+    }
 }
 
-fn overlap(ui: &Ui, column: Rect, label: &str, reading: Reading) {
+fn overlap(ui: &Ui, rect: Rect, part: Part, reading: Reading) {
     let share = reading.pitch_semitones.map(|_| reading.overlapped_share);
-    let text = share.map(|share| format!("{:.0}%", 100.0 * share));
-    value(ui, column, &format!("{label} overlap"), text).on_hover_text(
+    let text = share.map_or(NO_VALUE.into(), |share| format!("{:.0}%", 100.0 * share));
+    Pen::CAPTION.write(ui, rect, &format!("Overlap {text}"));
+    widgets::readout(ui, rect, &format!("{} overlap", format::part(part)), &text).on_hover_text(
         "The share of its partials that collide with another note's. The higher, the harder it is \
          to separate.",
-    );
-    widgets::meter(
-        ui,
-        bar_line(column),
-        share.unwrap_or_default(),
-        theme::DIM_TEXT,
     );
 }

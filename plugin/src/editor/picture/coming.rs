@@ -1,8 +1,8 @@
 //! The score's next notes, which move towards the keyboard from its right.
 
 use egui::{Rect, Stroke, StrokeKind, Ui};
-use untutti_engine::{Part, PartsBy};
 
+use super::part_of;
 use super::scale::{LABEL_SIZE, Scale};
 use super::trails::{Ink, THINNEST_BAR};
 use crate::editor::view::Controls;
@@ -27,27 +27,12 @@ pub fn paint(ui: &Ui, rect: Rect, scale: &Scale, playable: &PlayableScore, contr
     };
     let zero_seconds = score.start_seconds + f64::from(settings.guide_delay_ms) / 1000.0;
     let (sequence, now_seconds) = (playable.sequence(), score.playhead_seconds - zero_seconds);
-    let notes = sequence.notes();
-    let [started, end] = [now_seconds, now_seconds + SECONDS]
-        .map(|seconds| notes.partition_point(|note| note.start_seconds <= seconds));
-    let near = sequence.lingering(started).chain(started..end);
-    let near = near.map(|index| &notes[index]);
-    let mut coming = Vec::from_iter(
-        near.filter(|it| it.end_seconds > now_seconds)
-            .take(MOST_NOTES),
-    );
-
-    let part = |channel: Option<u8>, key: u8| match settings.parts_by {
-        PartsBy::Channel => Part::from_index(channel?.into()),
-        PartsBy::KeySplit => channel.and(Part::from_index((key < settings.split_key).into())),
-        PartsBy::Mpe => channel.map(|_| Part::FIRST),
-        // Voices are dealt only as they are played.
-        PartsBy::Voice => None,
-    };
-    coming.sort_by_key(|note| part(note.channel, note.key) == Some(controls.source));
+    let near = sequence.during(now_seconds..now_seconds + SECONDS);
+    let mut coming = Vec::from_iter(near.take(MOST_NOTES).map(|index| &sequence.notes()[index]));
+    coming.sort_by_key(|note| part_of(note, &settings) == Some(controls.source));
     let half = scale.semitone_height().max(THINNEST_BAR) / 2.0;
     for note in &coming {
-        let own = part(note.channel, note.key).filter(|&part| part == controls.source);
+        let own = part_of(note, &settings).filter(|&part| part == controls.source);
         let y = scale.y((i32::from(note.key) + settings.transpose_semitones) as f32);
         let [from, to] = [note.start_seconds, note.end_seconds].map(|it| x(it + zero_seconds));
         let bar = Rect::from_x_y_ranges(from..=to, y - half..=y + half);
@@ -57,7 +42,8 @@ pub fn paint(ui: &Ui, rect: Rect, scale: &Scale, playable: &PlayableScore, contr
         );
         painter.rect(bar, 0.0, fill, Stroke::new(1.0, edge), StrokeKind::Middle);
     }
-    score::paint_stretches(ui, { rect }.cut_bottom(BAND_HEIGHT).y_range(), score, x);
+    let band = { rect }.cut_bottom(BAND_HEIGHT).y_range();
+    score::paint_stretches(ui, band, playable, controls, x);
     let caption =
         Rect::from_x_y_ranges(rect.x_range(), rect.bottom()..=rect.bottom() + LABEL_SIZE.y);
     Pen::CAPTION.centred().write(ui, caption, "Coming");

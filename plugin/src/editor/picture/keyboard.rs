@@ -1,10 +1,9 @@
-//! The keyboard at the picture's newest edge. A key is lit while a part holds it.
+//! The keyboard at the picture's edge. A key is lit while a part holds it.
 
-use egui::{Color32, Rect, Stroke, Ui};
+use egui::{Color32, Rangef, Rect, Stroke, Ui, remap};
 use untutti_engine::Part;
 
 use super::history::History;
-use super::scale::Scale;
 use crate::editor::format;
 use crate::editor::theme::{self, GAP};
 use crate::editor::widgets::{Cut, Pen};
@@ -19,13 +18,14 @@ const WHITE_KEY_EDGES: [f32; 8] = [-0.5, 1.0, 3.0, 4.5, 6.0, 8.0, 10.0, 11.5];
 const WHITE_KEYS: [i32; 7] = [0, 2, 4, 5, 7, 9, 11];
 const BLACK_KEYS: [i32; 5] = [1, 3, 6, 8, 10];
 
-pub fn paint(ui: &Ui, mut rect: Rect, scale: &Scale, history: &History, source: Part) {
+/// `semitones` run from the bottom edge to the top.
+pub fn paint(ui: &Ui, mut rect: Rect, semitones: Rangef, history: &History, source: Part) {
     let keys = rect.cut_left(KEYS_WIDTH);
     let painter = ui.painter_at(keys);
-    let span =
-        |low: f32, high: f32| Rect::from_x_y_ranges(keys.x_range(), scale.y(high)..=scale.y(low));
+    let y = |pitch: f32| remap(pitch, semitones, keys.bottom()..=keys.top());
+    let span = |low: f32, high: f32| Rect::from_x_y_ranges(keys.x_range(), y(high)..=y(low));
     let lit = |key: i32| holder(history, key, source).map(theme::part_colour);
-    let octaves = scale.semitones.min as i32 / 12..=scale.semitones.max as i32 / 12;
+    let octaves = semitones.min as i32 / 12..=semitones.max as i32 / 12;
     for c_key in octaves.map(|octave| 12 * octave) {
         for (step, edges) in WHITE_KEYS.into_iter().zip(WHITE_KEY_EDGES.windows(2)) {
             let key = span(c_key as f32 + edges[0], c_key as f32 + edges[1]);
@@ -41,7 +41,7 @@ pub fn paint(ui: &Ui, mut rect: Rect, scale: &Scale, history: &History, source: 
                 span(key as f32 - 0.5, key as f32 + 0.5).cut_left(BLACK_KEY_SHARE * KEYS_WIDTH);
             painter.rect_filled(body, 1.0, lit(key).unwrap_or(theme::BACKDROP));
         }
-        let y = scale.y(c_key as f32);
+        let y = y(c_key as f32);
         if rect.y_range().shrink(GAP / 2.0).contains(y) {
             let line = Rect::from_x_y_ranges(rect.x_range(), y - GAP..=y + GAP);
             Pen::CAPTION

@@ -1,9 +1,11 @@
-//! The picture: a scrolling log-frequency spectrogram with the notes over it and a keyboard at its
-//! edge. A click on a trail selects its part.
+//! The picture: a log-frequency spectrogram with the notes over it and a keyboard at its edge.
+//! Live, it scrolls with the last seconds, and a click on a trail selects its part. Otherwise it is
+//! the piano roll of the whole song, in which the notes are edited.
 
 mod coming;
 mod history;
 mod keyboard;
+mod roll;
 mod scale;
 mod spectrogram;
 mod trails;
@@ -11,23 +13,32 @@ mod trails;
 #[cfg(test)]
 pub use scale::USUAL_SEMITONES;
 
+use std::ops::Range;
+
 use egui::{CursorIcon, Rect, Response, Role, Sense, StrokeKind, Ui, UiBuilder, WidgetInfo, vec2};
-use untutti_engine::GuideSource;
+use untutti_engine::{GuideSource, Part, PartsBy, Settings};
+use untutti_score::SequencedNote;
 
 use super::link::{Sighting, Snapshot};
-use super::theme::{self, CAPTION_HEIGHT, GAP, ROUNDING};
+use super::theme::{self, GAP, ROUNDING};
 use super::view::Controls;
-use super::widgets::{Cut, Pen};
-use super::{format, parts};
+use super::widgets::{self, Cut, Pen};
+use super::{format, parts, score};
 use history::{History, Trail};
+pub use roll::Roll;
 use scale::{LABEL_SIZE, Scale};
 use spectrogram::Spectrogram;
 use trails::Ink;
+
+const HEADER_HEIGHT: f32 = 30.0;
+const EDIT_WIDTH: f32 = 76.0;
 
 #[derive(Default)]
 pub struct Picture {
     history: History,
     spectrogram: Option<Spectrogram>,
+    roll: Roll,
+    is_editing: bool,
 }
 
 impl Picture {
@@ -35,10 +46,35 @@ impl Picture {
         self.history.add(snapshot);
     }
 
+    /// The stretch of the timeline that the piano roll shows, while it does.
+    pub fn shown_seconds(&self) -> Option<Range<f64>> {
+        self.is_editing.then(|| self.roll.shown_seconds())
+    }
+
+    /// Shows the piano roll around a time.
+    pub fn go_to(&mut self, seconds: f64) {
+        self.is_editing = true;
+        self.roll.go_to(seconds);
+    }
+
     pub fn show(&mut self, ui: &mut Ui, mut rect: Rect, controls: &mut Controls) {
-        let (history, source) = (&self.history, controls.source);
         ui.painter().rect_filled(rect, ROUNDING, theme::PANEL);
-        legend(ui, rect.cut_top(CAPTION_HEIGHT + theme::PADDING), controls);
+        let mut header = rect.cut_top(HEADER_HEIGHT).shrink(GAP / 2.0);
+        if let Some(playable) = &controls.score.playable {
+            let edit_rect = score::left(&mut header, EDIT_WIDTH);
+            let edit = widgets::toggle(ui, edit_rect, "Edit notes", self.is_editing)
+                .on_hover_text("Shows the whole song, to correct and mute its notes.");
+            self.is_editing ^= edit.clicked();
+            if self.is_editing {
+                return (self.roll).show(ui, (header, rect), playable, &self.history, controls);
+            }
+        }
+        legend(ui, header, controls);
+        self.show_live(ui, rect, controls);
+    }
+
+    fn show_live(&mut self, ui: &mut Ui, mut rect: Rect, controls: &mut Controls) {
+        let (history, source) = (&self.history, controls.source);
         rect.cut_left(LABEL_SIZE.x);
         rect.cut_bottom(LABEL_SIZE.y);
         let is_guided = controls.params.settings().guide != GuideSource::Auto;
@@ -49,7 +85,7 @@ impl Picture {
         let keyboard_rect = rect.cut_right(keyboard::WIDTH);
         let scale = Scale::fit(ui, rect, history);
         scale.paint_labels(ui);
-        keyboard::paint(ui, keyboard_rect, &scale, history, source);
+        keyboard::paint(ui, keyboard_rect, scale.semitones, history, source);
         if let Some((rect, playable)) = coming {
             coming::paint(ui, rect, &scale, playable, controls);
         }
@@ -68,6 +104,18 @@ impl Picture {
         if let Some((trail, note)) = pointed {
             point_at(response, trail, note, controls);
         }
+    }
+}
+
+/// The part that the engine will give a note of the score to.
+fn part_of(note: &SequencedNote, settings: &Settings) -> Option<Part> {
+    let channel = note.channel?;
+    match settings.parts_by {
+        PartsBy::Channel => Part::from_index(channel.into()),
+        PartsBy::KeySplit => Part::from_index((note.key < settings.split_key).into()),
+        PartsBy::Mpe => Some(Part::FIRST),
+        // Voices are dealt only as they are played.
+        PartsBy::Voice => None,
     }
 }
 
@@ -107,7 +155,7 @@ fn legend(ui: &Ui, mut rect: Rect, controls: &Controls) {
         ),
         ("Only heard", Ink::new(false, None)),
     ];
-    rect.cut_left(theme::PADDING);
+    rect.cut_left(GAP * 0.75);
     for (text, ink) in entries {
         let swatch = Rect::from_center_size(
             rect.cut_left(SWATCH_WIDTH).center(),
@@ -120,7 +168,7 @@ fn legend(ui: &Ui, mut rect: Rect, controls: &Controls) {
         rect.cut_left(GAP * 0.75);
         rect.cut_left(Pen::CAPTION.write(ui, rect, text).width() + 2.0 * GAP);
     }
-    rect.cut_right(theme::PADDING);
+    rect.cut_right(GAP * 0.75);
     Pen::CAPTION.aligned(egui::Align2::RIGHT_CENTER).write(
         ui,
         rect,

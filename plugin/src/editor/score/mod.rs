@@ -1,6 +1,8 @@
-//! The score's bar: loading, the start, the fit and saving, and the dialogs that they open.
+//! The score's bar: loading, finding, the start, the fit, Undo and saving, and the dialogs that
+//! they open.
 
 mod browser;
+mod find;
 mod folder;
 mod overview;
 mod tracks;
@@ -10,26 +12,30 @@ use std::ops::ControlFlow::{Break, Continue};
 use std::path::Path;
 
 use egui::{Rect, Ui};
+use nice_plug::prelude::Param;
 use untutti_engine::{GuideSource, PartsBy};
 
 pub use overview::paint_stretches;
 
 use super::format;
+use super::picture::Picture;
 use super::theme::{self, GAP, ROUNDING};
 use super::view::Controls;
 use super::widgets::{self, Cut, Pen};
 use crate::params::Choice;
-use crate::score::{NoticeKind, PlayableScore, ScoreStore};
+use crate::score::{Direction, NoticeKind, PlayableScore, Purpose, ScoreStore};
 use browser::Browser;
 use tracks::TrackPicker;
 
 pub const HEIGHT: f32 = 34.0;
-const LOAD_WIDTH: f32 = 100.0;
-const NAME_WIDTH: f32 = 120.0;
-const BUTTON_WIDTH: f32 = 62.0;
-const CAPTION_WIDTH: f32 = 32.0;
-const TIME_WIDTH: f32 = 76.0;
-const HERE_WIDTH: f32 = 44.0;
+const LOAD_WIDTH: f32 = 92.0;
+const NAME_WIDTH: f32 = 96.0;
+const BUTTON_WIDTH: f32 = 56.0;
+const SHORT_BUTTON_WIDTH: f32 = 42.0;
+const CAPTION_WIDTH: f32 = 28.0;
+const TIME_WIDTH: f32 = 66.0;
+/// Stands for a file's name where there is none.
+const FOUND_NAME: &str = "Found notes";
 
 enum Dialog {
     Files(Browser),
@@ -50,46 +56,60 @@ impl ScoreBar {
         }
     }
 
-    pub fn show(&mut self, ui: &mut Ui, rect: Rect, controls: &mut Controls) {
-        self.receive_score(controls);
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        rect: Rect,
+        controls: &mut Controls,
+        picture: &mut Picture,
+    ) {
+        self.receive_notes(controls);
         ui.painter().rect_filled(rect, ROUNDING, theme::PANEL);
         let mut rect = rect.shrink(GAP / 2.0);
         let (store, score) = (&controls.params.score, controls.score);
-        let load = widgets::button(ui, left(&mut rect, LOAD_WIDTH), "Load score…");
-        if (load.on_hover_text("Takes the notes from a MIDI or MusicXML file.")).clicked() {
+        let load = (
+            "Load score…",
+            "Takes the notes from a MIDI or MusicXML file.",
+        );
+        if button(ui, left(&mut rect, LOAD_WIDTH), load, true) {
             self.browse();
         }
+        find::menu(ui, left(&mut rect, BUTTON_WIDTH), controls);
         self.save_button(ui, right(&mut rect, LOAD_WIDTH), controls);
-        let tooltip = "Takes back the last fit, or the last loading or removal of a score.";
-        let undo_rect = right(&mut rect, BUTTON_WIDTH);
-        if button(ui, undo_rect, ("Undo", tooltip), score.can_undo) {
-            store.undo();
-        }
+        undo_and_redo(ui, &mut rect, controls);
+        rect.cut_left(GAP / 2.0);
         let Some(playable) = &score.playable else {
-            rect.cut_left(GAP / 2.0);
-            Pen::CAPTION.write(ui, rect, "No score. It need not line up: Untutti fits it.");
+            let hint = "No score. One need not line up, and the singer or the bass needs none.";
+            Pen::CAPTION.write(ui, rect, hint);
             return;
         };
-        fit_button(ui, right(&mut rect, BUTTON_WIDTH), controls);
+        if playable.file_name().is_some() {
+            fit_button(ui, right(&mut rect, SHORT_BUTTON_WIDTH), controls);
+        }
         start(ui, &mut rect, controls);
-        rect.cut_left(GAP / 2.0);
         let name_rect = left(&mut rect, NAME_WIDTH);
-        Pen::BODY.write(ui, name_rect, playable.name());
-        widgets::readout(ui, name_rect, "Score", playable.name()).on_hover_text(playable.name());
-        let tooltip = "Takes the score and its fit out of the project.";
-        if button(ui, left(&mut rect, BUTTON_WIDTH), ("Unload", tooltip), true) {
+        let name = playable.file_name().unwrap_or(FOUND_NAME);
+        Pen::BODY.write(ui, name_rect, name);
+        widgets::readout(ui, name_rect, "Score", name).on_hover_text(name);
+        let unload = ("Unload", "Takes all these notes out of the project.");
+        if button(ui, left(&mut rect, BUTTON_WIDTH), unload, true) {
             store.remove();
         }
-        let tracks = ("Tracks…", "Picks the tracks that are parts.");
-        if playable.offers_choice() && button(ui, left(&mut rect, BUTTON_WIDTH), tracks, true) {
+        let tracks = (
+            "Tracks…",
+            "Switches tracks off, or picks those that are parts.",
+        );
+        if playable.sequence().pitched_tracks.len() > 1
+            && button(ui, left(&mut rect, BUTTON_WIDTH), tracks, true)
+        {
             self.dialog = Some(Dialog::Tracks(TrackPicker::new(playable)));
         }
-        overview::show(ui, rect, playable, controls);
+        overview::show(ui, rect, playable, controls, picture);
     }
 
-    /// Over an empty picture.
-    pub fn show_welcome(&mut self, ui: &Ui, picture: Rect) {
-        if welcome::show(ui, picture).load_clicked {
+    /// Over an empty picture, until a song plays that Untutti listens to.
+    pub fn show_welcome(&mut self, ui: &Ui, picture: Rect, controls: &mut Controls) {
+        if controls.score.recorded.is_empty() && welcome::show(ui, picture, controls).load_clicked {
             self.browse();
         }
     }
@@ -110,36 +130,33 @@ impl ScoreBar {
         self.dialog = Some(Dialog::Files(Browser::for_loading()));
     }
 
-    /// Sets the controls so that a score that has just been loaded is heard.
-    fn receive_score(&mut self, controls: &mut Controls) {
+    /// Sets the controls so that notes that have just been loaded or found are heard.
+    fn receive_notes(&mut self, controls: &mut Controls) {
         let (params, score) = (controls.params, controls.score);
         let (Some(notice), Some(playable)) = (&score.notice, &score.playable) else {
             return;
         };
-        let is_new = std::mem::replace(&mut self.seen_notice, notice.serial) != notice.serial;
-        if !is_new || notice.kind != NoticeKind::Loaded {
+        if std::mem::replace(&mut self.seen_notice, notice.serial) == notice.serial {
             return;
         }
-        if params.settings().guide == GuideSource::Auto {
-            let midi = Choice(GuideSource::Midi);
-            let normalized = nice_plug::prelude::Param::preview_normalized(&params.guide, midi);
-            controls.host.set(&params.guide, normalized);
+        let mut wanted = notice.new_part;
+        if notice.kind == NoticeKind::Loaded {
+            follow_the_score(controls);
+            let parts = &playable.sequence().parts;
+            let first = parts.keys().next().copied();
+            wanted = first.filter(|_| !parts.contains_key(&controls.source));
+            let picker = playable.offers_choice().then(|| TrackPicker::new(playable));
+            self.dialog = picker.map(Dialog::Tracks);
         }
-        let parts = &playable.sequence().parts;
-        if params.settings().parts_by == PartsBy::Channel
-            && !parts.contains_key(&controls.source)
-            && let Some(&first) = parts.keys().next()
-        {
-            controls.select(first);
+        if let Some(part) = wanted.filter(|_| params.settings().parts_by == PartsBy::Channel) {
+            controls.select(part);
         }
-        self.dialog =
-            (playable.offers_choice()).then(|| Dialog::Tracks(TrackPicker::new(playable)));
     }
 
     fn save_button(&mut self, ui: &mut Ui, rect: Rect, controls: &Controls) {
         let playable = controls.score.playable.as_deref();
         let tooltip = match playable {
-            Some(_) => "Writes the score, as it is fitted, to a MIDI file.",
+            Some(_) => "Writes the notes, as they are fitted, found and edited, to a MIDI file.",
             None => "Writes the notes that were heard in the last playback to a MIDI file.",
         };
         if button(ui, rect, ("Save notes…", tooltip), controls.score.can_save) {
@@ -148,32 +165,52 @@ impl ScoreBar {
     }
 }
 
+/// Auto is the one Guide that takes no notice of the score.
+fn follow_the_score(controls: &mut Controls) {
+    let params = controls.params;
+    if params.settings().guide == GuideSource::Auto {
+        let normalized = params.guide.preview_normalized(Choice(GuideSource::Midi));
+        controls.host.set(&params.guide, normalized);
+    }
+}
+
 fn file_name(playable: Option<&PlayableScore>) -> String {
-    let stem = playable.and_then(|playable| Path::new(playable.name()).file_stem());
-    match stem.zip(playable.map(PlayableScore::fit)) {
-        Some((stem, Some(_))) => format!("{} fitted.mid", stem.display()),
-        Some((stem, None)) => format!("{} notes.mid", stem.display()),
-        None => "Heard notes.mid".into(),
+    let Some(playable) = playable else {
+        return "Heard notes.mid".into();
+    };
+    match (playable.file_name()).and_then(|name| Path::new(name).file_stem()) {
+        Some(stem) if playable.is_fitted() => format!("{} fitted.mid", stem.display()),
+        Some(stem) => format!("{} notes.mid", stem.display()),
+        None => format!("{FOUND_NAME}.mid"),
+    }
+}
+
+fn undo_and_redo(ui: &mut Ui, rect: &mut Rect, controls: &Controls) {
+    let (store, score) = (&controls.params.score, controls.score);
+    let redo = ("Redo", "Does again what Undo took back.");
+    if button(ui, right(rect, SHORT_BUTTON_WIDTH), redo, score.can_redo) {
+        store.go(Direction::Redo);
+    }
+    let undo = ("Undo", "Takes back the last change to the notes.");
+    if button(ui, right(rect, SHORT_BUTTON_WIDTH), undo, score.can_undo) {
+        store.go(Direction::Undo);
     }
 }
 
 fn fit_button(ui: &Ui, rect: Rect, controls: &Controls) {
-    let armed = controls.score.armed;
+    let is_on = controls.score.listening.has(Purpose::Fit);
     let tooltip = "While this is on, Untutti listens. When you stop, it fits the score to what \
                    has played, and keeps earlier fits elsewhere.";
-    if widgets::toggle(ui, rect, "Fit", armed)
-        .on_hover_text(tooltip)
-        .clicked()
-    {
-        controls.params.score.set_armed(!armed);
+    if (widgets::toggle(ui, rect, "Fit", is_on).on_hover_text(tooltip)).clicked() {
+        controls.params.score.listen_for(Purpose::Fit, !is_on);
     }
 }
 
 fn start(ui: &mut Ui, rect: &mut Rect, controls: &Controls) {
     let (store, score) = (&controls.params.score, controls.score);
-    rect.cut_right(GAP);
+    rect.cut_right(GAP / 2.0);
     let tooltip = "Starts the score at the host's playhead. A fit moves with it.";
-    if button(ui, right(rect, HERE_WIDTH), ("Here", tooltip), true) {
+    if button(ui, right(rect, SHORT_BUTTON_WIDTH), ("Here", tooltip), true) {
         store.set_start_seconds(score.playhead_seconds);
     }
     let shown = format::exact_time(score.start_seconds);
@@ -186,7 +223,7 @@ fn start(ui: &mut Ui, rect: &mut Rect, controls: &Controls) {
 }
 
 /// Whether it was clicked. One that cannot be used is faded, and does nothing.
-fn button(ui: &mut Ui, rect: Rect, (text, tooltip): (&str, &str), is_usable: bool) -> bool {
+pub fn button(ui: &mut Ui, rect: Rect, (text, tooltip): (&str, &str), is_usable: bool) -> bool {
     let mut clicked = false;
     widgets::faded(ui, is_usable, |ui| {
         clicked = widgets::button(ui, rect, text)
@@ -196,10 +233,11 @@ fn button(ui: &mut Ui, rect: Rect, (text, tooltip): (&str, &str), is_usable: boo
     clicked && is_usable
 }
 
-fn left(rect: &mut Rect, width: f32) -> Rect {
+/// The room for the next control from the left.
+pub fn left(rect: &mut Rect, width: f32) -> Rect {
     rect.cut_left(width + GAP / 2.0).cut_left(width)
 }
 
-fn right(rect: &mut Rect, width: f32) -> Rect {
+pub fn right(rect: &mut Rect, width: f32) -> Rect {
     rect.cut_right(width + GAP / 2.0).cut_right(width)
 }

@@ -6,6 +6,7 @@ use untutti_engine::{GuideSource, MAX_NOTES, Mode, Output, Part, SAMPLE_RATES_HZ
 use super::score::ScoreStatus;
 use crate::editor::{format, parts};
 use crate::params::{Choice, UntuttiParams};
+use crate::score::Purpose;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Status {
@@ -43,9 +44,9 @@ pub enum Severity {
 pub enum Remedy {
     ExplainRouting,
     Select(Part),
-    ArmFit,
-    FitNow,
-    CancelFit,
+    Listen(Purpose),
+    FinishListening(Purpose),
+    StopListening,
     Dismiss,
 }
 
@@ -96,7 +97,7 @@ impl Status {
             Self::Score(status) => status.message(),
             Self::NotInScore(_) => format!("The score has no notes for {source}, which is Source."),
             Self::NoMidi => {
-                "No MIDI has arrived. Load a score, or send a MIDI track to this plugin.".into()
+                "No MIDI has arrived. Find the singer, load a score, or route a MIDI track.".into()
             }
             Self::WrongChannel(channels) => {
                 format!(
@@ -113,9 +114,10 @@ impl Status {
             Self::TooManyNotes => format!(
                 "Too many notes: past {MAX_NOTES}, the faintest go to the rest. If notes are stuck, press Clear."
             ),
-            Self::Mismatch => "The notes do not match the audio. Check the MIDI track, Transpose, \
-                               Tuning and Guide Delay."
-                .into(),
+            Self::Mismatch => format!(
+                "The notes of {title} do not match the audio. Check the MIDI track, Transpose, \
+                 Tuning and Guide Delay."
+            ),
             Self::NoNotesYet => format!("Waiting for the first note of {title}."),
             Self::Working => working(params, &title),
         }

@@ -8,13 +8,15 @@ mod score;
 pub use message::Status;
 pub use monitor::Monitor;
 
-use egui::{Color32, Popup, Pos2, Rect, Shape, Stroke, Ui, vec2};
+use egui::text::LayoutJob;
+use egui::{Align2, Color32, FontId, Popup, Pos2, Rect, Shape, Stroke, Ui, vec2};
 use untutti_engine::Part;
 
 use super::format;
-use super::theme::{self, GAP, PADDING, ROUNDING};
+use super::theme::{self, BODY_TYPE, GAP, PADDING, ROUNDING, SMALL_TYPE};
 use super::view::Controls;
 use super::widgets::{self, Cut, Pen};
+use crate::score::Purpose;
 use message::{Remedy, Severity};
 use monitor::SILENT_SIDECHAIN_DB;
 use score::ScoreStatus;
@@ -49,14 +51,28 @@ pub fn show(ui: &Ui, mut rect: Rect, status: &Status, controls: &mut Controls) {
             controls,
         );
     }
-    if let Status::Score(ScoreStatus::Fitting(share)) = *status {
+    if let Status::Score(ScoreStatus::Working(_, share)) = *status {
         let middle = rect.cut_right(rect.width() / 2.0).shrink(GAP);
         let bar = Rect::from_center_size(middle.center(), vec2(middle.width(), GAP));
         widgets::meter(ui, bar, share, theme::GOOD);
     }
     let message = status.message(controls.params);
-    Pen::BODY.write(ui, rect, &message);
+    write_message(ui, rect, &message);
     widgets::readout(ui, rect, "Status", &message).on_hover_text(message);
+}
+
+/// A long one takes two lines of smaller type.
+fn write_message(ui: &Ui, rect: Rect, message: &str) {
+    let lay_out = |size: f32, max_rows: usize| {
+        let font = FontId::proportional(size);
+        let mut job = LayoutJob::simple(message.into(), font, theme::TEXT, rect.width() - GAP);
+        job.wrap.max_rows = max_rows;
+        ui.painter().layout_job(job)
+    };
+    let galley = Some(lay_out(BODY_TYPE, 1)).filter(|line| !line.elided);
+    let galley = galley.unwrap_or_else(|| lay_out(SMALL_TYPE + 1.0, 2));
+    let written = Align2::LEFT_CENTER.align_size_within_rect(galley.size(), rect);
+    ui.painter().galley(written.min, galley, theme::TEXT);
 }
 
 /// Each severity has its own shape, so that colour is not needed to tell them apart.
@@ -94,9 +110,11 @@ fn remedy_button(ui: &Ui, rect: Rect, remedy: Remedy, controls: &mut Controls) {
     let text = match remedy {
         Remedy::ExplainRouting => "Show me how",
         Remedy::Select(part) => &format!("Use {}", format::part(part)),
-        Remedy::ArmFit => "Fit from here",
-        Remedy::FitNow => "Fit now",
-        Remedy::CancelFit => "Cancel",
+        Remedy::Listen(Purpose::Fit) => "Fit from here",
+        Remedy::Listen(Purpose::Find(_)) => "Find from here",
+        Remedy::FinishListening(Purpose::Fit) => "Fit now",
+        Remedy::FinishListening(Purpose::Find(_)) => "Find now",
+        Remedy::StopListening => "Cancel",
         Remedy::Dismiss => "Dismiss",
     };
     let (button, store) = (widgets::button(ui, rect, text), &controls.params.score);
@@ -104,9 +122,9 @@ fn remedy_button(ui: &Ui, rect: Rect, remedy: Remedy, controls: &mut Controls) {
         Remedy::ExplainRouting => drop(Popup::menu(&button).show(routing::show)),
         _ if !button.clicked() => {}
         Remedy::Select(part) => controls.select(part),
-        Remedy::ArmFit => store.set_armed(true),
-        Remedy::FitNow => store.fit_now(),
-        Remedy::CancelFit => store.set_armed(false),
+        Remedy::Listen(purpose) => store.listen_for(purpose, true),
+        Remedy::FinishListening(_) => store.finish_listening(),
+        Remedy::StopListening => store.stop_listening(),
         Remedy::Dismiss => store.dismiss_notice(),
     }
 }

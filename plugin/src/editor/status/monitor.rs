@@ -29,7 +29,8 @@ pub struct Monitor {
     audio: LastSeen,
     sidechain: LastSeen,
     too_many_notes: LastSeen,
-    mismatch: LastSeen,
+    /// By [`Part::index`].
+    mismatches: [LastSeen; Part::COUNT],
     /// The serial of the score's latest notice, and when it came.
     notice: (u64, LastSeen),
 }
@@ -44,7 +45,7 @@ impl Default for Monitor {
             audio: never,
             sidechain: never,
             too_many_notes: never,
-            mismatch: never,
+            mismatches: [never; Part::COUNT],
             notice: (0, never),
         }
     }
@@ -68,9 +69,14 @@ impl Monitor {
             (&mut self.snapshot, true),
             (&mut self.audio, !snapshot.slice.is_silent()),
             (&mut self.too_many_notes, snapshot.too_many_notes),
-            (&mut self.mismatch, snapshot.notes_mismatch_audio),
         ];
-        for (last_seen, _) in conditions.into_iter().filter(|(_, holds)| *holds) {
+        let sounds = |part| snapshot.notes.iter().any(|note| note.part == Some(part));
+        let mismatched =
+            Part::all().map(|part| snapshot.mismatched_parts[part.index()] && sounds(part));
+        let conditions = conditions
+            .into_iter()
+            .chain(self.mismatches.iter_mut().zip(mismatched));
+        for (last_seen, _) in conditions.filter(|(_, holds)| *holds) {
             *last_seen = LastSeen(Some(self.now_seconds));
         }
     }
@@ -115,17 +121,19 @@ impl Monitor {
         let work = ScoreStatus::of_work(score, self.within(self.notice.1, NOTICE_SECONDS));
         let channels = viewer.channels_with_notes();
         let is_scored = score.playable.is_some() && settings.guide != GuideSource::Auto;
-        let mismatches = self.within(self.mismatch, LINGER_SECONDS);
+        let mismatches = self.within(self.mismatches[source.index()], LINGER_SECONDS);
         plugin_trouble(params, viewer)
             .or(work.map(Status::Score))
             .or_else(|| params.bypass.value().then_some(Status::Bypassed))
             .or_else(|| self.guide_trouble(settings, source, channels, score))
             .unwrap_or_else(
-                || match ScoreStatus::of_place(score).filter(|_| is_scored) {
+                || match ScoreStatus::of_place(score, source).filter(|_| is_scored) {
                     _ if !self.hears_audio() => Status::NoAudio,
                     Some(status) => Status::Score(status),
                     _ if self.within(self.too_many_notes, LINGER_SECONDS) => Status::TooManyNotes,
-                    _ if mismatches && is_scored => Status::Score(ScoreStatus::Mismatch),
+                    _ if mismatches && is_scored => {
+                        Status::Score(ScoreStatus::of_mismatch(score, source))
+                    }
                     _ if mismatches => Status::Mismatch,
                     _ if readings.of(source).is_none() => Status::NoNotesYet,
                     _ => Status::Working,

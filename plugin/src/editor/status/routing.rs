@@ -47,5 +47,5 @@ pub fn show(ui: &mut Ui) {
             }
         });
     ui.separator();
-    ui.label("Loading a score needs no routing. With no notes at all, set Guide to Auto and click the instrument's trail.");
+    ui.label("Finding the singer or the bass, or loading a score, needs no routing. For another instrument with no notes, set Guide to Auto and click the instrument's trail.");
 }

@@ -1,92 +1,153 @@
-//! What the status line says of the score and its fit.
+//! What the status line says of the score, its fit and the lines that are sought.
 
-use std::ops::Range;
+use untutti_engine::Part;
 
 use super::message::{Remedy, Severity};
 use crate::editor::format;
-use crate::score::{Activity, Notice, NoticeKind, ScoreSnapshot};
+use crate::score::stretches::{length_seconds, locate};
+use crate::score::{
+    Activity, Elsewhere, Notice, NoticeKind, Purpose, Purposes, ScoreSnapshot, Sought,
+};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum ScoreStatus {
     Loading,
     /// With the share that is done.
-    Fitting(f32),
+    Working(Purpose, f32),
     Notice(Notice),
-    Armed,
-    /// With the seconds that have been heard.
-    Listening(f64),
-    Unfitted,
+    Armed(Purposes),
+    Listening {
+        purposes: Purposes,
+        heard_seconds: f64,
+        is_passing: bool,
+    },
+    /// The source has no notes here until this stretch is heard.
+    Unheard(Purpose),
     Doubtful,
-    Mismatch,
+    Mismatch(Purpose),
 }
 
 impl ScoreStatus {
     /// What is being done to the score, or has just been.
     pub fn of_work(score: &ScoreSnapshot, notice_is_fresh: bool) -> Option<Self> {
-        let is_worth_telling = |notice: &Notice| {
-            !notice.text.is_empty() && (notice_is_fresh || notice.kind == NoticeKind::Failed)
-        };
-        let heard_seconds: f64 = score.recorded.iter().map(|it| it.end - it.start).sum();
+        let is_worth_telling =
+            |notice: &Notice| !notice.text.is_empty() && (notice_is_fresh || lasts(notice));
         match (
             score.activity,
             score.notice.clone().filter(is_worth_telling),
         ) {
             (Activity::Loading, _) => Some(Self::Loading),
-            (Activity::Fitting(share), _) => Some(Self::Fitting(share)),
-            (_, Some(notice)) => Some(Self::Notice(notice)),
-            _ if score.armed && score.is_playing => Some(Self::Listening(heard_seconds)),
-            _ => score.armed.then_some(Self::Armed),
+            (Activity::Working(purpose, share), _) => Some(Self::Working(purpose, share)),
+            // Nothing may hide why the song is heard as it is.
+            (_, Some(notice)) if !score.is_passing() => Some(Self::Notice(notice)),
+            _ if score.listening.is_empty() => None,
+            _ if score.is_playing => Some(Self::Listening {
+                purposes: score.listening,
+                heard_seconds: length_seconds(&score.recorded),
+                is_passing: score.is_passing(),
+            }),
+            _ => Some(Self::Armed(score.listening)),
         }
     }
 
-    /// What is wrong with the fit at the playhead.
-    pub fn of_place(score: &ScoreSnapshot) -> Option<Self> {
-        let fit = score.fit().filter(|_| score.is_playing)?;
-        let seconds = score.playhead_seconds - score.start_seconds;
-        let is_in = |stretches: &[Range<f64>]| stretches.iter().any(|it| it.contains(&seconds));
-        match is_in(&fit.stretches) {
-            true => is_in(&fit.doubtful).then_some(Self::Doubtful),
-            false => Some(Self::Unfitted),
+    /// What is wrong with the source's notes at the playhead.
+    pub fn of_place(score: &ScoreSnapshot, source: Part) -> Option<Self> {
+        let playable = score.playable.as_ref().filter(|_| score.is_playing)?;
+        let coverage = playable.coverage_of(source);
+        let is_in = |stretches| locate(stretches, score.playhead_seconds - score.start_seconds).0;
+        match is_in(coverage.heard) {
+            true => is_in(coverage.doubtful).then_some(Self::Doubtful),
+            false => (coverage.elsewhere == Elsewhere::Nothing)
+                .then_some(Self::Unheard(coverage.purpose)),
         }
+    }
+
+    pub fn of_mismatch(score: &ScoreSnapshot, source: Part) -> Self {
+        let coverage = score.playable.as_ref().map(|it| it.coverage_of(source));
+        Self::Mismatch(coverage.map_or(Purpose::Fit, |it| it.purpose))
     }
 
     pub fn severity(&self) -> Severity {
         match self {
             Self::Notice(notice) => match notice.kind {
-                NoticeKind::Done => Severity::Good,
+                NoticeKind::Done | NoticeKind::Remarkable => Severity::Good,
                 NoticeKind::Loaded => Severity::Notice,
                 NoticeKind::Failed => Severity::Warning,
             },
-            Self::Loading | Self::Fitting(_) | Self::Armed | Self::Listening(_) => Severity::Notice,
-            Self::Unfitted | Self::Doubtful | Self::Mismatch => Severity::Warning,
+            Self::Loading | Self::Working(..) | Self::Armed(_) | Self::Listening { .. } => {
+                Severity::Notice
+            }
+            Self::Unheard(_) | Self::Doubtful | Self::Mismatch(_) => Severity::Warning,
         }
     }
 
     pub fn remedy(&self) -> Option<Remedy> {
         match self {
-            Self::Fitting(_) => Some(Remedy::CancelFit),
-            Self::Notice(notice) => (notice.kind == NoticeKind::Failed).then_some(Remedy::Dismiss),
-            Self::Listening(_) => Some(Remedy::FitNow),
-            Self::Unfitted | Self::Mismatch => Some(Remedy::ArmFit),
-            Self::Loading | Self::Armed | Self::Doubtful => None,
+            Self::Working(..) => Some(Remedy::StopListening),
+            Self::Notice(notice) => lasts(notice).then_some(Remedy::Dismiss),
+            Self::Listening { purposes, .. } => purposes.iter().next().map(Remedy::FinishListening),
+            Self::Unheard(purpose) | Self::Mismatch(purpose) => Some(Remedy::Listen(*purpose)),
+            Self::Loading | Self::Armed(_) | Self::Doubtful => None,
         }
     }
 
     pub fn message(&self) -> String {
         match self {
             Self::Loading => "Loading the score.".into(),
-            Self::Fitting(share) => format!("Fitting the score: {:.0}%.", 100.0 * share),
+            Self::Working(Purpose::Fit, share) => {
+                format!("Fitting the score: {:.0}%.", 100.0 * share)
+            }
+            Self::Working(Purpose::Find(line), share) => {
+                format!("Finding the {}: {:.0}%.", line.noun(), 100.0 * share)
+            }
             Self::Notice(notice) => notice.text.clone(),
-            Self::Armed => "Play the song once. When you stop, the score is fitted to it.".into(),
-            Self::Listening(seconds) => format!(
-                "Listening ({}). Stop at the end, and the score is fitted.",
-                format::time(*seconds)
+            Self::Armed(purposes) => {
+                format!("Play the song once. When you stop, {}.", promise(*purposes))
+            }
+            Self::Listening {
+                purposes,
+                heard_seconds,
+                is_passing,
+            } => format!(
+                "Listening ({}){}. Stop at the end, and {}.",
+                format::time(*heard_seconds),
+                match is_passing {
+                    true => ": you hear the song as it is",
+                    false => "",
+                },
+                promise(*purposes)
             ),
-            Self::Unfitted => "This stretch is not fitted, so the score is silent here.".into(),
+            Self::Unheard(Purpose::Fit) => {
+                "This stretch is not fitted, so the score is silent here.".into()
+            }
+            Self::Unheard(Purpose::Find(line)) => format!(
+                "The {} has not been sought in this stretch, and has no notes here.",
+                line.noun()
+            ),
             Self::Doubtful => {
                 "The fit is doubtful here. See whether the bars lie on the sound.".into()
             }
-            Self::Mismatch => "The score does not match the audio. Fit it, or check Start.".into(),
+            Self::Mismatch(Purpose::Fit) => {
+                "The score does not match the audio. Fit it, or check Start.".into()
+            }
+            Self::Mismatch(Purpose::Find(_)) => {
+                "The found notes do not match the audio. Edit them, or check Start.".into()
+            }
         }
+    }
+}
+
+/// Until it is dismissed.
+fn lasts(notice: &Notice) -> bool {
+    matches!(notice.kind, NoticeKind::Failed | NoticeKind::Remarkable)
+}
+
+/// What happens at the stop.
+fn promise(purposes: Purposes) -> String {
+    let lines = Sought::list(purposes.lines());
+    match purposes.has(Purpose::Fit) {
+        true if lines.is_empty() => "the score is fitted".into(),
+        true => format!("Untutti fits the score and finds {lines}"),
+        false => format!("Untutti finds {lines}"),
     }
 }

@@ -4,7 +4,7 @@ use egui::{Event, Key, Modifiers, MouseWheelUnit, Rect, Role, TouchPhase, vec2};
 use egui_kittest::kittest::Queryable;
 use nice_plug::prelude::{Param, Params};
 
-use super::rig::{Call, Rig, gesture};
+use super::rig::{Call, Rig, gesture, note, sounding};
 use crate::editor::{Tap, size};
 
 /// Drags the knob, resets it, and types `typed` to get `shown`.
@@ -42,7 +42,9 @@ fn drive_switch(rig: &mut Rig, param: &impl Param, values: &[&str]) {
 
 #[test]
 fn every_parameter_has_a_control() {
-    let rig = Rig::new();
+    let mut rig = Rig::new();
+    let notes: Vec<_> = (1..=16).map(|number| note(number, 60)).collect();
+    rig.feed(&sounding(&notes), 1);
     for (id, param, _) in rig.params.param_map() {
         // SAFETY: `rig.params` is alive.
         let name = unsafe { param.name() };

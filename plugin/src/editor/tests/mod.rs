@@ -2,8 +2,11 @@
 
 mod controls;
 mod link;
+mod mixer;
 mod parts;
 mod picture;
 mod rig;
+mod roll;
 mod score;
 mod status;
+mod studio;

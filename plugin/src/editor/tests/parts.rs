@@ -24,7 +24,7 @@ fn a_row_shows_level_note_place_and_overlap() {
     rig.feed(&sounding(&[note(2, 50), top]), 1);
     let readings =
         ["level", "note", "place", "overlap"].map(|name| rig.read(&format!("Part 2 {name}")));
-    assert_eq!(readings, ["-17 dB", "A4 +12 ct", "L 40", "25%"]);
+    assert_eq!(readings, ["-17 dB", "A4 +12 ct", "L40", "25%"]);
 
     rig.wait(1.0);
     assert_eq!(

@@ -240,6 +240,6 @@ pub fn sounding(notes: &[Sighting]) -> Snapshot {
         slice,
         notes: notes.iter().copied().collect(),
         too_many_notes: false,
-        notes_mismatch_audio: false,
+        mismatched_parts: [false; _],
     }
 }

@@ -1,139 +1,16 @@
 //! A score is loaded, placed, fitted and saved with the editor's controls.
 
-use std::f32::consts::TAU;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::Duration;
 
 use egui::Key;
 use egui_kittest::kittest::Queryable;
-use nice_plug::prelude::Transport;
-use tempfile::TempDir;
-use untutti_engine::{Config, GuideSource, Mode, semitones_to_hz};
+use untutti_engine::GuideSource;
 use untutti_score::{Note, Score};
 
 use super::rig::Rig;
-use crate::editor::{Tap, size};
-use crate::processor::{Audio, Processor};
-use crate::score::{Activity, Follower, ScoreWorker};
-
-const RATE_HZ: u32 = 8_000;
-const BLOCK_SAMPLES: usize = 1_000;
-/// A minute or more, so that only something that never happens fails a test.
-const MOST_WAITS: usize = 6_000;
-const MELODY: [u8; 16] = [
-    60, 64, 67, 65, 72, 71, 62, 69, 59, 66, 70, 61, 68, 73, 63, 57,
-];
-
-/// The editor with a worker, an audio thread's parts, and a folder.
-struct Studio {
-    rig: Rig,
-    follower: Follower,
-    processor: Processor,
-    folder: TempDir,
-    _score_worker: ScoreWorker,
-}
-
-impl Studio {
-    fn new() -> Self {
-        let rig = Rig::open(Tap::default(), size::SMALLEST);
-        let config = Config {
-            sample_rate_hz: RATE_HZ,
-            channels: 1,
-            mode: Mode::Studio,
-        };
-        Self {
-            follower: Follower::new(&rig.params.score),
-            processor: Processor::new(config).unwrap(),
-            folder: tempfile::tempdir().unwrap(),
-            _score_worker: ScoreWorker::spawn(rig.params.clone()),
-            rig,
-        }
-    }
-
-    fn path(&self, name: &str) -> PathBuf {
-        self.folder.path().join(name)
-    }
-
-    #[track_caller]
-    fn await_status(&mut self, beginning: &str) {
-        let came = (0..MOST_WAITS).any(|_| {
-            std::thread::sleep(Duration::from_millis(10));
-            self.rig.harness.step();
-            self.rig.read("Status").starts_with(beginning)
-        });
-        assert!(came, "{}", self.rig.read("Status"));
-        self.rig.settle();
-    }
-
-    /// Goes to the folder in the file dialog that is open.
-    fn browse(&mut self) {
-        self.rig.click("Path");
-        (self.rig.harness).key_press_modifiers(egui::Modifiers::COMMAND, Key::A);
-        let path = self.folder.path().display().to_string();
-        self.rig.harness.event(egui::Event::Text(path));
-        self.rig.harness.key_press(Key::Enter);
-        self.rig.settle();
-    }
-
-    fn load(&mut self, name: &str, bytes: &[u8], status: &str) {
-        std::fs::write(self.path(name), bytes).unwrap();
-        self.rig.click("Load score…");
-        self.browse();
-        self.rig.click(name);
-        self.await_status(status);
-    }
-
-    fn save(&mut self) {
-        self.rig.click("Save notes…");
-        self.browse();
-        self.answer("Save");
-    }
-
-    /// A dialog that changes its size takes a few frames to come to the middle again.
-    fn answer(&mut self, button: &str) {
-        self.rig.click(button);
-        self.rig.settle();
-    }
-
-    /// The melody at a note every half second, from `start_seconds` of the timeline on.
-    fn play(&mut self, start_seconds: i64) {
-        let note = |key: u8| {
-            let cycles = semitones_to_hz(key.into()) / RATE_HZ as f32;
-            (0..RATE_HZ / 2).map(move |index| {
-                let phase = TAU * (cycles * index as f32).fract();
-                [1.0, 2.0, 3.0, 4.0]
-                    .map(|it: f32| 0.1 * (it * phase).sin() / it)
-                    .iter()
-                    .sum()
-            })
-        };
-        let mut sound: Vec<f32> = MELODY.into_iter().flat_map(note).collect();
-        let mut sample = start_seconds * i64::from(RATE_HZ);
-        for block in sound.chunks_mut(BLOCK_SAMPLES) {
-            self.process(block, Some(sample));
-            sample += BLOCK_SAMPLES as i64;
-        }
-        self.rig.harness.step();
-    }
-
-    fn stop(&mut self) {
-        self.process(&mut [0.0], None);
-    }
-
-    fn process(&mut self, block: &mut [f32], sample: Option<i64>) {
-        let mut transport = Transport::new(RATE_HZ as f32);
-        (transport.playing, transport.pos_samples) = (sample.is_some(), sample);
-        let (params, samples, processor) = (&self.rig.params, block.len(), &mut self.processor);
-        (self.follower).begin_block(processor, &transport, samples, &params.settings());
-        processor.control(params);
-        let audio = &mut Audio {
-            main: &mut [block],
-            sidechain: &[],
-            extra_outputs: &mut [],
-        };
-        (self.follower).play(processor, audio, 0..samples, &mut self.rig.tap);
-    }
-}
+use super::studio::{MELODY, MOST_WAITS, Studio};
+use crate::score::Activity;
 
 /// MusicXML in which the first part has the melody, a quarter too slow, and the others its first
 /// note.
@@ -318,7 +195,7 @@ fn playing_once_fits_the_score_which_is_shown_saved_and_undone() {
     studio.play(100);
     studio.rig.click("Fit now");
     studio.await_status("Fitted");
-    let both = "Fitted: 1:00 to 1:08, 1:40 to 1:48.";
+    let both = "Fitted: 1:00 to 1:08, 1:40 to 1:48.\nNot fitted: 1:08 to 1:40.";
     assert_eq!(studio.rig.read("Fitted stretches"), both);
     for _ in 0..2 {
         studio.rig.click("Undo");
@@ -336,7 +213,9 @@ fn a_fit_shows_its_progress_and_cancel_leaves_the_score_unfitted() {
     studio.load("solo.xml", &notation(&["Oboe"]), ARMED);
     studio.play(0);
     let params = studio.rig.params.clone();
-    params.score.set_activity(Activity::Fitting(0.4));
+    params
+        .score
+        .set_activity(Activity::Working(crate::score::Purpose::Fit, 0.4));
     studio.await_status("Fitting the score: 40%");
     studio.rig.click("Cancel");
     params.score.set_activity(Activity::Idle);
@@ -374,4 +253,21 @@ fn what_was_heard_in_the_last_playback_is_saved_and_replaces_a_file_only_on_requ
         assert!(found(&notes, 20.0) >= 14 && notes.len() <= 20, "{notes:?}");
         assert_eq!(studio.folder.path().read_dir().unwrap().count(), 1);
     }
+}
+
+#[test]
+fn the_empty_editor_listens_for_a_singer_and_says_when_there_is_none() {
+    let studio = &mut Studio::new();
+    studio.rig.click("Find the singer");
+    studio.play(0);
+    studio.await_status("Listening");
+    assert!(
+        studio
+            .rig
+            .read("Status")
+            .contains("you hear the song as it is")
+    );
+    studio.stop();
+    studio.await_status("No singer was found");
+    assert!(studio.rig.params.score.playable().is_none());
 }

@@ -25,13 +25,13 @@ fn assert_says(rig: &mut Rig, beginning: &str) {
     rig.feed(&sounding(&[note(1, 69)]), 1);
     let status = rig.read("Status");
     assert!(status.starts_with(beginning), "{status}");
-    let font = egui::FontId::proportional(theme::BODY_TYPE);
-    let line = rig
-        .harness
-        .ctx
-        .debug_painter()
-        .layout_no_wrap(status.clone(), font, theme::TEXT);
-    assert!(line.size().x <= rig.rect("Status").width(), "{status}");
+    let (font, room) = (
+        egui::FontId::proportional(theme::SMALL_TYPE + 1.0),
+        rig.rect("Status"),
+    );
+    let painter = rig.harness.ctx.debug_painter();
+    let lines = painter.layout(status.clone(), font, theme::TEXT, room.width() - theme::GAP);
+    assert!(lines.rows.len() <= 2, "{status}");
 }
 
 #[test]
@@ -148,10 +148,10 @@ fn the_engines_warnings_stay_long_enough_to_read() {
         ),
         (
             Snapshot {
-                notes_mismatch_audio: true,
+                mismatched_parts: [true; _],
                 ..quiet
             },
-            "The notes do not match the audio.",
+            "The notes of Part 1 do not match the audio.",
         ),
     ];
     let rig = &mut working();

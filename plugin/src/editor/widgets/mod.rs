@@ -1,11 +1,15 @@
 //! The editor's building blocks. Each is given its rectangle, and names itself for accessibility.
 
 mod field;
+mod gesture;
 mod knob;
+mod slider;
 mod switch;
 
 pub use field::typed_value;
-pub use knob::{KNOB_SIZE, knob};
+pub use gesture::Gesture;
+pub use knob::{KNOB_SIZE, knob, overruled_knob};
+pub use slider::{SLIDER_VALUE_WIDTH, slider, track};
 pub use switch::{resetting_caption, switch};
 
 use egui::text::{LayoutJob, TextWrapping};

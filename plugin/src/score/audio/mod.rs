@@ -2,7 +2,6 @@
 
 mod notebook;
 mod recorder;
-mod sequencer;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -10,17 +9,14 @@ use std::sync::atomic::Ordering::SeqCst;
 
 use nice_plug::prelude::Transport;
 use untutti_engine::{Event, FrameReport, NoteMatch, Observer, Settings};
+use untutti_score::Player;
 
 use super::bridge::Bridge;
-use super::{PlayableScore, Rules, ScoreStore};
+use super::{PlayableScore, Purposes, Rules, ScoreStore};
 use crate::playhead::{Place, Playhead};
 use crate::processor::{Audio, Processor};
 use notebook::Notebook;
 use recorder::Recorder;
-use sequencer::Sequencer;
-
-/// Hosts round their positions, but by less than this.
-const POSITION_TOLERANCE_SECONDS: f64 = 0.05;
 
 /// Follows the host's timeline: plays the score from it, and keeps what is heard by it.
 pub struct Follower {
@@ -31,7 +27,7 @@ pub struct Follower {
     playhead: Playhead,
     /// Of this block. `None` while stopped.
     place: Option<Place>,
-    sequencer: Sequencer,
+    player: Player,
     recorder: Recorder,
     notebook: Notebook,
 }
@@ -44,7 +40,7 @@ impl Follower {
             asked_rules: None,
             playhead: Playhead::default(),
             place: None,
-            sequencer: Sequencer::default(),
+            player: Player::default(),
             recorder: Recorder::new(bridge.clone()),
             notebook: Notebook::new(bridge.clone()),
             bridge: bridge.clone(),
@@ -53,7 +49,7 @@ impl Follower {
 
     /// Ends the score's notes. If it plays on, they are chased with the next sample.
     pub fn let_go(&mut self, processor: &mut Processor) {
-        self.sequencer.let_go(processor);
+        self.player.let_go(&mut |event| processor.send_known(event));
     }
 
     /// For a host that has ended its stream, which counts as a stop.
@@ -67,16 +63,20 @@ impl Follower {
         &mut self,
         processor: &mut Processor,
         transport: &Transport,
+        input: &[&mut [f32]],
         samples: usize,
         settings: &Settings,
     ) {
         if self.bridge.swap_score(&mut self.playable) {
-            self.let_go(processor);
+            match self.playable {
+                Some(_) => self.player.change_sequence(),
+                None => self.let_go(processor),
+            }
             self.notebook.end_run();
             self.asked_rules = None;
         }
         let (playable, rules) = (self.playable.as_deref(), Rules::of(settings));
-        processor.set_fitted_tuning_hz(playable.and_then(|it| Some(it.fit()?.tuning_hz)));
+        processor.set_fitted_tuning_hz(playable.and_then(PlayableScore::tuning_hz));
         if playable.is_some_and(|it| it.stored().rules != rules)
             && self.asked_rules.replace(rules) != Some(rules)
         {
@@ -86,7 +86,12 @@ impl Follower {
         if samples == 0 {
             return;
         }
-        let place = self.playhead.place(transport, samples);
+        let is_silent = || {
+            input
+                .iter()
+                .all(|channel| channel.iter().all(|&it| it == 0.0))
+        };
+        let place = self.playhead.place(transport, samples, is_silent);
         match (self.place, place) {
             (Some(_), None) => self.stop(processor),
             (None, Some(_)) if self.playable.is_none() => self.notebook.begin_playback(),
@@ -131,24 +136,44 @@ impl Follower {
         observer: &mut dyn Observer,
     ) {
         let Some(place) = self.place else {
+            processor.let_pass(false);
             return processor.play(audio, range, observer);
         };
-        let rate_hz = f64::from(processor.config().sample_rate_hz);
+        let sample_rate_hz = processor.config().sample_rate_hz;
+        let rate_hz = f64::from(sample_rate_hz);
         let start_sample = (self.bridge.start_seconds.load(SeqCst) * rate_hz).round() as i64;
         while !range.is_empty() {
             let (sample, unbroken) = place.at(range.start);
             let mut samples = unbroken.min(range.len());
+            let listening = if place.is_presumed {
+                Purposes::NONE
+            } else {
+                self.bridge.listening()
+            };
+            let mut lacks_notes = !listening.is_empty();
             if let Some(playable) = &self.playable {
+                let until_seconds;
+                (lacks_notes, until_seconds) =
+                    playable.lacks_notes(listening, (sample - start_sample) as f64 / rate_hz);
+                let until_sample =
+                    (until_seconds * rate_hz).ceil() - (sample - start_sample) as f64;
+                samples = samples.min(until_sample.max(1.0) as usize);
                 let now = sample - start_sample + processor.lead_samples();
-                samples = self
-                    .sequencer
-                    .play(playable.sequence(), now, samples, processor);
-                let piece = range.start..range.start + samples;
-                self.recorder
-                    .record(audio.main, piece, sample, processor.config());
+                samples = (self.player).play(
+                    playable.sequence(),
+                    now,
+                    samples,
+                    sample_rate_hz,
+                    &mut |event| processor.send_known(event),
+                );
             } else {
                 self.notebook.follow(sample, samples, processor);
             }
+            if !place.is_presumed && (self.playable.is_some() || !listening.is_empty()) {
+                let piece = range.start..range.start + samples;
+                (self.recorder).record(audio.main, piece, sample, processor.config());
+            }
+            processor.let_pass(lacks_notes);
             let both = &mut Both(observer, &mut self.notebook);
             processor.play(audio, range.start..range.start + samples, both);
             range.start += samples;

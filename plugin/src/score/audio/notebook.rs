@@ -1,14 +1,11 @@
-//! Notes down what the listener hears, by the timeline. A note's last report has its best key and
-//! times, so it goes to the worker when the engine has done with it.
+//! Notes down what the listener hears, by the timeline.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
 
-use arrayvec::ArrayVec;
-use untutti_engine::{FrameReport, MAX_NOTES, NoteReport, Origin, Part};
-use untutti_score::Note;
+use untutti_engine::FrameReport;
+use untutti_score::{HeardNote, POSITION_TOLERANCE_SECONDS, Transcriber};
 
-use super::POSITION_TOLERANCE_SECONDS;
 use crate::processor::Processor;
 use crate::score::bridge::{Bridge, Hearing};
 
@@ -28,16 +25,10 @@ impl Run {
     }
 }
 
-struct Open {
-    report: NoteReport,
-    end_sample: i64,
-    greatest_power: f32,
-}
-
 pub struct Notebook {
     bridge: Arc<Bridge>,
     run: Option<Run>,
-    open: ArrayVec<Open, MAX_NOTES>,
+    transcriber: Transcriber,
 }
 
 impl Notebook {
@@ -45,7 +36,7 @@ impl Notebook {
         Self {
             bridge,
             run: None,
-            open: ArrayVec::new(),
+            transcriber: Transcriber::default(),
         }
     }
 
@@ -75,9 +66,8 @@ impl Notebook {
 
     pub fn end_run(&mut self) {
         if let Some(run) = self.run.take() {
-            for open in self.open.drain(..) {
-                send(&self.bridge, &open, run);
-            }
+            let send = &mut |note| send(&self.bridge, note);
+            self.transcriber.finish(&|sample| run.seconds(sample), send);
             let seconds = run.seconds(run.first_sample)..run.seconds(run.end_sample);
             self.bridge.send_hearing(Hearing::Run(seconds));
         }
@@ -85,42 +75,12 @@ impl Notebook {
 
     pub fn frame(&mut self, frame: &FrameReport<'_>) {
         let Some(run) = self.run else { return };
-        let heard = || (frame.notes.iter()).filter(|note| note.id.origin == Origin::Heard);
-        self.open.retain(|open| {
-            let goes_on = heard().any(|note| note.id == open.report.id);
-            if !goes_on {
-                send(&self.bridge, open, run);
-            }
-            goes_on
-        });
-        for &report in heard() {
-            let mut latest = Open {
-                report,
-                end_sample: report.offset_sample.unwrap_or(frame.centre_sample),
-                greatest_power: report.power,
-            };
-            match self.open.iter_mut().find(|it| it.report.id == report.id) {
-                Some(open) => {
-                    latest.greatest_power = open.greatest_power.max(report.power);
-                    *open = latest;
-                }
-                None => drop(self.open.try_push(latest)),
-            }
-        }
+        let send = &mut |note| send(&self.bridge, note);
+        (self.transcriber).frame(frame, &|sample| run.seconds(sample), send);
     }
 }
 
-fn send(bridge: &Bridge, open: &Open, run: Run) {
-    let Open { report, .. } = open;
-    let seconds = run.seconds(report.onset_sample)..run.seconds(open.end_sample);
-    if !seconds.is_empty() {
-        let channel = report.part.map_or(0, Part::index) as u8;
-        let note = Note::new(channel, report.key, 1.0, seconds);
-        bridge.send_hearing(Hearing::Note(
-            note,
-            open.greatest_power,
-            report.part.is_some(),
-        ));
-        bridge.has_heard_notes.store(true, SeqCst);
-    }
+fn send(bridge: &Bridge, note: HeardNote) {
+    bridge.send_hearing(Hearing::Note(note));
+    bridge.has_heard_notes.store(true, SeqCst);
 }

@@ -1,4 +1,4 @@
-//! Hands the input to the worker while a fit is armed.
+//! Hands the input to the worker, which listens to it and keeps its spectrogram.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -38,9 +38,7 @@ impl Recorder {
         mut sample: i64,
         config: Config,
     ) {
-        let Some(edition) = self.bridge.arming() else {
-            return;
-        };
+        let edition = self.bridge.edition();
         self.has_recorded = true;
         let next_sample = self.chunk.start_sample + self.chunk.samples as i64;
         if (edition, sample) != (self.chunk.edition, next_sample) {
@@ -68,7 +66,10 @@ impl Recorder {
     pub fn stop(&mut self) {
         if std::mem::take(&mut self.has_recorded) {
             self.flush();
-            self.bridge.ask_for_fit();
+            match self.chunk.edition == self.bridge.edition() {
+                true => self.bridge.finish_listening(),
+                false => self.bridge.wake_worker(),
+            }
         }
     }
 

@@ -1,112 +1,85 @@
-//! Fits the score to what was recorded, and says how that went.
+//! Fits the score to what was heard, and says how that went.
 
-use std::ops::ControlFlow;
+use std::collections::BTreeSet;
 
 use anyhow::Result;
 use untutti_score::{FitError, align};
 
-use super::takes::{Take, Takes};
-use crate::params::UntuttiParams;
-use crate::score::stored::{StoredScore, length_seconds};
-use crate::score::{Activity, NoticeKind, PlayableScore};
+use super::listening::Heard;
+use crate::score::fitted::Fitted;
+use crate::score::stored::StoredScore;
+use crate::score::stretches::length_seconds;
+use crate::score::{Notice, NoticeKind, Purpose};
 
-/// What came of all takes.
+/// What came of all stretches.
 #[derive(Default)]
-struct Findings {
-    fitted: usize,
+struct Outcome {
+    is_fitted: bool,
     refusal: Option<FitError>,
     transpose_semitones: i32,
+    /// As "Bass is moved down an octave".
+    moves: BTreeSet<String>,
 }
 
-pub fn fit(params: &UntuttiParams, takes: Takes) {
-    let (store, edition) = (&params.score, takes.edition());
-    let Some(before) = store.playable() else {
-        return;
-    };
-    let mut stored = before.stored().clone();
-    store.set_activity(Activity::Fitting(0.0));
-    let outcome = fit_takes(params, edition, &takes.finish(), &mut stored).and_then(|findings| {
-        let playable = (findings.fitted > 0).then(|| PlayableScore::new(stored));
-        Ok((playable.transpose()?, findings))
-    });
-    match outcome {
-        Ok((playable, findings)) => {
-            let notice = findings.notice(playable.as_ref());
-            store.end_fit(edition, playable, notice);
-        }
-        Err(error) => {
-            let text = format!("Cannot fit the score: {error:#}.");
-            store.end_fit(edition, None, (NoticeKind::Failed, text));
-        }
-    }
-    store.set_activity(Activity::Idle);
-}
-
-fn fit_takes(
-    params: &UntuttiParams,
-    edition: u64,
-    takes: &[Take],
-    stored: &mut StoredScore,
-) -> Result<Findings> {
-    let (store, settings) = (&params.score, params.settings());
+pub fn fit(heard: &mut Heard, stored: &mut StoredScore) -> Result<Notice> {
     let (written, mut dealing) = (stored.written.unpack()?, stored.dealing());
-    let start_seconds = store.snapshot().start_seconds;
-    let all_seconds: f64 = takes.iter().map(Take::length_seconds).sum();
-    let (mut findings, mut done) = (Findings::default(), 0.0);
-    dealing.settings.transpose_semitones = settings.transpose_semitones;
-    for take in takes {
-        // Stretches that disagreed on A4 by a semitone could not share a tuning.
-        let known_hz = stored.fit.as_ref().map(|fit| fit.tuning_hz);
-        dealing.settings.tuning_hz = known_hz.unwrap_or(settings.tuning_hz);
-        let own_share = (take.length_seconds() / all_seconds) as f32;
-        let progress = &mut |share| {
-            store.set_activity(Activity::Fitting(done + own_share * share));
-            match store.bridge().edition() == edition {
-                true => ControlFlow::Continue(()),
-                false => ControlFlow::Break(()),
-            }
-        };
-        match align(&written, &dealing, &take.features, progress) {
+    dealing.settings.transpose_semitones = heard.settings.transpose_semitones;
+    let (first_hz, mut outcome) = (heard.settings.tuning_hz, Outcome::default());
+    heard.for_each_stretch(Purpose::Fit, |stretch| {
+        dealing.settings.tuning_hz = stored.heard_tuning_hz().unwrap_or(first_hz);
+        match align(&written, &dealing, stretch.features, stretch.progress) {
             Ok(fit) => {
-                findings.fitted += 1;
-                findings.transpose_semitones = fit.transpose_semitones;
-                let seconds = take.seconds.start - start_seconds..take.seconds.end - start_seconds;
-                stored.add_fit(fit, seconds)?;
+                (outcome.is_fitted, outcome.transpose_semitones) = (true, fit.transpose_semitones);
+                (outcome.moves).extend(fit.moved_parts.iter().map(ToString::to_string));
+                let earlier = stored.fit.as_ref();
+                stored.fit = Some(Fitted::new(earlier, &written, fit, stretch.seconds)?);
             }
             Err(error @ FitError::Cancelled) => return Err(error.into()),
-            Err(error) => findings.refusal = Some(error),
+            Err(error) => outcome.refusal = Some(error),
         }
-        done += own_share;
-    }
-    Ok(findings)
+        Ok(())
+    })?;
+    Ok(match &stored.fit {
+        Some(fit) if outcome.is_fitted => outcome.success(fit),
+        earlier => outcome.failure(earlier.is_some()),
+    })
 }
 
-impl Findings {
-    fn notice(&self, playable: Option<&PlayableScore>) -> (NoticeKind, String) {
-        let Some(fit) = playable.and_then(PlayableScore::fit) else {
-            let cause = match self.refusal {
-                Some(FitError::OtherPiece) | None => {
-                    "its notes were not found. Play more of the song, or load another".into()
-                }
-                Some(error) => error.to_string(),
-            };
-            return (
-                NoticeKind::Failed,
-                format!("Cannot fit the score: {cause}."),
-            );
-        };
-        if self.refusal.is_some() {
-            let text = "Fitted in part: in some of what played, the notes were not found.";
-            return (NoticeKind::Failed, text.into());
-        }
+impl Outcome {
+    fn success(&self, fit: &Fitted) -> Notice {
         let mut text = format!("Fitted, at A4 = {:.1} Hz", fit.tuning_hz);
         if self.transpose_semitones != 0 {
             text += &format!(", transposed by {:+}", self.transpose_semitones);
         }
+        text += ".";
+        text.extend(self.moves.iter().map(|it| format!(" {it}.")));
+        if self.refusal.is_some() {
+            text += " In some of what played, the notes were not found.";
+            return Notice::new(NoticeKind::Failed, text);
+        }
         text += &match length_seconds(&fit.doubtful).ceil() {
-            seconds @ 1.0.. => format!(". {seconds} s are doubtful."),
-            _ => ". Click an instrument's name.".into(),
+            seconds @ 1.0.. => format!(" {seconds} s are doubtful."),
+            _ => " Click an instrument's name.".into(),
         };
-        (NoticeKind::Done, text)
+        match self.moves.is_empty() {
+            true => Notice::new(NoticeKind::Done, text),
+            false => Notice::new(NoticeKind::Remarkable, text),
+        }
+    }
+
+    fn failure(&self, was_fitted: bool) -> Notice {
+        let cause = match self.refusal {
+            Some(FitError::OtherPiece) | None => "its notes were not found".into(),
+            Some(error) => error.to_string(),
+        };
+        let advice = match was_fitted {
+            true => "The earlier fit stays. Turn Fit on, and play a longer stretch.",
+            false => {
+                "To use the notes as written, leave Fit off and set Start. Or turn Fit on, and \
+                 play more of the song."
+            }
+        };
+        let text = format!("Cannot fit the score: {cause}. {advice}");
+        Notice::new(NoticeKind::Failed, text)
     }
 }

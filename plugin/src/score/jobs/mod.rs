@@ -1,7 +1,10 @@
 //! The score's slow work, on a thread that ends with the plugin.
 
+mod columns;
 mod files;
+mod finding;
 mod fitting;
+mod listening;
 mod takes;
 mod transcript;
 
@@ -15,6 +18,7 @@ use anyhow::{Result, anyhow};
 use super::{Activity, Job, NoticeKind, PlayableScore, Rules};
 use crate::params::UntuttiParams;
 use crate::worker::Worker;
+use columns::Columns;
 use takes::Takes;
 use transcript::Transcript;
 
@@ -41,7 +45,7 @@ impl ScoreWorker {
 
 impl Drop for ScoreWorker {
     fn drop(&mut self) {
-        self.params.score.set_armed(false);
+        self.params.score.stop_listening();
     }
 }
 
@@ -49,6 +53,7 @@ impl Drop for ScoreWorker {
 struct JobRunner {
     params: Arc<UntuttiParams>,
     takes: Takes,
+    columns: Columns,
     transcript: Transcript,
     /// The score that could not be read by these rules, so as not to try again and again.
     tried: Option<(std::sync::Weak<PlayableScore>, Rules)>,
@@ -59,6 +64,7 @@ impl JobRunner {
         Self {
             params,
             takes: Takes::default(),
+            columns: Columns::default(),
             transcript: Transcript::default(),
             tried: None,
         }
@@ -68,7 +74,7 @@ impl JobRunner {
     fn work_safely(&mut self) {
         if catch_unwind(AssertUnwindSafe(|| self.work())).is_err() {
             let store = &self.params.score;
-            store.set_armed(false);
+            store.stop_listening();
             store.set_activity(Activity::Idle);
             let text = "An internal error stopped the work on the score, which is as it was.";
             store.tell(NoticeKind::Failed, text.into());
@@ -82,7 +88,8 @@ impl JobRunner {
         while let Some(job) = store.next_job() {
             match job {
                 Job::Load(path) => self.load(&path),
-                Job::ChooseTracks(tracks) => self.choose(tracks),
+                Job::ChooseTracks { parts, off } => self.choose(parts, off),
+                Job::Open(saved) => store.open_slowly(&saved),
                 Job::Save { path, may_replace } => self.save(&path, may_replace),
             }
         }
@@ -111,6 +118,8 @@ impl JobRunner {
         match files::read(path).and_then(|bytes| PlayableScore::of_file(&name, &bytes, rules)) {
             Ok((playable, warnings)) => {
                 let text = warnings.first().map(|it| format!("Loaded, but {it}."));
+                let lines_up = "Loaded. These notes line up, and need no fit.";
+                let text = text.or(playable.tuning_hz().map(|_| lines_up.into()));
                 store.load(playable, text.unwrap_or_default());
             }
             Err(error) => store.fail(&format!("Cannot load {name}"), &error),
@@ -118,18 +127,15 @@ impl JobRunner {
         store.set_activity(Activity::Idle);
     }
 
-    fn choose(&self, tracks: Vec<usize>) {
+    fn choose(&self, parts: Vec<usize>, off: Vec<usize>) {
         let store = &self.params.score;
         let Some(before) = store.playable() else {
             return;
         };
         let mut stored = before.stored().clone();
-        stored.tracks = tracks;
+        (stored.tracks, stored.without_tracks) = (parts, off);
         match PlayableScore::new(stored) {
-            Ok(playable) => {
-                store.revise(&before, playable);
-                self.params.modified.mark();
-            }
+            Ok(playable) => store.revise(&before, playable),
             Err(error) => store.fail("Cannot use those tracks", &error),
         }
     }
@@ -150,9 +156,11 @@ impl JobRunner {
     fn midi(&self) -> Result<Vec<u8>> {
         let snapshot = self.params.score.snapshot();
         let Some(playable) = snapshot.playable else {
-            return self.transcript.score()?.to_midi();
+            let mut score = self.transcript.score()?;
+            score.mark_lined_up(self.params.settings().tuning_hz);
+            return score.to_midi();
         };
-        let mut score = playable.stored().playing()?;
+        let mut score = playable.flattened()?;
         score.shift(snapshot.start_seconds);
         score.to_midi()
     }
@@ -160,8 +168,13 @@ impl JobRunner {
     fn listen(&mut self) {
         let store = &self.params.score;
         // Before the chunks are read, as the last of them comes before the stop.
-        let is_due = store.bridge().fit_is_due.swap(false, SeqCst);
-        store.bridge().chunks().for_each(|it| self.takes.hear(&it));
+        let is_due = store.bridge().listening_is_over.swap(false, SeqCst);
+        for chunk in store.bridge().chunks() {
+            if chunk.was_listened_to() {
+                self.takes.hear(&chunk);
+            }
+            self.columns.hear(&chunk, store.spectrogram());
+        }
         let edition = self.takes.edition();
         if edition != store.bridge().edition() {
             self.takes = Takes::default();
@@ -170,7 +183,7 @@ impl JobRunner {
         store.set_recorded(edition, self.takes.stretches());
         if (is_due || self.takes.is_full()) && self.takes.has_enough() {
             let takes = std::mem::take(&mut self.takes);
-            fitting::fit(&self.params, takes);
+            listening::finish(&self.params, takes);
         }
     }
 }

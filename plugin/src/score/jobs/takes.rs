@@ -1,4 +1,4 @@
-//! The features of what has played since a fit was armed, by its place on the timeline.
+//! The features of what has played since the listening began, by its place on the timeline.
 
 use std::ops::Range;
 
@@ -12,8 +12,6 @@ const LONGEST_SECONDS: f64 = 3600.0;
 const SHORTEST_SECONDS: f64 = 3.0;
 /// A gap of up to this length is left silent within a take. After a longer one another begins.
 const LONGEST_GAP_SECONDS: f64 = 2.0;
-/// Half a frame of the features. A position that is off by less has only been rounded.
-const DRIFT_SECONDS: f64 = 0.01;
 
 /// One stretch of the timeline. What is played again replaces what was there.
 pub struct Take {
@@ -69,23 +67,18 @@ impl Takes {
             return;
         }
         let rate_hz = f64::from(chunk.sample_rate_hz);
-        let goes_on = |run: &Run| {
-            let drift_seconds = (chunk.start_sample - run.next_sample) as f64 / rate_hz;
-            run.format == (chunk.sample_rate_hz, chunk.channels)
-                && drift_seconds.abs() < DRIFT_SECONDS
-        };
+        let goes_on = |run: &Run| chunk.goes_on_from(run.format, run.next_sample);
         if !self.run.as_ref().is_some_and(goes_on) {
             self.begin_run(chunk);
         }
         if let (Some(run), Some(take)) = (&mut self.run, self.takes.last_mut()) {
-            let channels = chunk.audio.each_ref().map(|it| &it[..chunk.samples]);
-            run.analyser.hear(&channels, &mut take.features);
+            run.analyser.hear(&chunk.channels(), &mut take.features);
             run.next_sample += chunk.samples as i64;
             take.seconds.end = take.seconds.end.max(run.next_sample as f64 / rate_hz);
         }
     }
 
-    /// Those that are worth fitting, each to be laid over those before it.
+    /// Those that are worth using, each to be laid over those before it.
     pub fn finish(mut self) -> Vec<Take> {
         self.end_run();
         self.takes
@@ -112,7 +105,7 @@ impl Takes {
         let into_samples = ((seconds - take.seconds.start) * rate_hz).round() as u64;
         self.run = Some(Run {
             analyser: Analyser::new(chunk.sample_rate_hz, chunk.channels, into_samples),
-            format: (chunk.sample_rate_hz, chunk.channels),
+            format: chunk.format(),
             next_sample: chunk.start_sample,
         });
         self.takes.push(take);

@@ -20,6 +20,7 @@ use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use nice_plug::context::gui::GuiContext;
+use nice_plug::prelude::Param;
 use nice_plug::wrapper::vst3::Wrapper;
 use vst3::Steinberg::Linux::IRunLoop;
 use vst3::Steinberg::Vst::*;
@@ -58,12 +59,14 @@ impl Shim {
     fn new(factory_run_loop: Option<ComPtr<IRunLoop>>) -> Option<Self> {
         let (link, wrapper) = HostLink::around(Wrapper::new);
         let inside = link.inside()?;
-        let outbox = Arc::new(Outbox::new(inside.params.modified.clone()));
+        let parameters = Arc::new(Parameters::new(inside.params.clone(), &wrapper));
+        let touched_id = parameters.id(inside.params.mode.as_ptr());
+        let outbox = Arc::new(Outbox::new(inside.params.modified.clone(), touched_id));
         link.timeline()?.reserve();
         Some(Self {
             window: inside.window.clone(),
             audio: Audio::default(),
-            parameters: Arc::new(Parameters::new(inside.params.clone(), &wrapper)),
+            parameters,
             controllers: Controllers::new(&wrapper),
             is_processing: AtomicBool::new(false),
             latency_samples: AtomicU32::new(0),
@@ -137,9 +140,18 @@ impl Shim {
 
     unsafe fn load_state(&self, stream: *mut IBStream) -> tresult {
         // SAFETY: the host gives null or a live stream.
-        let json = unsafe { ComRef::from_raw(stream) }.and_then(stream::read);
-        let state = json.and_then(|json| serde_json::from_slice(&json).ok());
-        let loaded = state.map(|state| self.parameters.load(state));
+        let stream = unsafe { ComRef::from_raw(stream) };
+        let state =
+            (stream.and_then(stream::read)).and_then(|json| serde_json::from_slice(&json).ok());
+        let load = || state.map(|state| self.parameters.load(state));
+        let loaded = match self
+            .link
+            .inside()
+            .filter(|_| stream.is_some_and(stream::is_preset))
+        {
+            Some(inside) => inside.params.score.during_preset(load),
+            None => load(),
+        };
         self.follow_latency();
         answer(loaded.is_some())
     }
@@ -193,6 +205,9 @@ impl Shim {
     }
 
     unsafe fn create_view(&self, _name: FIDString) -> *mut IPlugView {
+        if !crate::editor::can_show_editor() {
+            return std::ptr::null_mut();
+        }
         let edits = Edits::new(self.parameters.clone(), self.outbox.clone());
         let context = GuiContext::new(Arc::new(edits));
         view::create(self.window.clone(), context, self.outbox.clone())

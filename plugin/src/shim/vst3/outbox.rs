@@ -36,17 +36,20 @@ pub struct Outbox {
     /// Apart from the notices, because the audio thread sets it.
     has_new_latency: AtomicBool,
     modified: Arc<Modified>,
+    /// A parameter that may be touched, and left as it is, to the same end.
+    touched_id: Option<ParamID>,
     /// How many timers deliver from here.
     timers: AtomicUsize,
 }
 
 impl Outbox {
-    pub fn new(modified: Arc<Modified>) -> Self {
+    pub fn new(modified: Arc<Modified>, touched_id: Option<ParamID>) -> Self {
         Self {
             handler: Mutex::default(),
             notices: Mutex::default(),
             has_new_latency: AtomicBool::new(false),
             modified,
+            touched_id,
             timers: AtomicUsize::new(0),
         }
     }
@@ -98,6 +101,10 @@ impl Outbox {
             if let Some(handler) = handler.and_then(|it| it.cast::<IComponentHandler2>()) {
                 // SAFETY: a live handler.
                 unsafe { handler.setDirty(true.into()) };
+            } else if let Some(id) = self.touched_id {
+                // Without that call, hosts ask for the state again after an edit.
+                self.tell(Notice::BeginEdit(id));
+                self.tell(Notice::EndEdit(id));
             }
         }
     }

@@ -1,6 +1,9 @@
 //! Reads and writes the streams that hold a state. Either may move fewer bytes than asked.
 
 use vst3::ComRef;
+use vst3::Steinberg::Vst::{
+    IAttributeListTrait, IStreamAttributes, IStreamAttributesTrait, PresetAttributes, String128,
+};
 use vst3::Steinberg::{IBStream, IBStreamTrait};
 
 use super::count;
@@ -44,4 +47,27 @@ pub fn write(stream: ComRef<'_, IBStream>, mut bytes: &[u8]) -> bool {
         }
     }
     true
+}
+
+/// A host that gives a stream attributes says there if it is a project's. Of others nothing is known.
+pub fn is_preset(stream: ComRef<'_, IBStream>) -> bool {
+    let Some(described) = stream.cast::<IStreamAttributes>() else {
+        return false;
+    };
+    let mut kind: String128 = [0; _];
+    // SAFETY: the host gives null or a live list, and the string has room for that many bytes.
+    unsafe {
+        let Some(attributes) = ComRef::from_raw(described.getAttributes()) else {
+            return false;
+        };
+        attributes.getString(
+            PresetAttributes::kStateType,
+            kind.as_mut_ptr(),
+            size_of_val(&kind) as u32,
+        );
+    }
+    !kind
+        .into_iter()
+        .take_while(|&unit| unit != 0)
+        .eq("Project".encode_utf16())
 }

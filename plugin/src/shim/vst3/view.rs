@@ -97,10 +97,35 @@ impl Shared {
             .window
             .spawn(Some(parent), false, scale, context, Some(host))
             .ok()?;
-        open.handle.show(&open.window).ok()?;
-        self.open.replace(Some(Rc::new(open)));
+        let open = Rc::new(open);
+        // Windows resizes it while it is shown, and the frame must hear of that.
+        self.open.replace(Some(open.clone()));
+        if open.handle.show(&open.window).is_err() {
+            self.close();
+            return None;
+        }
         self.renew_timer();
+        self.fit_frame();
         Some(())
+    }
+
+    /// The display's scale is known only once there is a window, so the host's frame may be wrong.
+    fn fit_frame(&self) {
+        if let Some(open) = self.open() {
+            let size = open.window.size();
+            self.resize_frame(NativeSize::from_size(
+                size.physical.into(),
+                size.scale_factor,
+            ));
+        }
+    }
+
+    fn resize_frame(&self, size: NativeSize<u32>) {
+        if let Some(frame) = self.open().and(self.frame()) {
+            // Hosts also answer "false" to a size that they already have, so that is no refusal.
+            // SAFETY: the view is alive for as long as its window is open.
+            unsafe { frame.resizeView(self.this.get(), &mut rectangle(0, 0, size)) };
+        }
     }
 
     /// Returns whether there was a window.
@@ -206,13 +231,16 @@ impl IPlugViewTrait for View {
 impl IPlugViewContentScaleSupportTrait for View {
     unsafe fn setContentScaleFactor(&self, factor: f32) -> tresult {
         let (scale, is_valid) = (f64::from(factor), factor.is_finite() && factor > 0.0);
-        let is_taken = self.0.open().filter(|_| is_valid).is_some_and(|open| {
+        let takes = |open: Rc<Open>| {
             open.handle
                 .set_fallback_scale_factor(scale, &open.window)
                 .is_ok()
-        });
+        };
+        // macOS scales every window itself.
+        let is_taken = is_valid && !cfg!(target_os = "macos") && self.0.open().is_none_or(takes);
         if is_taken {
             self.0.scale.set(Some(scale));
+            self.0.fit_frame();
         }
         answer(is_taken)
     }
@@ -223,13 +251,8 @@ struct Frame(Weak<Shared>);
 
 impl HostCallbacks for Frame {
     fn request_resize(&mut self, size: Size, scale: f64) -> Result<(), Box<dyn Error>> {
-        if let Some(view) = self.0.upgrade().filter(|view| view.open().is_some())
-            && let Some(frame) = view.frame()
-        {
-            let mut size = rectangle(0, 0, NativeSize::from_size(size, scale));
-            // Hosts also answer "false" to a size that they already have, so that is no refusal.
-            // SAFETY: the view is alive for as long as its window is open.
-            unsafe { frame.resizeView(view.this.get(), &mut size) };
+        if let Some(view) = self.0.upgrade() {
+            view.resize_frame(NativeSize::from_size(size, scale));
         }
         Ok(())
     }

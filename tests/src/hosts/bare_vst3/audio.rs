@@ -6,7 +6,7 @@ use std::ptr::null_mut;
 use std::sync::{Arc, Mutex};
 
 use vst3::Steinberg::Vst::Event_::EventTypes_;
-use vst3::Steinberg::Vst::ProcessContext_::StatesAndFlags_::kPlaying;
+use vst3::Steinberg::Vst::ProcessContext_::StatesAndFlags_::{kPlaying, kTempoValid};
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::kResultOk;
 use vst3::{ComPtr, ComWrapper};
@@ -15,7 +15,7 @@ use vst3_host::PluginEventData;
 use super::objects::{Changes, EventList};
 use crate::hosts::vst3_messages::{Spelling, spell};
 use crate::hosts::wiring::{RawBus, raw_buses};
-use crate::hosts::{Block, Playback, run};
+use crate::hosts::{BEATS_PER_MINUTE, Block, Clock, Playback, run};
 
 #[derive(Clone)]
 pub struct Audio {
@@ -66,11 +66,7 @@ impl Playback for Audio {
             // SAFETY: every channel that is not null holds the block's samples, and zero is a
             // valid value of the other fields.
             let result = unsafe {
-                let mut transport = block.position_samples.map(|samples| ProcessContext {
-                    state: kPlaying as _,
-                    projectTimeSamples: samples,
-                    ..zeroed()
-                });
+                let mut transport = context(block);
                 self.processor.process(&mut ProcessData {
                     numSamples: block.samples as i32,
                     numInputs: inputs.len() as i32,
@@ -86,6 +82,23 @@ impl Playback for Audio {
             assert_eq!(result, kResultOk);
         });
     }
+}
+
+/// A stopped transport is left out altogether.
+fn context(block: &Block) -> Option<ProcessContext> {
+    let samples = block.position_samples?;
+    let (state, samples) = match block.clock {
+        Clock::Frozen => (kPlaying, 0),
+        Clock::Unstarted => (kTempoValid, 0),
+        _ => (kPlaying, samples),
+    };
+    Some(ProcessContext {
+        state: state as _,
+        projectTimeSamples: samples,
+        tempo: BEATS_PER_MINUTE,
+        // SAFETY: zero is a valid value of every field.
+        ..unsafe { zeroed() }
+    })
 }
 
 fn describe(bus: &mut RawBus) -> AudioBusBuffers {

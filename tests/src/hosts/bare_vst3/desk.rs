@@ -6,7 +6,7 @@ use std::thread::{self, ThreadId};
 use vst3::Steinberg::Linux::*;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
-use vst3::{Class, ComPtr, ComRef};
+use vst3::{Class, ComPtr, ComRef, ComWrapper};
 
 /// Something that the plugin asked of the host.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -45,6 +45,10 @@ impl Desk {
         timers.map_or(Vec::new(), |timers| timers.lock().unwrap().clone())
     }
 
+    pub fn runs_timers(&self) -> bool {
+        self.timers.is_some()
+    }
+
     fn record(&self, call: Call) -> tresult {
         let on_ui_thread = thread::current().id() == self.ui_thread;
         self.calls.lock().unwrap().push((call, on_ui_thread));
@@ -71,6 +75,31 @@ impl IComponentHandlerTrait for Desk {
 
     unsafe fn restartComponent(&self, _: i32) -> tresult {
         self.record(Call::Restart)
+    }
+}
+
+/// A handler with no call for a modified project, as Audacity has.
+pub struct PlainHandler(pub ComWrapper<Desk>);
+
+impl Class for PlainHandler {
+    type Interfaces = (IComponentHandler,);
+}
+
+impl IComponentHandlerTrait for PlainHandler {
+    unsafe fn beginEdit(&self, _: ParamID) -> tresult {
+        self.0.record(Call::BeginEdit)
+    }
+
+    unsafe fn performEdit(&self, _: ParamID, value: ParamValue) -> tresult {
+        self.0.record(Call::Edit(value))
+    }
+
+    unsafe fn endEdit(&self, _: ParamID) -> tresult {
+        self.0.record(Call::EndEdit)
+    }
+
+    unsafe fn restartComponent(&self, _: i32) -> tresult {
+        kNotImplemented
     }
 }
 

@@ -20,7 +20,7 @@ use super::{Block, Daw, Host, Playback, Player, Setup};
 use crate::{bundles, window};
 use audio::Audio;
 pub use desk::Call;
-use desk::Desk;
+use desk::{Desk, PlainHandler};
 use objects::Stream;
 
 const PLATFORM: FIDString = if cfg!(windows) {
@@ -112,6 +112,51 @@ impl BareVst3 {
         assert_eq!(result, kResultOk);
     }
 
+    /// From now on the plugin has no call for a modified project.
+    pub fn use_plain_handler(&mut self) {
+        let handler = ComWrapper::new(PlainHandler(self.desk.clone()));
+        // SAFETY: a live handler, of which the plugin keeps its own reference.
+        unsafe {
+            self.controller
+                .setComponentHandler(handler.as_com_ref().unwrap().as_ptr())
+        };
+    }
+
+    /// Opens the editor, and gives the size that it asked for beforehand.
+    pub fn open_scaled_editor(&mut self, window: usize, scale: Option<f32>) -> [i32; 2] {
+        // SAFETY: the test keeps its window until it has closed the editor.
+        unsafe {
+            let view = ComPtr::from_raw(self.controller.createView(ViewType::kEditor)).unwrap();
+            self.view = Some(view.clone());
+            view.setFrame(self.desk.as_com_ref().unwrap().as_ptr());
+            scale.inspect(|&scale| self.scale_editor(scale));
+            let mut size = zeroed();
+            assert_eq!(view.getSize(&mut size), kResultOk);
+            assert_eq!(
+                view.attached(with_exposed_provenance_mut(window), PLATFORM),
+                kResultOk
+            );
+            [size.right, size.bottom]
+        }
+    }
+
+    pub fn scale_editor(&self, scale: f32) {
+        let view = self.view.as_ref().unwrap();
+        let view: ComPtr<IPlugViewContentScaleSupport> = view.cast().unwrap();
+        // SAFETY: a plain number.
+        assert_eq!(unsafe { view.setContentScaleFactor(scale) }, kResultOk);
+    }
+
+    fn load_stream(&mut self, stream: Stream) -> bool {
+        let stream = ComWrapper::new(stream);
+        // SAFETY: the stream outlives the call.
+        unsafe {
+            self.component
+                .setState(stream.as_com_ref().unwrap().as_ptr())
+                == kResultOk
+        }
+    }
+
     /// All that the plugin has asked of the host, each with whether it came on the UI thread.
     pub fn calls(&self) -> Vec<(Call, bool)> {
         self.desk.calls()
@@ -143,13 +188,7 @@ impl Player for BareVst3 {
     }
 
     fn load_state(&mut self, json: &[u8]) -> bool {
-        let stream = ComWrapper::new(Stream::new(json));
-        // SAFETY: the stream outlives the call.
-        unsafe {
-            self.component
-                .setState(stream.as_com_ref().unwrap().as_ptr())
-                == kResultOk
-        }
+        self.load_stream(Stream::new(json))
     }
 
     fn latency_samples(&mut self) -> usize {
@@ -205,16 +244,7 @@ impl Host for BareVst3 {
     }
 
     fn open_editor(&mut self, window: usize) {
-        // SAFETY: the test keeps its window until it has closed the editor.
-        unsafe {
-            let view = ComPtr::from_raw(self.controller.createView(ViewType::kEditor)).unwrap();
-            view.setFrame(self.desk.as_com_ref().unwrap().as_ptr());
-            assert_eq!(
-                view.attached(with_exposed_provenance_mut(window), PLATFORM),
-                kResultOk
-            );
-            self.view = Some(view);
-        }
+        self.open_scaled_editor(window, None);
     }
 
     fn close_editor(&mut self) {
@@ -238,6 +268,20 @@ impl Daw for BareVst3 {
         calls.retain(|it| it.0 == Call::Modified);
         assert!(calls.iter().all(|&(_, on_ui_thread)| on_ui_thread));
         calls.len()
+    }
+
+    /// On macOS that would take the main thread's run loop, and tests do not run on that thread.
+    fn can_be_called_back(&self) -> bool {
+        cfg!(windows) || self.desk.runs_timers()
+    }
+
+    fn load_preset(&mut self, json: &[u8]) -> bool {
+        self.load_stream(Stream::preset(json))
+    }
+
+    fn offers_editor(&mut self) -> bool {
+        // SAFETY: the plugin gives null, or a view that is ours to release.
+        unsafe { ComPtr::from_raw(self.controller.createView(ViewType::kEditor)) }.is_some()
     }
 
     fn resize_editor(&mut self, size: [u32; 2]) {

@@ -5,6 +5,7 @@ use std::ffi::c_void;
 use std::io::{Cursor, Read, Seek, SeekFrom, Write};
 
 use vst3::Steinberg::IBStream_::IStreamSeekMode_::{kIBSeekEnd, kIBSeekSet};
+use vst3::Steinberg::Vst::IAttributeList_::AttrID;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::{IBStream, IBStreamTrait, kResultFalse, kResultOk, tresult};
 use vst3::{Class, ComWrapper};
@@ -94,11 +95,16 @@ impl IParamValueQueueTrait for Queue {
     }
 }
 
-pub struct Stream(RefCell<Cursor<Vec<u8>>>);
+/// Only a preset has attributes.
+pub struct Stream(RefCell<Cursor<Vec<u8>>>, Option<ComWrapper<Attributes>>);
 
 impl Stream {
     pub fn new(bytes: &[u8]) -> Self {
-        Self(Cursor::new(bytes.to_vec()).into())
+        Self(Cursor::new(bytes.to_vec()).into(), None)
+    }
+
+    pub fn preset(bytes: &[u8]) -> Self {
+        Self(Self::new(bytes).0, Some(ComWrapper::new(Attributes)))
     }
 
     pub fn bytes(&self) -> Vec<u8> {
@@ -107,7 +113,18 @@ impl Stream {
 }
 
 impl Class for Stream {
-    type Interfaces = (IBStream,);
+    type Interfaces = (IBStream, IStreamAttributes);
+}
+
+impl IStreamAttributesTrait for Stream {
+    unsafe fn getFileName(&self, _: *mut String128) -> tresult {
+        kResultFalse
+    }
+
+    unsafe fn getAttributes(&self) -> *mut IAttributeList {
+        let list = self.1.as_ref().and_then(ComWrapper::as_com_ref);
+        list.map_or(std::ptr::null_mut(), |list| list.as_ptr())
+    }
 }
 
 impl IBStreamTrait for Stream {
@@ -149,5 +166,46 @@ impl IBStreamTrait for Stream {
             *position = self.0.borrow().position() as i64;
         }
         kResultOk
+    }
+}
+
+/// A list that does not say that its stream is a project.
+struct Attributes;
+
+impl Class for Attributes {
+    type Interfaces = (IAttributeList,);
+}
+
+impl IAttributeListTrait for Attributes {
+    unsafe fn setInt(&self, _: AttrID, _: i64) -> tresult {
+        kResultFalse
+    }
+
+    unsafe fn getInt(&self, _: AttrID, _: *mut i64) -> tresult {
+        kResultFalse
+    }
+
+    unsafe fn setFloat(&self, _: AttrID, _: f64) -> tresult {
+        kResultFalse
+    }
+
+    unsafe fn getFloat(&self, _: AttrID, _: *mut f64) -> tresult {
+        kResultFalse
+    }
+
+    unsafe fn setString(&self, _: AttrID, _: *const TChar) -> tresult {
+        kResultFalse
+    }
+
+    unsafe fn getString(&self, _: AttrID, _: *mut TChar, _: u32) -> tresult {
+        kResultFalse
+    }
+
+    unsafe fn setBinary(&self, _: AttrID, _: *const c_void, _: u32) -> tresult {
+        kResultFalse
+    }
+
+    unsafe fn getBinary(&self, _: AttrID, _: *mut *const c_void, _: *mut u32) -> tresult {
+        kResultFalse
     }
 }
