@@ -8,8 +8,8 @@ use crate::pipeline::Pipeline;
 use crate::schedule::{Schedule, Step};
 use crate::settings::within;
 use crate::{
-    Block, Config, Event, Framing, GuideSource, Held, MAX_BLOCK_SAMPLES, Mix, Observer, Settings,
-    SetupError, Stage, Strips,
+    Block, Config, Event, Framing, GuideSource, Held, Lesson, MAX_BLOCK_SAMPLES, Mix, Observer,
+    Pan, Part, Profile, Settings, SetupError, Stage, Strips,
 };
 
 /// Samples beyond +80 dBFS are faults upstream. Clipping there keeps every power finite.
@@ -21,6 +21,7 @@ const FAINTEST_AMPLITUDE: f32 = 1e-20;
 pub struct Engine {
     settings: Settings,
     focus_percent: f32,
+    places: [Option<Pan>; Part::COUNT],
     /// How many samples have been taken since the last reset.
     now_sample: i64,
     pipeline: Pipeline,
@@ -41,6 +42,7 @@ impl Engine {
         Ok(Self {
             settings: Settings::default(),
             focus_percent: Self::DEFAULT_FOCUS_PERCENT,
+            places: Default::default(),
             now_sample: 0,
             pipeline: Pipeline::new(&framing),
             schedule: Schedule::DONE,
@@ -97,6 +99,29 @@ impl Engine {
         self.focus_percent = within(percent, Self::FOCUS_PERCENT, Self::DEFAULT_FOCUS_PERCENT);
     }
 
+    /// Says where a part is in the recording, or with `None` has that found. It is a hint, which may
+    /// be 20 points out, and does nothing in mono. Takes effect from the next frame.
+    pub fn set_place(&mut self, part: Part, place: Option<Pan>) {
+        self.places[part.index()] = place;
+    }
+
+    /// The parts start from this at every reset, and those that it changes do so at once. Returns
+    /// the profile that it replaces, which an audio thread must hand to another thread to drop.
+    pub fn set_profile(&mut self, profile: Profile) -> Profile {
+        Profile(self.pipeline.model.parts_mut().set_profiles(profile.0))
+    }
+
+    /// While it is learning, a leap in level does not clear what the parts have shown.
+    pub fn set_learning(&mut self, is_learning: bool) {
+        self.pipeline.frame.is_learning = is_learning;
+    }
+
+    /// Copies what is now known of the parts that have played, for [`Profile::with`]. Call it
+    /// before [`Self::forget`] or [`Self::reset`]. The output is not disturbed.
+    pub fn copy_lesson(&self, lesson: &mut Lesson) {
+        lesson.copy(self.pipeline.model.parts().all(), self.framing());
+    }
+
     /// Leaves a stage out from now on, to measure what it is worth.
     pub fn switch_off(&mut self, stage: Stage) {
         self.pipeline.frame.stages.switch_off(stage);
@@ -125,12 +150,12 @@ impl Engine {
         self.pipeline.guide.send(event, self.now_sample, &settings);
     }
 
-    /// Drops every note and all that was learned. The audio plays on.
+    /// Drops every note, and all that was learned beyond the profile. The audio plays on.
     pub fn forget(&mut self) {
         self.pipeline.forget();
     }
 
-    /// Makes the engine as new, but for its settings and mix.
+    /// Makes the engine as new, but for its settings, mix, places and profile.
     pub fn reset(&mut self) {
         self.forget();
         self.pipeline.analysis.reset();
@@ -209,7 +234,7 @@ impl Engine {
 
     fn begin_frame(&mut self, observer: &mut dyn Observer) {
         let frame = &mut self.pipeline.frame;
-        frame.settings = self.settings;
+        (frame.settings, frame.places) = (self.settings, self.places);
         frame.focus = self.focus_percent / Self::DEFAULT_FOCUS_PERCENT - 1.0;
         frame.centre_sample = self.now_sample - frame.framing.window_samples as i64 / 2;
         self.pipeline.take(Step::Analyse, &mut self.mixer, observer);

@@ -70,9 +70,14 @@ pub enum Event {
     /// Scales sounding notes in their parts and in the main output, and leaves all else as it is.
     /// `gain` is a factor, from 0 to [`Self::HIGHEST_NOTE_GAIN`]. Overlap-add fades it in.
     NoteGain { notes: NoteMatch, gain: f32 },
+    /// A note will begin in `seconds`, of at most one. Its part can then take the breath and the
+    /// consonant that come before it. The note still needs its [`Self::NoteOn`].
+    NoteAhead { channel: u8, key: u8, seconds: f32 },
 }
 
 impl Event {
+    /// How long before each note a score should send [`Self::NoteAhead`].
+    pub const NOTE_AHEAD_SECONDS: f32 = 0.4;
     /// 24 dB.
     pub const HIGHEST_NOTE_GAIN: f32 = 16.0;
 }

@@ -5,7 +5,7 @@ use crate::dsp::spectrum::padded_row;
 use crate::dsp::stft::Analysis;
 use crate::dsp::strip::{Cell, MARGIN_BINS};
 use crate::stage::Stages;
-use crate::{Framing, Settings, Spectrum};
+use crate::{Framing, Pan, Part, Settings, Spectrum};
 
 /// Bows and hammers make a frame no noisier than this, where 1 is a drum hit.
 pub const CLEAN_NOISINESS: f32 = 0.012;
@@ -17,6 +17,9 @@ pub struct Frame {
     /// From -1, for more of each part, to 1, for less bleed.
     pub focus: f32,
     pub stages: Stages,
+    /// Where the user says that the parts are, by [`Part::index`].
+    pub places: [Option<Pan>; Part::COUNT],
+    pub is_learning: bool,
     /// The middle of the window, on the input's clock. The input is known for half a window more.
     pub centre_sample: i64,
     pub spectrum: Spectrum,
@@ -33,6 +36,8 @@ impl Frame {
             settings: Settings::default(),
             focus: 0.0,
             stages: Stages::default(),
+            places: Default::default(),
+            is_learning: false,
             centre_sample: 0,
             spectrum: Spectrum::new(&framing),
             padded_power: padded_row(&framing),

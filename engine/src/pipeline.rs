@@ -13,7 +13,7 @@ pub struct Pipeline {
     pub frame: Frame,
     pub analysis: Analysis,
     pub guide: Guide,
-    model: Model,
+    pub model: Model,
     resolver: Resolver,
     stems: Stems,
     reports: Vec<NoteReport>,
@@ -155,6 +155,7 @@ impl Pipeline {
 
     fn report(&self, observer: &mut dyn Observer) {
         let mismatched_parts = self.model.mismatched_parts();
+        let parts = self.model.parts().all();
         let mut sounding = self.reports.iter().filter_map(|note| note.part);
         observer.frame(&FrameReport {
             framing: &self.frame.framing,
@@ -165,6 +166,8 @@ impl Pipeline {
             too_many_notes: self.guide.cues().overflowed,
             notes_mismatch_audio: sounding.any(|part| mismatched_parts[part.index()]),
             mismatched_parts,
+            found_places: std::array::from_fn(|index| parts[index].found_place()),
+            heard_seconds: std::array::from_fn(|index| parts[index].heard_seconds()),
         });
     }
 }

@@ -1,6 +1,6 @@
 //! What the engine tells about its work: for displays, summaries and transcriptions.
 
-use crate::{Framing, Part, Spectrum};
+use crate::{Framing, Pan, Part, Spectrum};
 
 /// Tells one note from every other since the last reset.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -24,7 +24,7 @@ pub enum Origin {
 pub enum Kind {
     /// Blown or bowed, or not yet known.
     Sustained,
-    /// Plucked or struck: it holds its pitch and fades.
+    /// Never reported: a plucked part counts as sustained.
     Plucked,
     /// Its pitch scoops and slides.
     Sung,
@@ -89,6 +89,12 @@ pub struct FrameReport<'a> {
     pub notes_mismatch_audio: bool,
     /// The parts of which that holds, by [`Part::index`]. It lasts through their rests.
     pub mismatched_parts: [bool; Part::COUNT],
+    /// Where each part that has played was found to be, whatever [`crate::Engine::set_place`] says.
+    /// By [`Part::index`], and `None` in mono.
+    pub found_places: [Option<Pan>; Part::COUNT],
+    /// For how long each part has been heard to play, with its profile's time. By [`Part::index`],
+    /// and `None` for one that has not played since the last reset.
+    pub heard_seconds: [Option<f32>; Part::COUNT],
 }
 
 /// One note's share of one frame. A note's grains add up to the note, and a part's to the part.

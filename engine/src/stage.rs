@@ -55,7 +55,7 @@ stages! {
     Transients = "transients",
     /// Following a singer's pitch from plain notes.
     Singers = "singers",
-    /// Finding out which parts are plucked or struck.
+    /// There is no such stage any more: switching it off does nothing.
     Kinds = "kinds",
     /// Weighting the filter's estimate of each part, band by band.
     Weighting = "weighting",

@@ -1,5 +1,6 @@
 //! Signal processing that knows no notes and no parts.
 
+pub mod bearing;
 pub mod covariance;
 pub mod downmix;
 pub mod framing;

@@ -280,6 +280,12 @@ impl<const N: usize> ComplexLanes<N> {
         self.real.squared() + self.imaginary.squared()
     }
 
+    /// The real part of each pair's inner product.
+    #[inline(always)]
+    pub fn agreement(self, other: Self) -> Lanes<N> {
+        self.real * other.real + self.imaginary * other.imaginary
+    }
+
     /// The sum of this row's conjugates times `other`.
     #[inline(always)]
     pub fn dot(self, other: Self) -> Complex32 {

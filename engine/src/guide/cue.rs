@@ -45,6 +45,8 @@ pub struct Cues {
     pub notes: ArrayVec<Cue, MAX_NOTES>,
     /// Some notes did not fit and were left out.
     pub overflowed: bool,
+    /// How soon each part's next note begins, if that was announced. By [`Part::index`].
+    pub ahead_seconds: [Option<f32>; Part::COUNT],
 }
 
 impl Cues {
@@ -55,5 +57,6 @@ impl Cues {
     pub fn clear(&mut self) {
         self.notes.clear();
         self.overflowed = false;
+        self.ahead_seconds = Default::default();
     }
 }

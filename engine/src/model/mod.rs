@@ -11,12 +11,18 @@ mod waveform;
 
 pub use fit::FIT_ROUNDS;
 pub use note::features::{FLOOR_SHARE, NoteFeatures, PARTIAL_TRAITS};
+pub use part::PartModel;
+pub use part::keys::KeyModel;
+pub use part::numbers::Numbers;
+pub use part::player::Player;
+pub use part::profile::{PartProfile, PartProfiles};
 pub use priors::{
     MAX_PARTIALS, Measurements, NoteMeasurement, NotePrior, PartialMeasurement, PartialPrior,
     Priors,
 };
 pub use waveform::{WAVEFORM_HARMONICS, Waveform};
 
+use crate::dsp::simd::vectorised;
 use crate::frame::Frame;
 use crate::guide::{Cue, Cues};
 use crate::{Framing, NoteReport, Origin, Part};
@@ -25,15 +31,23 @@ use note::posterior::Posterior;
 use note::{Note, excitation, features, learn, predict};
 use notes::Notes;
 use part::PartModels;
+use part::placement::Placement;
+use scene::bearings::MixBearings;
 use scene::consonants::Consonants;
 use scene::level::{Guidance, Leap, Level};
 use scene::mismatch::{Judged, Mismatch};
+
+/// A part is playing while one of its notes is at least this much there.
+const HEARD_SHARE: f32 = 0.5;
+/// The partials that tell where a note is.
+const PLACED_PARTIALS: usize = 12;
 
 pub struct Model {
     level: Level,
     notes: Notes,
     parts: PartModels,
     fit: Fit,
+    bearings: MixBearings,
     consonants: Consonants,
     mismatch: Mismatch,
     priors: Priors,
@@ -44,7 +58,8 @@ impl Model {
         Self {
             level: Level::default(),
             notes: Notes::new(),
-            parts: PartModels::new(),
+            parts: PartModels::new(framing),
+            bearings: MixBearings::new(framing),
             fit: Fit::new(framing),
             consonants: Consonants::new(framing),
             mismatch: Mismatch::default(),
@@ -57,7 +72,7 @@ impl Model {
         self.level = Level::default();
         self.mismatch = Mismatch::default();
         self.parts.reset();
-
+        self.bearings.reset();
         self.fit.reset();
         self.consonants.reset();
     }
@@ -70,11 +85,15 @@ impl Model {
             self.fit.reset();
             self.consonants.reset();
         }
-        if leap == Some(Leap::Away) {
-            self.parts.reset();
+        match leap {
+            Some(Leap::Away) if frame.is_learning => self.parts.reset_unheard(),
+            Some(Leap::Away) => self.parts.reset(),
+            _ => {}
         }
-        self.notes
-            .follow(frame, cues, &mut self.parts, self.level.strong_power());
+        if !frame.silent && !self.level.is_strange() {
+            self.bearings.follow(frame, self.level.strong_power());
+        }
+        self.notes.follow(frame, cues, &mut self.parts, &self.level);
         leap == Some(Leap::Away)
     }
 
@@ -145,6 +164,14 @@ impl Model {
         self.priors.drum_hit = (drum_power / self.level.strong_power()).min(1.0);
     }
 
+    pub fn parts(&self) -> &PartModels {
+        &self.parts
+    }
+
+    pub fn parts_mut(&mut self) -> &mut PartModels {
+        &mut self.parts
+    }
+
     pub fn priors(&self) -> &Priors {
         &self.priors
     }
@@ -156,6 +183,7 @@ impl Model {
 
     /// The one way back: what `resolve` measured of the priors.
     pub fn learn(&mut self, frame: &Frame, measured: &Measurements) {
+        let (usual_nepers, mut is_heard) = (self.level.usual_nepers(), [false; Part::COUNT]);
         for ((note, prior), step) in self
             .notes
             .all_mut()
@@ -166,14 +194,29 @@ impl Model {
             let posterior = Posterior {
                 frame,
                 level: self.level.strong_power(),
+                usual_nepers,
                 first_partial: prior.partials.start,
                 priors: &self.priors.partials[prior.partials.clone()],
                 partials: &measured.partials[prior.partials.clone()],
                 step: *step,
             };
             learn::link(note, &posterior);
-            if !self.level.is_strange() {
-                learn::learn(note, self.parts.of(note.cue().part), &posterior);
+            if self.level.is_strange() {
+                continue;
+            }
+            let model = self.parts.of(note.cue().part);
+            learn::learn(note, model, &posterior);
+            if let Some(part) = note.cue().part.filter(|_| note.heard_share() > HEARD_SHARE) {
+                let placement = &mut model.player.lately.placement;
+                place(
+                    placement,
+                    posterior.priors,
+                    &self.bearings,
+                    frame.framing.pace(),
+                );
+                if !std::mem::replace(&mut is_heard[part.index()], true) {
+                    model.player.hear(&frame.framing);
+                }
             }
         }
     }
@@ -199,6 +242,7 @@ impl Model {
                     note,
                     &measured.partials[prior.partials.clone()],
                     self.level.strong_power(),
+                    self.level.usual_nepers(),
                     frame,
                 )
             })
@@ -224,5 +268,15 @@ impl Model {
 
     pub fn mismatched_parts(&self) -> [bool; Part::COUNT] {
         self.mismatch.parts()
+    }
+}
+
+vectorised! {
+    fn place(placement: &mut Placement, partials: &[PartialPrior], mix: &MixBearings, weight: f32) {
+        for partial in partials.iter().take(PLACED_PARTIALS) {
+            if let Some(bearings) = mix.at(partial.frequency_bins) {
+                placement.learn(bearings, weight);
+            }
+        }
     }
 }

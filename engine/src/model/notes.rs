@@ -4,6 +4,7 @@ use super::note::Note;
 use super::part::PartModels;
 use super::partials::MAX_HARMONICS;
 use super::priors::MAX_PARTIALS;
+use super::scene::level::Level;
 use crate::frame::Frame;
 use crate::guide::{CONTOUR_POINTS, Cue, Cues};
 use crate::{Kind, MAX_NOTES, Origin};
@@ -82,12 +83,19 @@ impl Notes {
     }
 
     /// Brings every note to this frame, with the gain and pitch to expect of it.
-    pub fn follow(&mut self, frame: &Frame, cues: &Cues, parts: &mut PartModels, level: f32) {
+    pub fn follow(&mut self, frame: &Frame, cues: &Cues, parts: &mut PartModels, mix: &Level) {
+        let (level, usual_nepers) = (mix.strong_power(), mix.usual_nepers());
         self.carry_on(frame, cues, parts, level);
         self.admit(frame, cues, parts);
         let most_partials = (MAX_PARTIALS / self.notes.len().max(1)).min(MAX_HARMONICS);
         for note in &mut self.notes {
-            note.expect(parts.of(note.cue().part), most_partials, level, frame);
+            note.expect(
+                parts.of(note.cue().part),
+                most_partials,
+                level,
+                usual_nepers,
+                frame,
+            );
         }
     }
 

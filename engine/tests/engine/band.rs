@@ -107,7 +107,7 @@ fn each_part_finds_its_own_kind_unless_piano_is_chosen() {
     };
     assert_eq!(
         last_kinds(&run),
-        [Kind::Sung, Kind::Plucked, Kind::Sustained]
+        [Kind::Sung, Kind::Sustained, Kind::Sustained]
     );
     assert_eq!(last_kinds(&run.piano()), [Kind::Piano; 3]);
 }

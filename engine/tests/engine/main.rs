@@ -7,6 +7,7 @@ mod focus;
 mod grains;
 mod output;
 mod piano;
+mod profile;
 mod properties;
 mod run;
 mod script;

@@ -41,6 +41,9 @@ pub fn is_valid(event: Event) -> bool {
             number,
             value,
         } => exists(channel) && number.max(value) <= 127,
+        Event::NoteAhead {
+            channel, seconds, ..
+        } => exists(channel) && (0.0..=1.0).contains(&seconds),
         Event::NoteGain { gain, .. } => (0.0..=Event::HIGHEST_NOTE_GAIN).contains(&gain),
         Event::NoteOff(_) | Event::Choke(_) | Event::PedalHold(_) => true,
         Event::Interrupt | Event::Jump | Event::Stop => true,
@@ -173,6 +176,7 @@ impl Keyboard {
                 self.channels.reset_controllers(|_| false);
             }
             Event::Jump | Event::Stop => self.end_sequenced(event == Event::Stop, sample),
+            Event::NoteAhead { .. } => {}
         }
     }
 

@@ -2,6 +2,7 @@
 //!
 //! Events wait out the guide delay, then play a [`Keyboard`], whose notes become each frame's cues.
 
+mod ahead;
 mod channel;
 mod channels;
 mod controllers;
@@ -21,6 +22,7 @@ use super::Cues;
 use super::given::delay_samples;
 use crate::frame::Frame;
 use crate::*;
+use ahead::Ahead;
 pub use controllers::{ChannelState, ControllerEffect, Controllers};
 pub use held::Held;
 use keyboard::Keyboard;
@@ -42,6 +44,7 @@ pub struct MidiGuide {
     bend_range_semitones: f32,
     keyboard: Keyboard,
     voices: Voices,
+    ahead: Ahead,
 }
 
 impl MidiGuide {
@@ -53,6 +56,7 @@ impl MidiGuide {
             bend_range_semitones: 0.0,
             keyboard: Keyboard::new(framing),
             voices: Voices::default(),
+            ahead: Ahead::default(),
         }
     }
 
@@ -61,6 +65,7 @@ impl MidiGuide {
         self.latest_sample = i64::MIN;
         self.keyboard.reset();
         self.voices = Voices::default();
+        self.ahead = Ahead::default();
     }
 
     pub fn take_held(&mut self, now_sample: i64, settings: &Settings) -> Held {
@@ -108,6 +113,7 @@ impl MidiGuide {
     pub fn cue(&mut self, frame: &Frame, modelled: &[NoteReport], cues: &mut Cues) {
         self.play_until(frame.end_sample(), &frame.settings);
         self.follow_bend_range(frame.end_sample(), &frame.settings);
+        cues.ahead_seconds = self.ahead.seconds(frame);
         let Keyboard { notes, timing, .. } = &mut self.keyboard;
         if frame.settings.parts_by == PartsBy::Voice {
             self.voices.deal(notes, frame.framing.hop_seconds());
@@ -144,8 +150,23 @@ impl MidiGuide {
     }
 
     fn play_oldest(&mut self, settings: &Settings) {
-        if let Some((due_sample, event)) = self.queue.pop_front() {
-            self.keyboard.play(event, due_sample, settings);
+        let Some((due_sample, event)) = self.queue.pop_front() else {
+            return;
+        };
+        self.keyboard.play(event, due_sample, settings);
+        match event {
+            Event::NoteAhead {
+                channel,
+                key,
+                seconds,
+            } => {
+                if let Some(part) = note::part_of(channel, key, settings) {
+                    self.ahead
+                        .announce(part, due_sample + self.framing.samples(seconds));
+                }
+            }
+            Event::Interrupt | Event::Jump | Event::Stop => self.ahead = Ahead::default(),
+            _ => {}
         }
     }
 

@@ -178,12 +178,17 @@ impl Note {
     }
 
     fn part(&self, settings: &Settings) -> Option<Part> {
-        let index = match settings.parts_by {
-            PartsBy::Channel => usize::from(self.channel),
-            PartsBy::Mpe => 0,
-            PartsBy::Voice => self.voice.index(),
-            PartsBy::KeySplit => usize::from(self.key < settings.split_key),
-        };
-        Part::from_index(index).filter(|_| !self.is_of_rest())
+        (part_of(self.channel, self.key, settings).or(Some(self.voice)))
+            .filter(|_| !self.is_of_rest())
     }
+}
+
+/// `None` where that depends on the other notes.
+pub fn part_of(channel: u8, key: u8, settings: &Settings) -> Option<Part> {
+    Part::from_index(match settings.parts_by {
+        PartsBy::Channel => usize::from(channel),
+        PartsBy::Mpe => 0,
+        PartsBy::Voice => return None,
+        PartsBy::KeySplit => usize::from(key < settings.split_key),
+    })
 }

@@ -1,6 +1,7 @@
 //! The envelopes of one note's partials so far, and those that the note models lent it.
 
-use crate::model::part::note_models::{Envelopes, Expected, NoteModels};
+use crate::model::part::keys::Keys;
+use crate::model::part::note_models::{self, Envelopes, Expected};
 use crate::model::partials::Partials;
 
 /// Amplitude goes with the square of velocity, as General MIDI has it.
@@ -11,18 +12,15 @@ pub struct Envelope {
     same_key: Envelopes,
     near_keys: Envelopes,
     velocity_nepers: f32,
-    /// Each partial's power in the last steady frame.
-    steady_powers: Option<Partials>,
 }
 
 impl Envelope {
-    pub fn new(models: &NoteModels, key: u8, velocity: f32) -> Self {
-        let [same_key, near_keys] = models.recall(key);
+    pub fn new(keys: &Keys, key: u8, velocity: f32) -> Self {
+        let [same_key, near_keys] = note_models::recall(keys, key);
         Self {
             seen: Envelopes::EMPTY,
             same_key,
             near_keys,
-            steady_powers: None,
             velocity_nepers: VELOCITY_EXPONENT * velocity.max(f32::EPSILON).ln(),
         }
     }
@@ -36,14 +34,9 @@ impl Envelope {
         }
     }
 
-    /// Keeps the powers of a steady frame, and gives those of the one before.
-    pub fn swap_steady_powers(&mut self, powers: Partials) -> Option<Partials> {
-        self.steady_powers.replace(powers)
-    }
-
     /// Hands over what it has seen since the last call.
-    pub fn teach(&mut self, models: &mut NoteModels, key: u8) {
-        models.learn(key, &mut self.seen);
+    pub fn teach(&mut self, keys: &mut Keys, key: u8) {
+        note_models::learn(keys, key, &mut self.seen);
     }
 
     /// By the note's own key, and by the keys around it.
@@ -78,7 +71,7 @@ mod tests {
 
     const HOP_SECONDS: f32 = 0.02;
 
-    fn play(models: &mut NoteModels, velocity: f32, nepers: impl Fn(f32) -> Partials) {
+    fn play(models: &mut Keys, velocity: f32, nepers: impl Fn(f32) -> Partials) {
         let mut envelope = Envelope::new(models, 40, velocity);
         for age_seconds in (0..40).map(|frame| frame as f32 * HOP_SECONDS) {
             envelope.observe(age_seconds, nepers(age_seconds), 1.0);
@@ -88,7 +81,7 @@ mod tests {
 
     #[test]
     fn a_partial_that_others_sometimes_add_to_keeps_near_its_own_level() {
-        let mut models = NoteModels::new();
+        let mut models = Keys::new();
         for note in 0..12 {
             let added = Partials::from_fn(|partial| {
                 if partial == 2 && note % 2 == 0 {
@@ -106,7 +99,7 @@ mod tests {
 
     #[test]
     fn a_neighbouring_key_is_lent_the_decay() {
-        let mut models = NoteModels::new();
+        let mut models = Keys::new();
         for _ in 0..8 {
             play(&mut models, 1.0, |age| Partials::splat(-2.0 * age));
         }

@@ -1,13 +1,13 @@
-//! What each way of exciting a note implies: blown or bowed, plucked or struck, sung, or unknown.
+//! What each way of exciting a note implies: blown or bowed, struck, sung, or unknown.
 
 use crate::frame::Frame;
 use crate::guide::Cue;
-use crate::{Instrument, Kind, Origin, Stage};
+use crate::{Instrument, Kind, Origin};
 
 #[derive(Clone, Copy)]
 pub struct Excitation {
     pub kind: Kind,
-    /// A hammer or a finger set it going: its pitch is fixed, its partials are stretched and it only decays.
+    /// A hammer set it going: its pitch is fixed, its partials are stretched and it only decays.
     pub struck: bool,
     /// The time constant of its rise, and how long after the note-on that rise is half done.
     pub attack_seconds: f32,
@@ -108,26 +108,6 @@ const PIANO: Excitation = Excitation {
     release_exponent: 0.8,
 };
 
-/// Guitars, basses and keys: the attack is noisy, and after it the note can only fade.
-const PLUCKED: Excitation = Excitation {
-    kind: Kind::Plucked,
-    struck: true,
-    partial_image_weight: 15.0,
-    envelope_trust: 0.6,
-    attack_noise: 0.2,
-    spectral_slope: 2.4,
-    loudness_trust: 1.0,
-    gain_ridge: 0.6,
-    template_seconds: 0.03,
-    timbre_seconds: 0.15,
-    gain_spread_nepers: 0.1,
-    attack_forgetting_per_second: 6.0,
-    skirt: 0.03,
-    jump_skirt: 0.5,
-    release_exponent: 0.8,
-    ..SUSTAINED
-};
-
 /// Vowels change the timbre within a note, and the cue already holds the pitch's contour.
 const SUNG: Excitation = Excitation {
     kind: Kind::Sung,
@@ -172,13 +152,12 @@ const UNGUIDED: Excitation = Excitation {
 };
 
 impl Excitation {
-    pub fn of(cue: &Cue, frame: &Frame, part_kind: Kind) -> Self {
+    pub fn of(cue: &Cue, frame: &Frame, is_sung: bool) -> Self {
         let is_given = cue.id.origin != Origin::Heard;
-        match part_kind {
-            _ if cue.part.is_none() => UNGUIDED,
+        match cue.part {
+            None => UNGUIDED,
             _ if is_given && frame.settings.instrument == Instrument::Piano => PIANO,
-            Kind::Sung => SUNG,
-            Kind::Plucked if is_given && frame.stages.runs(Stage::Kinds) => PLUCKED,
+            _ if is_sung => SUNG,
             _ => SUSTAINED,
         }
     }

@@ -48,10 +48,10 @@ pub fn powers(note: &Note, measured: &[PartialMeasurement], level: f32) -> Parti
     powers + FLOOR_SHARE * level
 }
 
-/// Log amplitudes, as they would be if the note filled the window.
+/// Log amplitudes beside the usual level, as they would be if the note filled the window.
 #[inline(always)]
-pub fn nepers(note: &Note, powers: Partials) -> Partials {
-    powers.log() * 0.5 - note.trajectory.mean_envelope.max(0.1).ln()
+pub fn nepers(note: &Note, powers: Partials, usual_nepers: f32) -> Partials {
+    powers.log() * 0.5 - usual_nepers - note.trajectory.mean_envelope.max(0.1).ln()
 }
 
 vectorised! {
@@ -59,10 +59,11 @@ vectorised! {
         note: &Note,
         measured: &[PartialMeasurement],
         level: f32,
+        usual_nepers: f32,
         frame: &Frame,
     ) -> NoteFeatures {
         let (trajectory, powers) = (&note.trajectory, powers(note, measured, level));
-        let (nepers, logarithms) = (nepers(note, powers), (powers / level).log());
+        let (nepers, logarithms) = (nepers(note, powers, usual_nepers), (powers / level).log());
         let [mut surprise, mut roughness, mut uncertainty] = [powers; 3];
         for (partial, measured) in measured
             .iter()

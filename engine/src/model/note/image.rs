@@ -53,22 +53,24 @@ impl NoteImage {
     ) {
         let framing = &posterior.frame.framing;
         self.whole.age(posterior.frame);
-        part.image.age(posterior.frame);
+        part.player.lately.image.age(posterior.frame);
         for (partial, measured) in posterior.tracked() {
             let purity = purity.0[partial];
             let weight =
                 purity.powi(IMAGE_PURITY_POWER) * (measured.power / posterior.level).sqrt();
             if weight > LEAST_IMAGE_WEIGHT {
                 let frequency_hz = posterior.priors[partial].frequency_bins * framing.bin_hz();
-                for image in [&mut self.whole, &mut part.image] {
+                for image in [&mut self.whole, &mut part.player.lately.image] {
                     image.learn(measured.amplitude, frequency_hz, weight * framing.pace());
                 }
             }
             let seconds = framing.hop_seconds() * purity.powi(3) * activity;
             self.partials[partial].learn(measured.amplitude, seconds);
             if let Some(key) = struck_key {
-                part.key_images
-                    .learn(key, partial, measured.amplitude, seconds);
+                part.keys
+                    .of(key)
+                    .images
+                    .learn(partial, measured.amplitude, seconds);
             }
         }
     }

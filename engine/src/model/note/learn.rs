@@ -6,8 +6,8 @@ use super::posterior::Posterior;
 use super::{Note, features};
 use crate::dsp::framing::HOPS_PER_WINDOW;
 use crate::dsp::simd::vectorised;
-use crate::model::part::PartModel;
 use crate::model::part::steadiness::Unsteadiness;
+use crate::model::part::{PartModel, strings, timbre};
 use crate::model::waveform::Waveform;
 use crate::{Framing, Origin, Stage};
 
@@ -61,12 +61,15 @@ pub fn learn(note: &mut Note, part: &mut PartModel, posterior: &Posterior<'_>) {
         note.release.hold(note.mask.amplitudes(), framing);
         learn_envelope(note, part, posterior);
         if is_given {
-            part.kind
-                .learn_glide(trajectory.sweep_semitones(), trajectory.activity, framing);
+            part.player.lately.singing.learn(
+                trajectory.sweep_semitones(),
+                trajectory.activity,
+                framing,
+            );
         }
     } else if stages.runs(Stage::Room) {
         note.release.teach(
-            &mut part.room,
+            &mut part.player.room,
             note.mask.amplitudes(),
             trajectory.released_seconds,
             posterior,
@@ -79,10 +82,11 @@ pub fn learn(note: &mut Note, part: &mut PartModel, posterior: &Posterior<'_>) {
     let seconds = framing.hop_seconds() * note.presence.audibility();
     follow_timbre(note, framing);
     if !is_struck || is_prompt {
-        teach_timbre(note, part, seconds);
+        teach_timbre(note, part, seconds, posterior.usual_nepers);
     }
     if stages.runs(Stage::Tuning) && is_given && !is_struck {
-        part.tuning
+        part.player
+            .tuning
             .learn(12.0 * note.pitch.error_octaves(&trajectory), seconds);
     }
     if trajectory.age_seconds <= MATURE_SECONDS {
@@ -111,15 +115,18 @@ vectorised! {
 }
 
 vectorised! {
-    fn teach_timbre(note: &Note, part: &mut PartModel, seconds: f32) {
-        let (mask, pitch) = (&note.mask, &note.pitch);
-        part.timbre.learn(
-            note.cue.key,
-            mask.amplitudes(),
-            pitch.count(),
-            pitch.modelled() * seconds,
-            mask.cleanness(),
-        );
+    fn teach_timbre(note: &Note, part: &mut PartModel, seconds: f32, usual_nepers: f32) {
+        let amplitudes = note.mask.amplitudes();
+        if amplitudes.sum().is_normal() {
+            timbre::learn(
+                &mut part.keys,
+                &mut part.player.body,
+                note.cue.key,
+                amplitudes.log() - usual_nepers,
+                note.pitch.modelled() * seconds,
+                note.mask.cleanness(),
+            );
+        }
     }
 }
 
@@ -132,27 +139,12 @@ fn learn_envelope(note: &mut Note, part: &mut PartModel, posterior: &Posterior<'
     let weight = framing.pace() * note.presence.audibility();
     note.envelope.observe(
         trajectory.age_seconds,
-        features::nepers(note, powers),
+        features::nepers(note, powers, posterior.usual_nepers),
         weight,
     );
-    if trajectory.activity > STEADY_ACTIVITY
-        && note.cue.offset_sample.is_none()
-        && let Some(before) = note.envelope.swap_steady_powers(powers)
-    {
-        part.kind.learn_fade(
-            [before, powers],
-            *note.mask.purity(),
-            trajectory.age_seconds,
-            framing,
-        );
-        // The pitch of a note that is taken for struck is not followed.
-        if !note.excitation.struck {
-            part.kind.learn_wobble(note.pitch.step_cents(), framing);
-        }
-    }
     // The next note may be on the same key, and is already entering the window.
     if trajectory.released_seconds > -framing.window_seconds() {
-        note.envelope.teach(&mut part.note_models, note.cue.key);
+        note.envelope.teach(&mut part.keys, note.cue.key);
     }
 }
 
@@ -171,7 +163,7 @@ fn learn_steadiness(note: &mut Note, part: &mut PartModel, posterior: &Posterior
     };
     let seconds = posterior.frame.framing.hop_seconds() * (power / note.power()).min(1.0).sqrt();
     note.steadiness.learn(&seen, seconds);
-    part.steadiness.learn(&seen, seconds);
+    part.player.steadiness.learn(&seen, seconds);
 }
 
 /// Stiffness shows in how fast the core atoms turn.
@@ -186,7 +178,7 @@ fn learn_stiffness(note: &Note, part: &mut PartModel, posterior: &Posterior<'_>)
                 measured.phase_error_radians() + ratio * posterior.step.phase_step_radians;
             let spread_radians =
                 ((measured.uncertainty + measured.roughness) / measured.power).sqrt();
-            part.strings.of_key(note.cue.key).learn(
+            strings::of_key(&mut part.keys, note.cue.key).learn(
                 partial,
                 ratio + error_radians * ratio_per_radian,
                 spread_radians * ratio_per_radian,

@@ -22,9 +22,8 @@ mod tracks;
 pub mod trajectory;
 mod waveform;
 
-use super::part::PartModel;
 use super::part::steadiness::Steadiness;
-use super::part::timbre::Timbre;
+use super::part::{PartModel, strings};
 use super::partials::{Partials, harmonic_numbers};
 use crate::dsp::simd::vectorised;
 use crate::frame::Frame;
@@ -82,16 +81,19 @@ impl Note {
             mask: HarmonicMask::EMPTY,
             td_rr: TdRr::new(&trajectory),
             timbre: TimbreConstraint::UNSEEDED,
-            envelope: Envelope::new(&part.note_models, cue.key, cue.velocity),
-
+            envelope: Envelope::new(&part.keys, cue.key, cue.velocity),
             release: Release::NONE,
             presence: Presence::presumed(),
             tracks: Tracks::default(),
-            steadiness: part.steadiness.for_note(),
-
-            waveform: NoteWaveform::new(cue.part.and_then(|_| part.waveforms.recall(cue.key))),
+            steadiness: part.player.steadiness.for_note(),
+            waveform: NoteWaveform::new(cue.part.and_then(|_| {
+                part.keys
+                    .get(cue.key)
+                    .waveform
+                    .recall(part.player.deviation)
+            })),
             image: NoteImage::new(if excitation.struck {
-                part.key_images.recall(cue.key)
+                part.keys.get(cue.key).images.recall()
             } else {
                 Default::default()
             }),
@@ -121,6 +123,12 @@ impl Note {
     /// A steady frame has shown it to be there.
     pub fn is_borne_out(&self) -> bool {
         self.timbre.is_confirmed() && self.presence.probability() == 1.0
+    }
+
+    /// How much it counts as its part playing, from 0 to 1.
+    pub fn heard_share(&self) -> f32 {
+        let is_held = self.cue.id.origin != Origin::Heard && !self.trajectory.is_released();
+        self.trajectory.activity.min(1.0) * self.presence.audibility() * f32::from(is_held)
     }
 
     pub fn is_finite(&self) -> bool {
@@ -155,12 +163,12 @@ impl Note {
         &mut self,
         part: &mut PartModel,
         most_partials: usize,
-
         level: f32,
+        usual_nepers: f32,
         frame: &Frame,
     ) {
         let ratios = if self.excitation.struck && frame.stages.runs(Stage::Stiffness) {
-            part.strings.of_key(self.cue.key).ratios()
+            strings::of_key(&mut part.keys, self.cue.key).ratios()
         } else {
             harmonic_numbers()
         };
@@ -175,8 +183,9 @@ impl Note {
         if self.timbre.needs_seed(level) {
             seed(
                 self,
-                frame.stages.runs(Stage::Timbre).then_some(&part.timbre),
+                frame.stages.runs(Stage::Timbre).then_some(part),
                 level,
+                usual_nepers,
             );
         }
         self.td_rr
@@ -208,8 +217,8 @@ impl Note {
     /// Leaves what it has shown with its part.
     pub fn end(&mut self, part: &mut PartModel) {
         if self.cue.part.is_some() {
-            self.envelope.teach(&mut part.note_models, self.cue.key);
-            self.waveform.teach(&mut part.waveforms, self.cue.key);
+            self.envelope.teach(&mut part.keys, self.cue.key);
+            self.waveform.teach(part, self.cue.key);
         }
     }
 
@@ -234,11 +243,14 @@ impl Note {
 }
 
 fn foretell(cue: &Cue, part: &PartModel, frame: &Frame) -> (Excitation, Trajectory) {
-    let excitation = Excitation::of(cue, frame, part.kind.kind());
-    let ring_seconds = part.room.ring_seconds(frame.settings.release_ms / 1000.0);
+    let excitation = Excitation::of(cue, frame, part.player.lately.singing.is_sung());
+    let ring_seconds = part
+        .player
+        .room
+        .ring_seconds(frame.settings.release_ms / 1000.0);
     let is_tuned = cue.id.origin != Origin::Heard && !excitation.struck;
     let detune_semitones = if is_tuned {
-        part.tuning.detune_semitones()
+        part.player.tuning.detune_semitones()
     } else {
         0.0
     };
@@ -249,9 +261,13 @@ fn foretell(cue: &Cue, part: &PartModel, frame: &Frame) -> (Excitation, Trajecto
 }
 
 vectorised! {
-    fn seed(note: &mut Note, history: Option<&Timbre>, level: f32) {
+    fn seed(note: &mut Note, history: Option<&PartModel>, level: f32, usual_nepers: f32) {
+        let [sums, weights] = match history {
+            Some(part) => super::part::timbre::regress(&part.keys, &part.player.body, note.cue.key),
+            None => [Partials::ZERO; 2],
+        };
         note.timbre
-            .seed(history, note.cue.key, &note.excitation, level);
+            .seed([sums + weights * usual_nepers, weights], &note.excitation, level);
         note.td_rr.seed(note.timbre.nepers().exponential());
     }
 }

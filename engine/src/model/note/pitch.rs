@@ -120,11 +120,6 @@ impl Pitch {
         0.5 * (self.fundamental_bins + self.previous_bins) / HOPS_PER_WINDOW as f32
     }
 
-    /// How far it has moved since the last frame.
-    pub fn step_cents(&self) -> f32 {
-        1200.0 * (self.fundamental_bins / self.previous_bins).log2()
-    }
-
     /// How far it is above the pitch that was foretold.
     pub fn error_octaves(&self, trajectory: &Trajectory) -> f32 {
         (self.fundamental_bins / trajectory.nominal_bins).log2()

@@ -7,6 +7,8 @@ pub struct Posterior<'a> {
     pub frame: &'a Frame,
     /// The power of a strong partial in this mix.
     pub level: f32,
+    /// What its part's log amplitudes are remembered beside.
+    pub usual_nepers: f32,
     /// The note's first place among the frame's partials.
     pub first_partial: usize,
     pub priors: &'a [PartialPrior],

@@ -1,6 +1,7 @@
 //! Turns a fitted note into the filter's priors: how each partial moves, and how surely.
 
 use super::Note;
+use crate::Stage;
 use crate::dsp::covariance::Covariance;
 use crate::dsp::simd::vectorised;
 use crate::dsp::strip::window_weights;
@@ -9,7 +10,6 @@ use crate::model::part::PartModel;
 use crate::model::part::image::Image;
 use crate::model::partials::Partials;
 use crate::model::priors::{NotePrior, PartialPrior, Priors};
-use crate::{Kind, Stage};
 
 /// A struck note's partials grow with the share of the window that they fill, but are not trusted
 /// to do so in full, nor by more than this in one hop.
@@ -26,7 +26,12 @@ const ATTACK_SKIRT: f32 = 0.02;
 
 pub fn add_priors(note: &Note, part: &PartModel, frame: &Frame, priors: &mut Priors) {
     let first = priors.partials.len();
-    add_partials(note, note.cue.part.map(|_| &part.image), frame, priors);
+    add_partials(
+        note,
+        note.cue.part.map(|_| &part.player.lately.image),
+        frame,
+        priors,
+    );
     let (excitation, trajectory, framing) = (&note.excitation, &note.trajectory, &frame.framing);
     let measured = if excitation.struck {
         0.0
@@ -53,9 +58,9 @@ pub fn add_priors(note: &Note, part: &PartModel, frame: &Frame, priors: &mut Pri
             * (1.0 + trajectory.youth)
             * framing.pace().sqrt(),
         noise_power: noise * note.power(),
-        consonant_share: part.kind.singing(),
+        consonant_share: part.player.lately.singing.share(),
         presence: note.presence.audibility(),
-        struck_sample: (excitation.kind == Kind::Piano).then_some(note.cue.onset_sample),
+        struck_sample: excitation.struck.then_some(note.cue.onset_sample),
         recalled: note.waveform.prior(trajectory, framing).filter(|_| recalls),
     });
 }

@@ -6,7 +6,6 @@
 use super::excitation::Excitation;
 use super::pitch::Pitch;
 use crate::Framing;
-use crate::model::part::timbre::Timbre;
 use crate::model::partials::{Partials, harmonic_numbers};
 
 /// With no history a note's fundamental is expected at this share of a strong partial's power, as
@@ -49,14 +48,12 @@ impl TimbreConstraint {
             .is_some_and(|seed_level| level > RESEED_RATIO * seed_level)
     }
 
+    /// `history` is the weighted sums of the part's timbre function, and their weights.
     #[inline(always)]
-    pub fn seed(&mut self, history: Option<&Timbre>, key: u8, excitation: &Excitation, level: f32) {
+    pub fn seed(&mut self, history: [Partials; 2], excitation: &Excitation, level: f32) {
         let guess = harmonic_numbers().log() * -excitation.spectral_slope
             + 0.5 * (GUESS_POWER * level).ln();
-        let (mut sums, mut weights) = (guess * GUESS_WEIGHT, Partials::splat(GUESS_WEIGHT));
-        if let Some(timbre) = history {
-            timbre.regress(key, &mut sums, &mut weights);
-        }
+        let (sums, weights) = (guess * GUESS_WEIGHT + history[0], history[1] + GUESS_WEIGHT);
         *self = Self {
             nepers: sums / weights,
             novelty: 1.0 / (1.0 + weights.0[0]),

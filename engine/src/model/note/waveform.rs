@@ -2,7 +2,7 @@
 
 use super::trajectory::Trajectory;
 use crate::Framing;
-use crate::model::part::waveforms::Waveforms;
+use crate::model::part::PartModel;
 use crate::model::partials::Partials;
 use crate::model::priors::RecalledWaveform;
 use crate::model::waveform::{Harmonics, Waveform, phasors};
@@ -58,9 +58,12 @@ impl NoteWaveform {
         }
     }
 
-    pub fn teach(&self, waveforms: &mut Waveforms, key: u8) {
+    pub fn teach(&self, part: &mut PartModel, key: u8) {
         if self.seconds >= LEAST_SECONDS {
-            waveforms.learn(key, self.mean, self.cleanness);
+            part.keys
+                .of(key)
+                .waveform
+                .learn(&mut part.player.deviation, self.mean, self.cleanness);
         }
     }
 }

@@ -12,6 +12,7 @@ use std::f32::consts::{FRAC_PI_2, PI, TAU};
 
 use untutti_fft::Complex32;
 
+use super::numbers::numbers;
 use crate::dsp::covariance::Covariance;
 use crate::frame::Frame;
 use crate::{MAX_CHANNELS, Place};
@@ -33,6 +34,8 @@ pub struct Image {
     delay_weight: f32,
     aged_at_sample: i64,
 }
+
+numbers!(Image: sum, delay_moment, delay_weight);
 
 impl Image {
     pub fn delay_seconds(&self) -> f32 {
@@ -64,6 +67,12 @@ impl Image {
         self.delay_weight += delay_weight;
         seen.cross *= Complex32::cis(TAU * frequency_hz * (self.delay_seconds() - delay_seconds));
         self.sum = self.sum + seen * weight;
+    }
+
+    pub fn approach(&mut self, other: &Self, share: f32) {
+        self.sum = self.sum * (1.0 - share) + other.sum * share;
+        self.delay_moment += (other.delay_moment - self.delay_moment) * share;
+        self.delay_weight += (other.delay_weight - self.delay_weight) * share;
     }
 
     /// The evidence of both.

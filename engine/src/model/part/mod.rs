@@ -1,93 +1,129 @@
 //! What is remembered of an instrument from note to note. Nothing here knows the notes that sound.
+//!
+//! A part starts from its profile, if it has one, and adapts a copy of it as it plays.
 
 pub mod image;
-pub mod kind;
+pub mod keys;
 pub mod note_models;
+pub mod numbers;
 pub mod partial_image;
+pub mod placement;
+pub mod player;
+pub mod profile;
 pub mod room;
+pub mod singing;
 pub mod steadiness;
 pub mod strings;
 pub mod timbre;
 pub mod tuning;
 pub mod waveforms;
 
-use crate::Part;
-use image::Image;
-use kind::KindDetector;
-use note_models::NoteModels;
-use partial_image::KeyImages;
-use room::Room;
-use steadiness::Steadiness;
-use strings::Strings;
-use timbre::Timbre;
-use tuning::Tuning;
-use waveforms::Waveforms;
+use std::sync::Arc;
+
+use crate::{Framing, Pan, Part};
+use keys::Keys;
+use player::Player;
+use profile::{PartProfile, PartProfiles};
+
+/// While learning, a leap in level spares a part that has been heard for this long. Less than
+/// that may be the noise before the music.
+const SPARED_SECONDS: f32 = 3.0;
 
 pub struct PartModel {
-    pub timbre: Timbre,
-    pub waveforms: Waveforms,
-    pub note_models: NoteModels,
-    pub steadiness: Steadiness,
-    pub image: Image,
-    pub key_images: KeyImages,
-    pub strings: Strings,
-    pub room: Room,
-    pub kind: KindDetector,
-    pub tuning: Tuning,
+    pub keys: Keys,
+    pub player: Player,
+    /// False until its first note after a reset, and then all else is out of date.
     has_played: bool,
 }
 
 impl PartModel {
-    fn new() -> Self {
+    pub fn new() -> Self {
         Self {
-            timbre: Timbre::new(),
-            waveforms: Waveforms::new(),
-            note_models: NoteModels::new(),
-            steadiness: Steadiness::typical(),
-            image: Image::default(),
-            key_images: KeyImages::new(),
-            strings: Strings::new(),
-            room: Room::default(),
-            kind: KindDetector::default(),
-            tuning: Tuning::default(),
+            keys: Keys::new(),
+            player: Player::unheard(),
             has_played: false,
         }
     }
 
-    fn reset(&mut self) {
-        self.timbre.reset();
-        self.waveforms.reset();
-        self.note_models.reset();
-        self.steadiness = Steadiness::typical();
-        self.image = Image::default();
-        self.key_images.reset();
-        self.strings.reset();
-        self.room = Room::default();
-        self.kind = KindDetector::default();
-        self.tuning = Tuning::default();
-        self.has_played = false;
+    /// Unless it has not played.
+    pub fn heard_seconds(&self) -> Option<f32> {
+        self.has_played.then_some(self.player.heard_seconds())
+    }
+
+    pub fn found_place(&self) -> Option<Pan> {
+        self.has_played
+            .then(|| self.player.lately.placement.pan())?
+            .map(Pan::new)
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        (self.player, self.has_played) = (other.player, other.has_played);
+        self.keys.clear();
+        for (key, model) in other.keys.played().filter(|_| other.has_played) {
+            *self.keys.of(key) = *model;
+        }
+    }
+
+    fn begin(&mut self, profile: Option<&PartProfile>, framing: &Framing) {
+        self.keys.clear();
+        self.player = profile.map_or_else(Player::unheard, |it| it.recall(&mut self.keys, framing));
+        self.has_played = true;
     }
 }
 
-/// The sixteen parts, then the rest.
-pub struct PartModels(Vec<PartModel>);
+pub struct PartModels {
+    /// The sixteen parts, then the rest.
+    models: Vec<PartModel>,
+    profiles: Option<Arc<PartProfiles>>,
+    framing: Framing,
+}
 
 impl PartModels {
-    pub fn new() -> Self {
-        Self((0..=Part::COUNT).map(|_| PartModel::new()).collect())
+    pub fn new(framing: &Framing) -> Self {
+        Self {
+            models: (0..=Part::COUNT).map(|_| PartModel::new()).collect(),
+            profiles: None,
+            framing: *framing,
+        }
     }
 
-    /// Skips those that never played, as their tables are large and this runs on the audio thread.
+    /// Clears the adaptation.
     pub fn reset(&mut self) {
-        self.0
-            .iter_mut()
-            .filter(|model| model.has_played)
-            .for_each(PartModel::reset);
+        (self.models.iter_mut()).for_each(|model| model.has_played = false);
+    }
+
+    /// As [`Self::reset`], but for the parts that have something to teach.
+    pub fn reset_unheard(&mut self) {
+        for model in &mut self.models {
+            model.has_played &= model.player.heard_seconds() >= SPARED_SECONDS;
+        }
+    }
+
+    /// Gives back the old ones. A part whose profile is another starts again from that.
+    pub fn set_profiles(&mut self, new: Option<Arc<PartProfiles>>) -> Option<Arc<PartProfiles>> {
+        let old = std::mem::replace(&mut self.profiles, new);
+        for (index, model) in self.models.iter_mut().enumerate() {
+            let address = |all| profile_of(all, index).map(std::ptr::from_ref);
+            model.has_played &= address(&old) == address(&self.profiles);
+        }
+        old
     }
 
     pub fn of(&mut self, part: Option<Part>) -> &mut PartModel {
-        let model = &mut self.0[part.map_or(Part::COUNT, Part::index)];
-        model.has_played = true;
+        let index = part.map_or(Part::COUNT, Part::index);
+        let model = &mut self.models[index];
+        if !model.has_played {
+            model.begin(profile_of(&self.profiles, index), &self.framing);
+        }
         model
     }
+
+    /// By [`Part::index`].
+    pub fn all(&self) -> &[PartModel] {
+        &self.models[..Part::COUNT]
+    }
+}
+
+fn profile_of(profiles: &Option<Arc<PartProfiles>>, index: usize) -> Option<&PartProfile> {
+    profiles.as_ref()?.get(index)?.as_deref()
 }

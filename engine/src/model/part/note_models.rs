@@ -5,8 +5,9 @@
 //! bound of what was seen. It foretells a note's rise and decay, and whatever a partial has above it
 //! is probably someone else's.
 
+use super::keys::Keys;
+use super::numbers::numbers;
 use crate::dsp::simd::vectorised;
-use crate::dsp::units::KEYS;
 use crate::model::partials::Partials;
 
 /// The ages are this far apart in the attack, and ever further after it. The last is at 0.9 s.
@@ -18,7 +19,7 @@ const FALL_SHARE: f32 = 0.5;
 const RISE_SHARE: f32 = 0.15;
 /// How far away a key still says something about another.
 const KEY_KERNEL_SEMITONES: f32 = 3.0;
-const FURTHEST_SEMITONES: usize = 12;
+const FURTHEST_SEMITONES: u8 = 12;
 
 /// Log amplitudes at each age, times the weight of the evidence for them.
 #[derive(Clone, Copy)]
@@ -26,6 +27,8 @@ pub struct Envelopes {
     sums: [Partials; AGES],
     weights: [f32; AGES],
 }
+
+numbers!(Envelopes: sums, weights);
 
 impl Envelopes {
     pub const EMPTY: Self = Self {
@@ -72,39 +75,18 @@ pub struct Expected {
     pub weight: f32,
 }
 
-/// A part's note models, by key.
-pub struct NoteModels(Vec<Envelopes>);
+/// By this key's own notes, and by those of the keys around it.
+pub fn recall(keys: &Keys, key: u8) -> [Envelopes; 2] {
+    [keys.get(key).envelopes, blend(keys, key)]
+}
 
-impl NoteModels {
-    pub fn new() -> Self {
-        Self(vec![Envelopes::EMPTY; KEYS])
-    }
-
-    pub fn reset(&mut self) {
-        for model in self
-            .0
-            .iter_mut()
-            .filter(|model| model.weights != [0.0; AGES])
-        {
-            *model = Envelopes::EMPTY;
-        }
-    }
-
-    /// By this key's own notes, and by those of the keys around it.
-    pub fn recall(&self, key: u8) -> [Envelopes; 2] {
-        let key = usize::from(key).min(KEYS - 1);
-        [self.0[key], blend(self, key)]
-    }
-
-    /// Takes what a note has shown, and leaves that empty.
-    pub fn learn(&mut self, key: u8, seen: &mut Envelopes) {
-        if let Some(model) = self
-            .0
-            .get_mut(usize::from(key))
-            .filter(|_| seen.weights != [0.0; AGES])
-        {
-            lower(model, &std::mem::replace(seen, Envelopes::EMPTY));
-        }
+/// Takes what a note has shown, and leaves that empty.
+pub fn learn(keys: &mut Keys, key: u8, seen: &mut Envelopes) {
+    if seen.weights != [0.0; AGES] {
+        lower(
+            &mut keys.of(key).envelopes,
+            &std::mem::replace(seen, Envelopes::EMPTY),
+        );
     }
 }
 
@@ -127,14 +109,11 @@ vectorised! {
 }
 
 vectorised! {
-    fn blend(models: &NoteModels, key: usize) -> Envelopes {
+    fn blend(keys: &Keys, key: u8) -> Envelopes {
         let mut blend = Envelopes::EMPTY;
-        for other in key.saturating_sub(FURTHEST_SEMITONES)..KEYS.min(key + FURTHEST_SEMITONES + 1)
-        {
-            let (model, kernel) = (
-                &models.0[other],
-                (-(key.abs_diff(other) as f32) / KEY_KERNEL_SEMITONES).exp(),
-            );
+        for (other, model) in keys.played().filter(|(other, _)| key.abs_diff(*other) <= FURTHEST_SEMITONES) {
+            let model = &model.envelopes;
+            let kernel = (-f32::from(key.abs_diff(other)) / KEY_KERNEL_SEMITONES).exp();
             for age in (0..AGES).filter(|&age| model.weights[age] > 0.0) {
                 blend.sums[age] += model.sums[age] * kernel;
                 blend.weights[age] += model.weights[age] * kernel;

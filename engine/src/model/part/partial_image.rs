@@ -3,9 +3,9 @@
 use untutti_fft::Complex32;
 
 use super::image::normalised;
+use super::numbers::numbers;
 use crate::MAX_CHANNELS;
 use crate::dsp::covariance::Covariance;
-use crate::dsp::units::KEYS;
 use crate::model::partials::MAX_HARMONICS;
 
 /// A partial's own image remembers this much of it.
@@ -19,6 +19,8 @@ pub struct PartialImage {
     mean: Covariance,
     seconds: f32,
 }
+
+numbers!(PartialImage: mean, seconds);
 
 impl PartialImage {
     pub fn learn(&mut self, amplitude: [Complex32; MAX_CHANNELS], seconds: f32) {
@@ -47,40 +49,28 @@ impl PartialImage {
 }
 
 /// A piano's strings do not move, so their partials' images last from note to note.
-pub struct KeyImages(Vec<[PartialImage; KEY_PARTIALS]>);
+#[derive(Clone, Copy)]
+pub struct KeyImages {
+    partials: [PartialImage; KEY_PARTIALS],
+}
+
+numbers!(KeyImages: partials);
 
 impl KeyImages {
-    pub fn new() -> Self {
-        Self(vec![Default::default(); KEYS])
-    }
+    pub const UNKNOWN: Self = Self {
+        partials: [PartialImage {
+            mean: Covariance::DIFFUSE,
+            seconds: 0.0,
+        }; KEY_PARTIALS],
+    };
 
-    pub fn reset(&mut self) {
-        self.0.fill(Default::default());
-    }
-
-    pub fn learn(
-        &mut self,
-        key: u8,
-        partial: usize,
-        amplitude: [Complex32; MAX_CHANNELS],
-        seconds: f32,
-    ) {
-        if let Some(image) = self
-            .0
-            .get_mut(usize::from(key))
-            .and_then(|images| images.get_mut(partial))
-        {
+    pub fn learn(&mut self, partial: usize, amplitude: [Complex32; MAX_CHANNELS], seconds: f32) {
+        if let Some(image) = self.partials.get_mut(partial) {
             image.remember(amplitude, seconds, KEY_SECONDS);
         }
     }
 
-    pub fn recall(&self, key: u8) -> [PartialImage; MAX_HARMONICS] {
-        let known = self.0.get(usize::from(key));
-        std::array::from_fn(|partial| {
-            known
-                .and_then(|images| images.get(partial))
-                .copied()
-                .unwrap_or_default()
-        })
+    pub fn recall(&self) -> [PartialImage; MAX_HARMONICS] {
+        std::array::from_fn(|partial| self.partials.get(partial).copied().unwrap_or_default())
     }
 }

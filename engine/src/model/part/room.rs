@@ -6,6 +6,8 @@
 //! ring_seconds = Σ weight · time² / Σ weight · time · fall_nepers
 //! ```
 
+use super::numbers::numbers;
+
 /// What Release is worth as evidence, about one short tail, and the most evidence that is kept.
 const PRIOR_WEIGHT: f32 = 0.0003;
 const MEMORY_WEIGHT: f32 = 0.05;
@@ -19,6 +21,8 @@ pub struct Room {
     time_squared: f32,
     time_fall: f32,
 }
+
+numbers!(Room: time_squared, time_fall);
 
 impl Room {
     /// The time constant of a released note's amplitude; never shorter than the one that was set.

@@ -3,6 +3,8 @@
 //! From one frame to the next a clarinet keeps its waveform a hundred times better than a violin
 //! with vibrato does. No one constant suits both, so each part's is measured on its clean partials.
 
+use super::numbers::numbers;
+
 /// What a part is taken for until measured: between a reed and a string.
 const TYPICAL_ROUGHNESS: f32 = 0.004;
 const TYPICAL_SURPRISE: f32 = 0.0013;
@@ -31,6 +33,8 @@ pub struct Steadiness {
     seconds: f32,
 }
 
+numbers!(Steadiness: logarithms, seconds);
+
 impl Steadiness {
     pub fn typical() -> Self {
         Self {
@@ -39,11 +43,13 @@ impl Steadiness {
         }
     }
 
-    pub fn for_note(self) -> Self {
-        Self {
-            seconds: self.seconds.min(INHERITED_SECONDS),
-            ..self
-        }
+    pub fn for_note(mut self) -> Self {
+        self.loosen(INHERITED_SECONDS);
+        self
+    }
+
+    pub fn loosen(&mut self, seconds: f32) {
+        self.seconds = self.seconds.min(seconds);
     }
 
     pub fn learn(&mut self, seen: &Unsteadiness, seconds: f32) {

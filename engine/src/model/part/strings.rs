@@ -7,8 +7,10 @@
 //! These are the paper's F and G, over the nominal frequency squared. They are fitted by recursive
 //! least squares to core atoms, the partials that stand alone, and remembered for each key.
 
+use super::keys::Keys;
+use super::numbers::numbers;
 use crate::dsp::simd::Lanes;
-use crate::dsp::units::{KEYS, MIDDLE_C_KEY};
+use crate::dsp::units::MIDDLE_C_KEY;
 use crate::model::partials::{Partials, harmonic_numbers};
 
 /// Typical of pianos at middle C. It doubles every eight keys upwards, and levels out in the bass,
@@ -43,7 +45,21 @@ pub struct StringFit {
     shift_precisions: Partials,
 }
 
+numbers!(StringFit: law, variances, covariance, shifts, shift_precisions);
+
 impl StringFit {
+    pub const UNKNOWN: Self = Self {
+        law: Terms::ZERO,
+        variances: Terms::ZERO,
+        covariance: 0.0,
+        shifts: Partials::ZERO,
+        shift_precisions: Partials::ZERO,
+    };
+
+    fn is_known(&self) -> bool {
+        self.variances != Terms::ZERO
+    }
+
     /// The frequency of each partial over the key's nominal frequency.
     pub fn ratios(&self) -> Partials {
         let (numbers, [tension, stiffness]) = (harmonic_numbers(), self.law.0);
@@ -73,54 +89,36 @@ impl StringFit {
     }
 }
 
-pub struct Strings {
-    by_key: Vec<Option<StringFit>>,
+/// A key that was never played starts from a typical piano, corrected by its neighbours.
+pub fn of_key(keys: &mut Keys, key: u8) -> &mut StringFit {
+    if !keys.get(key).string.is_known() {
+        keys.of(key).string = guess(keys, key);
+    }
+    &mut keys.of(key).string
 }
 
-impl Strings {
-    pub fn new() -> Self {
-        Self {
-            by_key: vec![None; KEYS],
-        }
+fn guess(keys: &Keys, key: u8) -> StringFit {
+    let [mut sum, mut total] = [Terms::splat(NEIGHBOUR_PRIOR); 2];
+    for (other, model) in keys.played().filter(|(_, model)| model.string.is_known()) {
+        let known = Terms::splat(1.0) - model.string.variances / prior_variances(other);
+        let weight = known.max(Terms::ZERO)
+            / (1.0 + (f32::from(key.abs_diff(other)) / NEIGHBOUR_KEYS).powi(2));
+        sum += weight * model.string.law / typical(other);
+        total += weight;
     }
-
-    pub fn reset(&mut self) {
-        self.by_key.iter_mut().for_each(|fit| *fit = None);
-    }
-
-    /// A key that was never played starts from a typical piano, corrected by its neighbours.
-    pub fn of_key(&mut self, key: u8) -> &mut StringFit {
-        let key = usize::from(key) % KEYS;
-        let fit = self.by_key[key].unwrap_or_else(|| self.guess(key));
-        self.by_key[key].insert(fit)
-    }
-
-    fn guess(&self, key: usize) -> StringFit {
-        let [mut sum, mut total] = [Terms::splat(NEIGHBOUR_PRIOR); 2];
-        for (other, fit) in self.by_key.iter().enumerate() {
-            let Some(fit) = fit else { continue };
-            let known = Terms::splat(1.0) - fit.variances / prior_variances(other);
-            let weight = known.max(Terms::ZERO)
-                / (1.0 + (key.abs_diff(other) as f32 / NEIGHBOUR_KEYS).powi(2));
-            sum += weight * fit.law / typical(other);
-            total += weight;
-        }
-        StringFit {
-            law: typical(key) * sum / total,
-            variances: prior_variances(key),
-            covariance: 0.0,
-            shifts: Partials::ZERO,
-            shift_precisions: Partials::ZERO,
-        }
+    StringFit {
+        law: typical(key) * sum / total,
+        variances: prior_variances(key),
+        ..StringFit::UNKNOWN
     }
 }
 
-fn typical(key: usize) -> Terms {
-    let treble = MIDDLE_C_STIFFNESS * ((key as f32 - MIDDLE_C_KEY) / DOUBLING_KEYS).exp2();
+fn typical(key: u8) -> Terms {
+    let treble = MIDDLE_C_STIFFNESS * ((f32::from(key) - MIDDLE_C_KEY) / DOUBLING_KEYS).exp2();
     Lanes([1.0, BASS_STIFFNESS + treble])
 }
 
-fn prior_variances(key: usize) -> Terms {
+fn prior_variances(key: u8) -> Terms {
     (typical(key) * Lanes([TENSION_SPREAD, STIFFNESS_SPREAD])).squared()
 }
 
@@ -132,16 +130,14 @@ mod tests {
     fn low_partials_tell_where_the_high_ones_and_the_next_key_lie() {
         let true_ratio =
             |number: f32| 1.003 * number * (1.0 + 6e-4 * (number * number - 1.0)).sqrt();
-        let mut strings = Strings::new();
-        let guess = strings.guess(61).ratios().0[15];
+        let mut keys = Keys::new();
+        let guess = guess(&keys, 61).ratios().0[15];
         for _ in 0..30 {
             for harmonic in 0..10 {
-                strings
-                    .of_key(60)
-                    .learn(harmonic, true_ratio(harmonic as f32 + 1.0), 0.002);
+                of_key(&mut keys, 60).learn(harmonic, true_ratio(harmonic as f32 + 1.0), 0.002);
             }
         }
-        assert!((strings.of_key(60).ratios().0[15] - true_ratio(16.0)).abs() < 0.05);
-        assert!(strings.of_key(61).ratios().0[15] > guess + 0.2);
+        assert!((of_key(&mut keys, 60).ratios().0[15] - true_ratio(16.0)).abs() < 0.05);
+        assert!(of_key(&mut keys, 61).ratios().0[15] > guess + 0.2);
     }
 }

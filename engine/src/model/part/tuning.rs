@@ -1,5 +1,7 @@
 //! How far a part plays from the pitch that it is given.
 
+use super::numbers::numbers;
+
 /// The given tuning is worth this much playing, and the learned one remembers this much.
 const GUESS_SECONDS: f32 = 0.25;
 const MEMORY_SECONDS: f32 = 30.0;
@@ -12,7 +14,13 @@ pub struct Tuning {
     seconds: f32,
 }
 
+numbers!(Tuning: detune_semitones, seconds);
+
 impl Tuning {
+    pub fn loosen(&mut self, seconds: f32) {
+        self.seconds = self.seconds.min(seconds);
+    }
+
     pub fn detune_semitones(&self) -> f32 {
         self.detune_semitones
     }

@@ -3,7 +3,7 @@
 //! How far a note departs from its key's waveform is learned too. For a bowed string that is so far
 //! that the memory counts for little.
 
-use crate::dsp::units::KEYS;
+use super::numbers::numbers;
 use crate::model::waveform::{Harmonics, Waveform};
 
 /// The share of its power by which a partial is first expected to differ from note to note, and
@@ -25,27 +25,42 @@ const FULL_NOTES: f32 = 8.0;
 /// What a note says of its waveform partly echoes what was recalled, so it is trusted this much less.
 const ECHO_MARGIN: f32 = 2.0;
 
-/// One part's waveform for each key.
-pub struct Waveforms {
-    by_key: Vec<Option<Waveform>>,
-    notes_learned: [u8; KEYS],
-    /// The share of a partial's power by which one note differs from its key's waveform.
-    deviation: f32,
+/// The share of a partial's power by which one note differs from its key's waveform.
+#[derive(Clone, Copy)]
+pub struct Deviation {
+    share: f32,
 }
 
-impl Waveforms {
-    pub fn new() -> Self {
-        Self {
-            by_key: vec![None; KEYS],
-            notes_learned: [0; KEYS],
-            deviation: FIRST_DEVIATION,
-        }
+numbers!(Deviation: share);
+
+impl Deviation {
+    pub const TYPICAL: Self = Self {
+        share: FIRST_DEVIATION,
+    };
+}
+
+/// At the level of its last note. It is scaled to each note that recalls it.
+#[derive(Clone, Copy)]
+pub struct KeyWaveform {
+    waveform: Waveform,
+    notes: f32,
+}
+
+numbers!(KeyWaveform: waveform, notes);
+
+impl KeyWaveform {
+    pub const UNKNOWN: Self = Self {
+        waveform: Waveform::ZERO,
+        notes: 0.0,
+    };
+
+    /// Lets overlapped partials move it again.
+    pub fn loosen(&mut self) {
+        self.notes = self.notes.min(0.5 * FULL_NOTES);
     }
 
-    pub fn reset(&mut self) {
-        self.by_key.iter_mut().for_each(|waveform| *waveform = None);
-        self.deviation = FIRST_DEVIATION;
-        self.notes_learned.fill(0);
+    fn known(&self) -> Option<Waveform> {
+        (self.notes > 0.0).then_some(self.waveform)
     }
 
     /// What each partial's deviation is a share of.
@@ -55,45 +70,44 @@ impl Waveforms {
     }
 
     /// What to expect of the next note on this key.
-    pub fn recall(&self, key: u8) -> Option<Waveform> {
-        let mut waveform = (*self.by_key.get(usize::from(key))?)?;
-        waveform.variance += Self::scale(&waveform) * (RECALLED_DEVIATION_SHARE * self.deviation);
+    pub fn recall(&self, deviation: Deviation) -> Option<Waveform> {
+        let mut waveform = self.known()?;
+        waveform.variance += Self::scale(&waveform) * (RECALLED_DEVIATION_SHARE * deviation.share);
         Some(waveform)
     }
 
     /// Takes a note's mean waveform, and how clear of other notes each harmonic was.
-    pub fn learn(&mut self, key: u8, mut seen: Waveform, cleanness: Harmonics) {
+    pub fn learn(&mut self, usual: &mut Deviation, mut seen: Waveform, cleanness: Harmonics) {
         let power = (seen.power() + seen.variance).sum();
         if !power.is_normal() {
             return;
         }
         seen.variance = seen.variance * ECHO_MARGIN;
-        let own_deviation = Self::scale(&seen) * self.deviation;
+        let own_deviation = Self::scale(&seen) * usual.share;
         let mut merged = Waveform {
             variance: seen.variance + own_deviation,
             ..seen
         };
-        let key = usize::from(key) % KEYS;
-        let remembered = self.by_key[key];
-        if let Some(known) = remembered.and_then(|known| known.aligned_with(&merged, power)) {
+        if let Some(known) = self
+            .known()
+            .and_then(|known| known.aligned_with(&merged, power))
+        {
             let weight = own_deviation / (merged.variance + known.variance);
             let weight = weight.squared() * seen.power();
             let deviation =
                 (known.distance(&seen) / Self::scale(&seen) * weight).sum() / weight.sum();
             if deviation.is_normal() {
-                self.deviation *= (deviation.clamp(LEAST_DEVIATION, MOST_DEVIATION)
-                    / self.deviation)
+                usual.share *= (deviation.clamp(LEAST_DEVIATION, MOST_DEVIATION) / usual.share)
                     .powf(DEVIATION_STEP);
             }
             let known_variance = known.variance + own_deviation * DRIFT;
-            let room = (1.0 - f32::from(self.notes_learned[key]) / FULL_NOTES).max(0.0);
+            let room = (1.0 - self.notes / FULL_NOTES).max(0.0);
             let openness = cleanness.max(Harmonics::splat(room));
             let share = Harmonics::splat(1.0)
                 - openness * known_variance / (merged.variance + known_variance);
             merged.approach(&known, share);
             merged.variance = (known.variance + own_deviation * DRIFT * openness) * share;
         }
-        self.by_key[key] = Some(merged);
-        self.notes_learned[key] = self.notes_learned[key].saturating_add(1);
+        (self.waveform, self.notes) = (merged, (self.notes + 1.0).min(FULL_NOTES));
     }
 }

@@ -26,6 +26,9 @@ const LEAP_DOWN_SECONDS: f32 = 0.3;
 /// A level becomes familiar after this long with notes borne out, and then follows with this lag.
 const FAMILIAR_SECONDS: f32 = 0.2;
 
+/// The usual level is a mean over a whole verse and more.
+const USUAL_SECONDS: f32 = 60.0;
+
 /// A little more than the longest window.
 const UNSETTLED_SECONDS: f32 = 0.1;
 
@@ -62,6 +65,8 @@ pub struct Level {
     strong_power: f32,
     familiar_power: f32,
     familiar_seconds: f32,
+    usual_power: f32,
+    usual_seconds: f32,
     side: Side,
     away_seconds: f32,
     unsettled_seconds: f32,
@@ -76,6 +81,18 @@ impl Level {
     /// The power of a strong partial.
     pub fn strong_power(&self) -> f32 {
         self.strong_power
+    }
+
+    /// The log amplitude of a strong partial in the mean, beside which the parts' are remembered.
+    pub fn usual_nepers(&self) -> f32 {
+        let is_known = self.usual_seconds > 0.0;
+        0.5 * (if is_known {
+            self.usual_power
+        } else {
+            self.strong_power
+        })
+        .max(LOWEST_LEVEL)
+        .ln()
     }
 
     /// Whether the frame is too far above or below the familiar level to learn from.
@@ -146,6 +163,11 @@ impl Level {
         if held_seconds > 0.0 && !self.is_bursting() {
             self.familiar_power *=
                 (self.strong_power / self.familiar_power).powf(framing.smoothing(FAMILIAR_SECONDS));
+            // Until the level is familiar it is still coming in, and the mean starts afresh.
+            self.usual_seconds =
+                (self.usual_seconds * f32::from(is_familiar) + held_seconds).min(USUAL_SECONDS);
+            self.usual_power +=
+                (self.strong_power - self.usual_power) * held_seconds / self.usual_seconds;
         }
         None
     }
