@@ -6,14 +6,15 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::Parser;
-use untutti_engine::{Block, Config, Engine, Mode, Observer, Part, Settings};
+use untutti_engine::{Block, Config, Engine, Mode, Observer, Part, Profile, Settings};
 
 use crate::arguments::Command;
 use crate::audio::{Audio, AudioReader, Sidechain};
 use crate::fitting::{analyse, fit};
+use crate::guidance::{Places, add_promised_parts, places, take_profile};
 use crate::midi::{Note, ScoreFiles, timed_events};
 use crate::output::{GUIDE_FILE_NAME, MIX_FILE_NAME, reference_path};
-use crate::player::{Player, Sink, TimedEvent};
+use crate::player::{Player, Sink, TimedEvent, Unheard};
 use crate::transcription::Transcription;
 
 /// The audio of each part, as one vector for each channel.
@@ -36,6 +37,17 @@ impl Case {
     /// Reads `mix.wav` from a folder and, where they exist, `guide.mid`, `sidechain.wav`, further
     /// words for `untutti separate` in `flags`, and `ref/part-N.wav`.
     pub fn load(folder: &Path) -> Result<Self> {
+        let (case, places) = Self::load_placed(folder)?;
+        ensure!(
+            places.is_empty(),
+            "the flags in {} set --place, which a case cannot hold",
+            folder.display()
+        );
+        Ok(case)
+    }
+
+    /// As [`Self::load`], with what `--place` says in the flags, for [`Engine::set_place`].
+    pub fn load_placed(folder: &Path) -> Result<(Self, Places)> {
         let existing = |name: &str| Some(folder.join(name)).filter(|path| path.exists());
         let mix = Audio::read_mix(&folder.join(MIX_FILE_NAME))?;
         let (midi, sidechain) = (existing(GUIDE_FILE_NAME), existing("sidechain.wav"));
@@ -58,8 +70,8 @@ impl Case {
         };
         let arguments = arguments.guide;
         ensure!(
-            arguments.focus == Engine::DEFAULT_FOCUS_PERCENT,
-            "the flags in {} set --focus, which a case cannot hold",
+            arguments.focus == Engine::DEFAULT_FOCUS_PERCENT && arguments.profile.is_none(),
+            "the flags in {} set --focus or --profile, which a case cannot hold",
             folder.display()
         );
         let settings = arguments.settings();
@@ -70,6 +82,7 @@ impl Case {
             settings,
             references: Stems::new(),
         };
+        let mut parts = BTreeMap::new();
         if let Some(path) = midi {
             let (paths, dealing) = ([path], arguments.dealing());
             let mut files = ScoreFiles::read(&paths)?;
@@ -79,8 +92,11 @@ impl Case {
                 let fit = fit(&files, &dealing, &mix, &features)?;
                 (files.score, case.settings.tuning_hz) = (fit.score, fit.tuning_hz);
             }
-            case.events = timed_events(&files.guide(&dealing)?, case.mix.sample_rate_hz);
+            let guide = files.guide(&dealing)?;
+            case.events = timed_events(&guide, case.mix.sample_rate_hz);
+            parts = guide.parts;
         }
+        add_promised_parts(&arguments, &mut parts);
         if let Some(path) = sidechain {
             case.sidechain =
                 Sidechain::open(&path, case.mix.sample_rate_hz)?.take_mono(case.mix.samples())?;
@@ -91,7 +107,7 @@ impl Case {
                     .insert(part, Audio::read_mix(&path)?.channels);
             }
         }
-        Ok(case)
+        Ok((case, places(&arguments, &parts)?))
     }
 
     /// A new engine with this case's format and settings.
@@ -114,6 +130,13 @@ impl Case {
         };
         self.play(engine, &mut recorder)?;
         Ok(recorder.stems)
+    }
+
+    /// What `untutti learn` writes.
+    pub fn learn(&self, engine: &mut Engine) -> Result<Profile> {
+        engine.set_learning(true);
+        self.play(engine, &mut Unheard)?;
+        Ok(take_profile(engine))
     }
 
     /// What `untutti transcribe` writes.

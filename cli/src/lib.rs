@@ -27,5 +27,6 @@ pub use arguments::parse_mode;
 pub use audio::Audio;
 pub use case::{Case, Stems, sdr_db};
 pub use commands::main;
+pub use guidance::Places;
 pub use midi::{Note, read_notes};
 pub use player::TimedEvent;

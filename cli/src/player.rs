@@ -19,6 +19,13 @@ pub trait Sink: Observer {
     }
 }
 
+/// For a playing whose output nobody wants.
+pub struct Unheard;
+
+impl Observer for Unheard {}
+
+impl Sink for Unheard {}
+
 pub struct Player<'a> {
     engine: &'a mut Engine,
     /// Those still to come, in order.
@@ -78,11 +85,22 @@ impl<'a> Player<'a> {
     fn send_due_events(&mut self) -> u64 {
         let now_sample = self.now_sample + self.engine.lead_samples() as u64;
         while let Some(next) = self.events.first().filter(|it| it.sample <= now_sample) {
-            self.engine.send_known(next.event);
+            let rate_hz = f64::from(self.engine.framing().sample_rate_hz);
+            let late_seconds = (now_sample - next.sample) as f64 / rate_hz;
+            self.engine.send_known(sent_late(next.event, late_seconds));
             self.events = &self.events[1..];
         }
         self.events
             .first()
             .map_or(u64::MAX, |next| next.sample - now_sample)
     }
+}
+
+/// An announcement that was due before the recording began has less time left. With less than none
+/// it is out of range, and the engine ignores it.
+pub fn sent_late(mut event: Event, late_seconds: f64) -> Event {
+    if let Event::NoteAhead { seconds, .. } = &mut event {
+        *seconds -= late_seconds as f32;
+    }
+    event
 }

@@ -52,9 +52,11 @@ impl Take {
         take
     }
 
+    /// But for announcements, which no host can send.
     pub fn add_notes(&mut self, events: impl IntoIterator<Item = (usize, Event)>) {
         let messages = events
             .into_iter()
+            .filter(|(_, event)| !matches!(event, Event::NoteAhead { .. }))
             .map(|(sample, event)| (sample, Message::Note(event)));
         self.messages.extend(messages);
     }

@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 
 use clap::{Args, Parser};
-use untutti_engine::{Engine, GuideSource, Instrument, Mode, PartsBy, Settings};
+use untutti_engine::{Engine, GuideSource, Instrument, Mode, Pan, PartsBy, Settings};
 use untutti_score::{Dealing, Line};
 
+use super::parts::{Choice, parse_pan};
 use super::values::{look_up, one_of, within};
 
 const MODES: &[(&str, Mode)] = &[
@@ -54,6 +55,12 @@ pub struct GuideFlags {
     /// From 0 for more of each part to 100 for less bleed
     #[arg(long, value_name = "PERCENT", default_value_t = Engine::DEFAULT_FOCUS_PERCENT, value_parser = within(Engine::FOCUS_PERCENT))]
     pub focus: f32,
+    /// Say where a part is in the recording, from L100 through C to R100. May be repeated
+    #[arg(long, value_name = "PART=WHERE", value_parser = parse_pan)]
+    pub place: Vec<(Choice, Pan)>,
+    /// Start from what `untutti learn` has heard of the parts
+    #[arg(long, value_name = "FILE")]
+    pub profile: Option<PathBuf>,
     #[command(flatten)]
     pub sound: Sound,
     #[command(flatten)]

@@ -1,6 +1,7 @@
 //! The command line's grammar.
 
 mod guide;
+mod learn;
 mod parts;
 mod remix;
 mod values;
@@ -15,6 +16,7 @@ use untutti_score::Dealing;
 use crate::output::FileFormat;
 use guide::{Finding, Sound};
 pub use guide::{GuideFlags, parse_mode};
+pub use learn::Learn;
 pub use parts::{Choice, label};
 pub use remix::Remix;
 use values::{one_of, within};
@@ -46,6 +48,8 @@ pub enum Command {
     Separate(Separate),
     /// Change the gains and pans of the parts, and write the result as one file
     Remix(Remix),
+    /// Listen to a recording, and write what its parts sound like as a profile
+    Learn(Learn),
     /// Fit a score to a recording, and write it as a MIDI file that lines up
     Align(Align),
     /// Write the notes heard in a recording as a MIDI file

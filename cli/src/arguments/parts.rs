@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use anyhow::{Result, ensure};
-use untutti_engine::Part;
+use untutti_engine::{Pan, Part};
 use untutti_score::folded;
 
 use crate::output::Stem;
@@ -58,4 +58,16 @@ pub fn label(part: Part, name: &str) -> String {
         "" => part.number().to_string(),
         name => format!("{} ({name})", part.number()),
     }
+}
+
+/// A part's name may itself have an equals sign.
+pub fn split<'a>(text: &'a str, example: &str) -> Result<(Choice, &'a str), String> {
+    let (part, value) = (text.rsplit_once('='))
+        .ok_or_else(|| format!("it needs a part and a value, such as {example}"))?;
+    Ok((part.into(), value.trim()))
+}
+
+pub fn parse_pan(text: &str) -> Result<(Choice, Pan), String> {
+    let (part, value) = split(text, "2=L50")?;
+    Ok((part, value.parse().map_err(|error| format!("{error}"))?))
 }

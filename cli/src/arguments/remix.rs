@@ -6,6 +6,7 @@ use anyhow::{Result, bail};
 use clap::Args;
 use untutti_engine::{Mix, Pan};
 
+use super::parts::{parse_pan, split};
 use super::values::one_of;
 use super::{Choice, FILE_FORMATS, GuideFlags, WrongFlags};
 use crate::output::FileFormat;
@@ -55,13 +56,6 @@ impl Remix {
     }
 }
 
-/// A part's name may itself have an equals sign.
-fn split<'a>(text: &'a str, example: &str) -> Result<(Choice, &'a str), String> {
-    let (part, value) = (text.rsplit_once('='))
-        .ok_or_else(|| format!("it needs a part and a value, such as {example}"))?;
-    Ok((part.into(), value.trim()))
-}
-
 fn parse_gain(text: &str) -> Result<(Choice, f32), String> {
     let (part, value) = split(text, "2=-6")?;
     let (silent_db, highest_db) = Mix::GAIN_DB.into_inner();
@@ -76,9 +70,4 @@ fn parse_gain(text: &str) -> Result<(Choice, f32), String> {
             "a gain is a number of dB up to +{highest_db}, or -inf"
         )),
     }
-}
-
-fn parse_pan(text: &str) -> Result<(Choice, Pan), String> {
-    let (part, value) = split(text, "2=L50")?;
-    Ok((part, value.parse().map_err(|error| format!("{error}"))?))
 }

@@ -3,6 +3,7 @@
 mod align;
 mod batch;
 mod demo;
+mod learn;
 mod remix;
 mod separate;
 mod split;
@@ -50,6 +51,7 @@ fn run(command: Command) -> Result<()> {
     match command {
         Command::Separate(arguments) => separate::run(&arguments),
         Command::Remix(arguments) => remix::run(&arguments),
+        Command::Learn(arguments) => learn::run(&arguments),
         Command::Align(arguments) => align::run(&arguments),
         Command::Transcribe(arguments) => transcribe::run(&arguments),
         Command::Demo(arguments) => demo::run(&arguments),

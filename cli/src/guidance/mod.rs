@@ -4,6 +4,7 @@
 //! it may write its results, before [`Sources::prepare`] does what needs the whole recording.
 
 mod findings;
+mod knowledge;
 mod scores;
 mod stream;
 
@@ -11,7 +12,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use anyhow::{Result, ensure};
-use untutti_engine::{Engine, Part};
+use untutti_engine::{Engine, Part, Profile};
 use untutti_score::{Features, Fit, Guide, Warning};
 
 use crate::arguments::GuideFlags;
@@ -22,6 +23,7 @@ use crate::midi::{ScoreFiles, timed_events};
 use crate::player::Sink;
 use crate::summary::{Summarising, Summary};
 use crate::terminal::warn_about;
+pub use knowledge::{Places, places, take_profile};
 pub use scores::inputs;
 pub use stream::Stream;
 
@@ -43,6 +45,7 @@ pub struct Sources<'a> {
     guide: Guide,
     /// The file with the last of the written notes, and when that begins.
     written_end: Option<(usize, f64)>,
+    profile: Profile,
     stream: Stream,
 }
 
@@ -59,6 +62,7 @@ impl<'a> Sources<'a> {
         stream.engine().set_focus_percent(flags.focus);
         let files = ScoreFiles::read(&scores)?;
         let guide = files.guide(&flags.dealing())?;
+        let profile = flags.profile.as_deref().map(knowledge::read_profile);
         let sources = Self {
             mix,
             flags,
@@ -69,6 +73,7 @@ impl<'a> Sources<'a> {
                 .last()
                 .map(|last| (last.file, last.start_seconds)),
             guide,
+            profile: profile.transpose()?.unwrap_or_default(),
             stream,
         };
         sources.warn_of_guide();
@@ -113,21 +118,13 @@ impl<'a> Sources<'a> {
             self.guide = Guide::new(score, &dealing)?;
         }
         self.stream.engine().set_settings(dealing.settings);
-        self.add_promised_parts();
+        add_promised_parts(flags, &mut self.guide.parts);
+        self.tell_engine_of_parts()?;
         Ok(Guided {
             sources: self,
             features,
             fit,
         })
-    }
-
-    /// Adds every part that the guides other than a score promise.
-    fn add_promised_parts(&mut self) {
-        let needs_first = self.flags.sidechain.is_some() || self.guide.parts.is_empty();
-        let promised = Part::all().take(self.flags.auto.unwrap_or(needs_first.into()).into());
-        self.guide
-            .parts
-            .extend(promised.map(|part| (part, String::new())));
     }
 
     fn warn_of_guide(&self) {
@@ -147,6 +144,13 @@ impl<'a> Sources<'a> {
             );
         }
     }
+}
+
+/// Adds every part that the guides other than a score promise.
+pub fn add_promised_parts(flags: &GuideFlags, parts: &mut BTreeMap<Part, String>) {
+    let needs_first = flags.sidechain.is_some() || parts.is_empty();
+    let promised = Part::all().take(flags.auto.unwrap_or(needs_first.into()).into());
+    parts.extend(promised.map(|part| (part, String::new())));
 }
 
 /// An engine that is ready to play the mix.

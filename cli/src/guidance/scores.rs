@@ -51,6 +51,7 @@ pub fn inputs(mixes: &[PathBuf], flags: &GuideFlags) -> Vec<PathBuf> {
     let named = mixes.iter().chain(&flags.midi).chain(&flags.sidechain);
     let unguided = mixes.iter().filter(|_| !flags.has_guide());
     named
+        .chain(&flags.profile)
         .cloned()
         .chain(unguided.filter_map(|mix| beside(mix)))
         .collect()

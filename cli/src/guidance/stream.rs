@@ -56,6 +56,10 @@ impl Stream {
         &mut self.engine
     }
 
+    pub fn mix_is_stereo(&self) -> bool {
+        self.mix.format.channels > 1
+    }
+
     /// Of the output.
     pub fn format(&self) -> Format {
         Format {

@@ -11,7 +11,7 @@ use untutti_score::{Dealing, Guide, LARGEST_FILE_MEGABYTES, Score, Warning};
 
 use crate::input::{cannot_read, open_file};
 use crate::interrupt;
-use crate::player::TimedEvent;
+use crate::player::{TimedEvent, sent_late};
 use crate::terminal::warn_about;
 pub use notes::{Note, encode_notes, read_notes};
 
@@ -78,9 +78,9 @@ pub fn plain_guide(bytes: &[u8], settings: Settings) -> Result<Guide> {
 }
 
 pub fn timed_events(guide: &Guide, sample_rate_hz: u32) -> Vec<TimedEvent> {
-    let timed = |&(seconds, event)| TimedEvent {
+    let timed = |&(seconds, event): &(f64, _)| TimedEvent {
         sample: f64::round(seconds * f64::from(sample_rate_hz)) as u64,
-        event,
+        event: sent_late(event, f64::max(-seconds, 0.0)),
     };
     guide.events.iter().map(timed).collect()
 }

@@ -17,6 +17,7 @@ mod midi_tracks;
 mod movies;
 mod output_formats;
 mod outputs;
+mod profiles;
 mod remix;
 mod replacing;
 mod separation;

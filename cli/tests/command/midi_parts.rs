@@ -8,7 +8,7 @@ use crate::support::{Folder, assert_says};
 const SEPARATE: &str = "separate mix.wav --midi guide.mid --out out";
 pub const NOTE: [Step; 2] = [(0, &[0x90, 57, 100]), (900, &[0x80, 57, 0])];
 
-/// What the engine is sent.
+/// What the engine is sent, but for the announcements.
 pub fn events(bytes: &[u8], flags: &str) -> Vec<Event> {
     let folder = Folder::with_one_note();
     folder.write("guide.mid", bytes);
@@ -18,6 +18,7 @@ pub fn events(bytes: &[u8], flags: &str) -> Vec<Event> {
         .events
         .iter()
         .map(|timed| timed.event)
+        .filter(|event| !matches!(event, Event::NoteAhead { .. }))
         .collect()
 }
 

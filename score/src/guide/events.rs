@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use anyhow::Result;
 use untutti_engine::{Event, NoteMatch};
 
+use super::player::announcement_seconds;
 use super::{Player, Sequence};
 use crate::identity::MICROSECONDS_PER_SECOND;
 use crate::score::check_event_count;
@@ -14,7 +15,11 @@ use crate::score::check_event_count;
 pub fn events(sequence: &Sequence, is_plain: impl Fn(u8) -> bool) -> Result<Vec<(f64, Event)>> {
     let rate_hz = MICROSECONDS_PER_SECOND;
     let (mut player, mut events, mut keys) = (Player::default(), Vec::new(), BTreeMap::new());
-    let first_seconds = sequence.notes().first().map(|note| note.start_seconds);
+    // No announcement comes before the score's start, unless a note does.
+    let first_seconds = (sequence.notes().first())
+        .map(|note| announcement_seconds(note).max(0.0).min(note.start_seconds));
+    // These are not the score's own, and do not count towards its limit.
+    let mut announcements = 0;
     let mut now = first_seconds.map_or(i64::MAX, |seconds| (seconds * rate_hz).round() as i64);
     while now < i64::MAX {
         let send = &mut |mut event| {
@@ -34,13 +39,14 @@ pub fn events(sequence: &Sequence, is_plain: impl Fn(u8) -> bool) -> Result<Vec<
                 &mut Event::Choke(notes) => {
                     event = Event::NoteOff(keys.remove(&notes.voice_id).unwrap_or(notes));
                 }
+                Event::NoteAhead { .. } => announcements += 1,
                 _ => {}
             }
             events.push((now as f64 / rate_hz, event));
         };
         let quiet = player.play(sequence, now, usize::MAX, rate_hz as u32, send);
         now = now.saturating_add_unsigned(quiet as u64);
-        check_event_count(events.len())?;
+        check_event_count(events.len() - announcements)?;
     }
     Ok(events)
 }

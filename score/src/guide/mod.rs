@@ -55,7 +55,8 @@ pub struct Dealing {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Guide {
-    /// In order, each with its time in seconds.
+    /// In order, each with its time in seconds. Every note of a part has an [`Event::NoteAhead`],
+    /// unless the score starts with it.
     pub events: Vec<(f64, Event)>,
     /// The parts that are known to have notes, and their names, which may be empty.
     pub parts: BTreeMap<Part, String>,

@@ -5,6 +5,7 @@ use untutti_engine::{Event, NoteMatch};
 
 use super::{Sequence, SequencedNote};
 use crate::Identity;
+use crate::identity::to_microsecond;
 
 /// Hosts round their positions, but by less than this. A shorter step back begins no note again.
 pub const POSITION_TOLERANCE_SECONDS: f64 = 0.05;
@@ -46,6 +47,8 @@ pub struct Player {
     sounding: ArrayVec<Sounding, { Sequence::MOST_AT_ONCE }>,
     /// How many notes have started, or have been passed over.
     started: usize,
+    /// The same for their announcements.
+    announced: usize,
     strikes: u32,
     /// The furthest sample that has been played, and the next at which anything happens.
     reached_and_due: Option<(i64, i64)>,
@@ -58,7 +61,7 @@ impl Player {
         for note in self.sounding.drain(..) {
             send(Event::Choke(note.only));
         }
-        (self.started, self.reached_and_due) = (0, None);
+        (self.started, self.announced, self.reached_and_due) = (0, 0, None);
     }
 
     /// Must be called when [`Self::play`] is to get another sequence. The notes that this has too,
@@ -100,6 +103,7 @@ impl Player {
         let lasts = |&index: &usize| !now.has_reached(notes[index].end_seconds);
         let is_other = std::mem::take(&mut self.has_other_sequence);
         if is_other {
+            self.announced = 0;
             self.find_again(notes, || sequence.lingering(started).filter(lasts), send);
         }
         self.sounding.retain(|note| {
@@ -120,6 +124,7 @@ impl Player {
         self.started = started;
         let next = notes.get(started);
         let mut due_sample = next.map_or(i64::MAX, |note| now.sample_at(note.start_seconds));
+        due_sample = due_sample.min(self.announce(notes, now, send));
         for note in &mut self.sounding {
             if note.due_sample <= now.sample {
                 note.follow(sequence, now, send);
@@ -127,6 +132,31 @@ impl Player {
             due_sample = due_sample.min(note.due_sample);
         }
         due_sample
+    }
+
+    /// Tells of the parts' notes that are about to start. Returns when the next is to be told of.
+    fn announce(&mut self, notes: &[SequencedNote], now: Now, send: &mut dyn FnMut(Event)) -> i64 {
+        let due_sample = |note: &SequencedNote| now.sample_at(announcement_seconds(note));
+        let first = self.announced.max(self.started);
+        self.announced = notes.partition_point(|note| due_sample(note) <= now.sample);
+        let coming = notes.get(first..self.announced).unwrap_or_default();
+        // Of a flood, the nearest notes are all that the engine has a use for.
+        for note in coming.iter().take(Sequence::MOST_AT_ONCE) {
+            let Some(channel) = note.channel else {
+                continue;
+            };
+            let seconds = match due_sample(note) == now.sample {
+                true => Event::NOTE_AHEAD_SECONDS,
+                false => (note.start_seconds - now.sample as f64 / now.rate_hz) as f32,
+            };
+            let key = note.key;
+            send(Event::NoteAhead {
+                channel,
+                key,
+                seconds,
+            });
+        }
+        notes.get(self.announced).map_or(i64::MAX, due_sample)
     }
 
     /// Gives the sounding notes their indices in another sequence, and ends those that it lacks.
@@ -199,6 +229,11 @@ impl Sounding {
             .fold(note.end_seconds, f64::min);
         self.due_sample = now.sample_at(due_seconds);
     }
+}
+
+/// As coarse as a note's own times, so that written events fall on the samples of played ones.
+pub(super) fn announcement_seconds(note: &SequencedNote) -> f64 {
+    to_microsecond(note.start_seconds - f64::from(Event::NOTE_AHEAD_SECONDS))
 }
 
 fn sound(note: &SequencedNote) -> (Identity, Option<u8>, u8) {

@@ -155,7 +155,12 @@ fn a_bend_glides_and_is_let_go_for_the_next_note() {
         .iter()
         .map(|note| (10.0 * note.semitones).round());
     assert_eq!(Vec::from_iter(middles), [690.0, 600.0]);
-    let is_key = |event: &Event| matches!(event, Event::NoteOn { .. } | Event::NoteOff { .. });
+    let is_key = |event: &Event| {
+        matches!(
+            event,
+            Event::NoteOn { .. } | Event::NoteOff { .. } | Event::NoteAhead { .. }
+        )
+    };
     let gliding = (guide.events.iter()).filter(|it| (0.06..0.19).contains(&it.0) && !is_key(&it.1));
     assert!(gliding.count() >= 20);
 }

@@ -165,3 +165,33 @@ fn a_flood_of_held_notes_keeps_no_later_one_out() {
     }
     assert!(matches!(last, Some(Event::NoteOn { key: 100, .. })));
 }
+
+#[test]
+fn each_note_of_a_part_is_announced_once_with_the_time_that_is_left() {
+    let notes = [0.0, 0.25, 2.0, 2.1].map(|start| Note::new(0, 60, 0.5, start..start + 0.05));
+    let score = Score::from_notes(&notes);
+    let ahead_ms = |event| match event {
+        Event::NoteAhead { seconds, .. } => Some((1_000.0 * seconds).round() as i64),
+        _ => None,
+    };
+    let sequence = Sequence::new(&score, &Dealing::default()).unwrap();
+    let played = |samples: &mut dyn Iterator<Item = i64>| {
+        let (mut player, mut sent) = (Player::default(), Vec::new());
+        for sample in samples {
+            player.play(&sequence, sample, 1, 1_000, &mut |event| {
+                sent.extend(ahead_ms(event).map(|ahead_ms| (sample, ahead_ms)));
+            });
+        }
+        sent
+    };
+    let straight = [(0, 250), (1_600, 400), (1_700, 400)];
+    assert_eq!(played(&mut (0..3_000)), straight);
+    let jumping = &mut (1_000..1_100).chain(2_050..2_500).chain(1_900..1_950);
+    assert_eq!(played(jumping), [(2_050, 50), (1_900, 100), (1_900, 200)]);
+
+    let events = Guide::new(&score, &Dealing::default()).unwrap().events;
+    let written = events.into_iter().filter_map(|(seconds, event)| {
+        Some(((1_000.0 * seconds).round() as i64, ahead_ms(event)?))
+    });
+    assert_eq!(Vec::from_iter(written), straight);
+}

@@ -5,9 +5,10 @@ use std::process::Command;
 
 use serde_json::{Value, json};
 use untutti::{Audio, Case, sdr_db};
-use untutti_tests::{Take, assert_same, both_hosts};
+use untutti_engine::Mode;
+use untutti_tests::{Take, assert_same, both_hosts, score_field, score_state};
 
-use crate::material::{ROUNDING, SEPARATED_DB};
+use crate::material::{ROUNDING, SEPARATED_DB, assert_parts, unannounced};
 
 pub fn untutti(folder: &Path, words: &str) {
     let mut command = Command::new(env!("CARGO_BIN_EXE_untutti-under-test"));
@@ -24,10 +25,10 @@ pub fn untutti(folder: &Path, words: &str) {
 }
 
 /// Compares the main output, the rest and each part with the files in `stems`.
-fn compare(take: &Take, params: &Value, stems: &Path, parts: usize) {
+fn compare(take: &Take, state: &[u8], stems: &Path, parts: usize) {
     let read = |name: &str| Audio::read(&stems.join(name)).unwrap().channels;
     for mut host in both_hosts() {
-        host.configure(params.clone());
+        assert!(host.load_state(state));
         let recording = take.bounce(&mut *host);
         assert_same(recording.main(), &read("part-1.wav"), ROUNDING);
         assert_same(recording.rest(), &read("rest.wav"), ROUNDING);
@@ -47,25 +48,36 @@ fn every_guide_gives_the_commands_stems() {
     untutti(folder.path(), "demo --out demo");
     let demo = folder.path().join("demo");
     let case = Case::load(&demo).unwrap();
-    let with_notes = Take::of(&case);
-    compare(&with_notes, &json!({}), &demo, 4);
+    let take = Take::new(case.mix.sample_rate_hz, case.mix.channels);
+    let score = score_field(&std::fs::read(demo.join("guide.mid")).unwrap());
+    compare(&take, &score_state(&score, json!({})), &demo, 4);
 
-    let flags =
-        "--mode live --tuning 441 --guide-delay 10 --release 100 --instrument piano --focus 20";
+    let flags = "--mode live --tuning 441 --guide-delay 10 --release 100 --instrument piano";
     untutti(
         &demo,
-        &format!("separate mix.wav --midi guide.mid --out changed {flags}"),
+        &format!("separate mix.wav --midi guide.mid --out changed {flags} --focus 20"),
     );
     let params = json!({
         "mode": { "string": "live" }, "tuning": { "f32": 441.0 }, "guide_delay": { "f32": 10.0 },
         "release": { "f32": 100.0 }, "instrument": { "string": "piano" }, "focus": { "f32": 20.0 },
     });
-    compare(&with_notes, &params, &demo.join("changed"), 4);
+    let state = score_state(&score, params.clone());
+    compare(&take, &state, &demo.join("changed"), 4);
+
+    std::fs::write(demo.join("flags"), flags).unwrap();
+    let routed = unannounced(Case::load(&demo).unwrap());
+    let mut engine = routed.engine(Mode::Live).unwrap();
+    engine.set_focus_percent(20.0);
+    let expected = routed.separate(&mut engine).unwrap();
+    for mut host in both_hosts() {
+        host.configure(params.clone());
+        assert_parts(&Take::of(&routed).bounce(&mut *host), &expected, ROUNDING);
+    }
 
     untutti(&demo, "separate mix.wav --auto 2 --out auto");
-    let without_notes = Take::new(case.mix.sample_rate_hz, case.mix.channels);
     let params = json!({ "guide": { "string": "auto" }, "auto_parts": { "i32": 2 } });
-    compare(&without_notes, &params, &demo.join("auto"), 2);
+    let state = score_state(&Value::Null, params);
+    compare(&take, &state, &demo.join("auto"), 2);
 }
 
 #[test]

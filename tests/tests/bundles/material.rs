@@ -4,10 +4,10 @@ use std::f32::consts::TAU;
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use untutti::{Case, sdr_db};
+use untutti::{Case, Stems, sdr_db};
 use untutti_engine::{Event, NoteMatch, Part};
 use untutti_score::Note;
-use untutti_tests::{Channels, Recording, Take, cut, level_db};
+use untutti_tests::{Channels, Recording, Take, assert_same, cut, level_db};
 
 /// Low, to keep the tests quick. Those about sample rates choose their own.
 pub const RATE_HZ: u32 = 16_000;
@@ -35,6 +35,20 @@ pub fn quartet(seconds: usize) -> Take {
 pub fn unguided(mut take: Take) -> Take {
     take.messages.clear();
     take
+}
+
+/// As routed MIDI guides it.
+pub fn unannounced(mut case: Case) -> Case {
+    (case.events).retain(|timed| !matches!(timed.event, Event::NoteAhead { .. }));
+    case
+}
+
+#[track_caller]
+pub fn assert_parts(recording: &Recording, expected: &Stems, tolerance: f32) {
+    assert!(!expected.is_empty());
+    for (part, stem) in expected {
+        assert_same(recording.part(part.number()), stem, tolerance);
+    }
 }
 
 /// The quartet as it is played, without its bends.

@@ -1,6 +1,8 @@
 //! A score in the state guides by the timeline, with no MIDI input.
 
 use serde_json::{Value, json};
+use untutti::{Case, TimedEvent};
+use untutti_engine::Mode;
 use untutti_score::{Dealing, Guide, Note, Score};
 use untutti_tests::*;
 
@@ -33,22 +35,30 @@ fn assert_isolates(score: &Value, take: &Take, expected: [bool; 2]) {
 }
 
 #[test]
-fn a_score_sounds_as_its_events_do_when_they_are_routed_in_any_blocks() {
+fn a_score_in_any_blocks_sounds_as_its_routed_events_do_but_for_its_announcements() {
     let file = midi(&quartet_notes());
     let guide = Guide::new(&Score::parse(&file).unwrap(), &Dealing::default()).unwrap();
     let mut take = unguided(quartet(3));
-    let mut routed = take.clone();
-    let sample = |seconds: f64| (seconds * SECOND as f64).round() as usize;
-    routed.add_notes(
-        guide
-            .events
-            .iter()
-            .map(|&(seconds, it)| (sample(seconds), it)),
-    );
+    let timed = |&(seconds, event): &(f64, _)| TimedEvent {
+        sample: (seconds * SECOND as f64).round() as u64,
+        event,
+    };
+    let mut scored = Case::demo(RATE_HZ, 2).unwrap();
+    scored.mix.channels = take.mix.clone();
+    scored.events = guide.events.iter().map(timed).collect();
+    let routed = unannounced(scored.clone());
+    let stems = |case: &Case| (case.separate(&mut case.engine(Mode::Studio).unwrap())).unwrap();
+    let [scored_stems, routed_stems] = [&scored, &routed].map(stems);
     for mut host in both_careless_hosts() {
-        let expected = routed.bounce(&mut *host);
-        assert!(mean_quality_db(&expected, 0..3 * SECOND) > SEPARATED_DB);
+        assert_parts(
+            &Take::of(&routed).bounce(&mut *host),
+            &routed_stems,
+            ROUNDING,
+        );
         load(&mut *host, &score_field(&file));
+        let expected = take.bounce(&mut *host);
+        assert_parts(&expected, &scored_stems, ROUNDING);
+        assert!(mean_quality_db(&expected, 0..3 * SECOND) > SEPARATED_DB);
         for blocks in [vec![512], vec![1, 0, 37, 4_000, 511]] {
             take.block_samples = blocks;
             take.bounce(&mut *host).assert_equals(&expected);

@@ -18,8 +18,12 @@ const DECAY_PER_SECOND: f32 = 1.0;
 /// The case with only its first channel's notes given.
 pub fn with_first_part_only(case: &Case) -> Case {
     let mut case = case.clone();
-    case.events
-        .retain(|timed| !matches!(timed.event, Event::NoteOn { channel: 1.., .. }));
+    case.events.retain(|timed| {
+        !matches!(
+            timed.event,
+            Event::NoteOn { channel: 1.., .. } | Event::NoteAhead { channel: 1.., .. }
+        )
+    });
     case
 }
 

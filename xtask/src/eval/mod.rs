@@ -8,7 +8,7 @@ use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
 use untutti::{Case, parse_mode, read_notes};
-use untutti_engine::{GuideSource, Mode, Stage};
+use untutti_engine::{Engine, GuideSource, Mode, Stage};
 
 /// Score case folders: mean SDR in dB, or the F-measure in % where a case has ref/notes.mid
 #[derive(clap::Args)]
@@ -25,6 +25,9 @@ pub struct Arguments {
     /// Score only while a part's note lies wholly on the partials of another part's
     #[arg(long)]
     overlapped: bool,
+    /// Start from a profile of the case, or of the piece in its folder `whole`
+    #[arg(long)]
+    learned: bool,
     /// Print every case, with each part's SDR
     #[arg(long)]
     each: bool,
@@ -105,13 +108,26 @@ fn run_suite(cases: &[PathBuf], arguments: &Arguments) -> Result<()> {
     Ok(())
 }
 
-fn run_case(folder: &Path, arguments: &Arguments) -> Result<Outcome> {
-    let mut case = Case::load(folder)?;
+fn load(folder: &Path, arguments: &Arguments) -> Result<(Case, Engine)> {
+    let (case, places) = Case::load_placed(folder)?;
     let mut engine = case.engine(arguments.mode)?;
     arguments
         .without
         .iter()
         .for_each(|&stage| engine.switch_off(stage));
+    for (part, place) in places {
+        engine.set_place(part, Some(place));
+    }
+    Ok((case, engine))
+}
+
+fn run_case(folder: &Path, arguments: &Arguments) -> Result<Outcome> {
+    let (mut case, mut engine) = load(folder, arguments)?;
+    if arguments.learned {
+        let whole = Some(folder.join("whole")).filter(|whole| whole.exists());
+        let (piece, mut learner) = load(whole.as_deref().unwrap_or(folder), arguments)?;
+        engine.set_profile(piece.learn(&mut learner)?);
+    }
     let true_notes = folder.join("ref/notes.mid");
     let started = Instant::now();
     let (elapsed, scores) = if true_notes.exists() {
