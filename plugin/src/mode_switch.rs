@@ -67,12 +67,13 @@ impl ModeSwitch {
     }
 
     /// Takes the next step towards `processor` running in `mode`, if it does not.
-    /// Returns whether it has just changed over.
+    /// Returns whether it has just changed over, and then `retire` has seen the old processor.
     pub fn follow(
         &mut self,
         mode: Mode,
         processor: &mut Box<Processor>,
         context: &impl ProcessContext<Untutti>,
+        retire: impl FnOnce(&Processor),
     ) -> bool {
         let running = processor.config();
         let wanted = Config { mode, ..running };
@@ -90,6 +91,7 @@ impl ModeSwitch {
             && let Some(mut spare) = self.workshop.built.pop()
         {
             if wanted != running && spare.config() == wanted {
+                retire(processor);
                 spare.hold(&processor.take_registered());
                 std::mem::swap(processor, &mut spare);
                 self.requested = None;

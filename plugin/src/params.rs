@@ -18,7 +18,9 @@ pub use change::{Change, set_normalized};
 pub use choice::Choice;
 use choice::choice;
 pub use strips::{MixerParams, StripParams};
+pub use text::parse_pan;
 
+use crate::knowledge::Knowledge;
 use crate::modified::Modified;
 use crate::score::ScoreStore;
 use crate::state;
@@ -81,6 +83,8 @@ pub struct UntuttiParams {
     pub settings_folded: AtomicBool,
     #[persist = "score"]
     pub score: ScoreStore,
+    #[persist = "knowledge"]
+    pub knowledge: Knowledge,
 
     pub modified: Arc<Modified>,
 }
@@ -89,6 +93,7 @@ impl Default for UntuttiParams {
     fn default() -> Self {
         let (settings, mix) = (Settings::default(), Mix::default());
         let modified = Arc::<Modified>::default();
+        let knowledge = Knowledge::new(modified.clone());
         Self {
             source: whole("Source", 1, 1..=Part::COUNT as i32)
                 .with_value_to_string(Arc::new(|number| format!("Part {number}")))
@@ -136,7 +141,8 @@ impl Default for UntuttiParams {
             editor_size: RwLock::default(),
             editor_zoom_percent: RwLock::default(),
             settings_folded: AtomicBool::default(),
-            score: ScoreStore::new(modified.clone()),
+            score: ScoreStore::new(modified.clone(), knowledge.clone()),
+            knowledge,
             modified,
         }
     }

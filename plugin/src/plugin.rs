@@ -6,7 +6,9 @@ use nice_plug::prelude::*;
 use untutti_engine::{Config, Event, Held};
 
 use crate::editor::{Tap, Window, can_show_editor};
+use crate::knowledge::Learner;
 use crate::mode_switch::ModeSwitch;
+use crate::observers::Both;
 use crate::params::UntuttiParams;
 use crate::processor::{Audio, Processor};
 use crate::score::{Follower, Rules, ScoreWorker};
@@ -28,6 +30,7 @@ pub struct Untutti {
     host: HostLink,
     tap: Tap,
     score: Follower,
+    learner: Learner,
     _score_worker: ScoreWorker,
 }
 
@@ -42,6 +45,7 @@ impl Default for Untutti {
             host: HostLink::default(),
             tap: Tap::default(),
             score: Follower::new(&params.score),
+            learner: Learner::new(&params.knowledge),
             _score_worker: ScoreWorker::spawn(params.clone()),
             params,
         }
@@ -98,9 +102,12 @@ impl Plugin for Untutti {
             mode: self.params.mode.value().0,
         };
         self.deactivate();
+        // A bounce may begin before the worker has run.
+        self.params.knowledge.take_lessons_in();
         self.processor = Processor::new(config).ok().map(Box::new);
         if let Some(processor) = &mut self.processor {
             processor.hold(&self.registered);
+            self.learner.equip(processor);
         }
         self.transport = TransportWatch::default();
         let rules = Rules::of(&self.params.settings());
@@ -116,6 +123,8 @@ impl Plugin for Untutti {
 
     fn reset(&mut self) {
         if let Some(processor) = &mut self.processor {
+            self.learner.hand_in(processor);
+            self.learner.begin_playing();
             self.score.reset(processor);
             processor.reset();
         }
@@ -131,7 +140,9 @@ impl Plugin for Untutti {
             return ProcessStatus::Normal;
         };
         let mode = self.params.mode.value().0;
-        if self.mode_switch.follow(mode, processor, context) {
+        let learner = &mut self.learner;
+        if (self.mode_switch).follow(mode, processor, context, |old| learner.hand_in(old)) {
+            learner.equip(processor);
             self.host.set_tail_samples(processor.tail_samples());
             self.tap.activated(Some(mode));
             self.score.let_go(processor);
@@ -145,8 +156,17 @@ impl Plugin for Untutti {
             self.transport.follow(context.transport(), samples),
             self.tap.take_forget_request(),
         );
-        if movement != Movement::Steady || forgets {
+        let is_void = learner.follow(processor);
+        if movement != Movement::Steady || forgets || is_void {
             self.score.let_go(processor);
+        }
+        if matches!(movement, Movement::Started | Movement::Stopped) {
+            learner.hand_in(processor);
+        }
+        if movement == Movement::Started || forgets {
+            learner.begin_playing();
+        } else if is_void {
+            processor.drop_adaptation();
         }
         match movement {
             Movement::Steady => {}
@@ -185,7 +205,7 @@ impl Plugin for Untutti {
         let mut played = 0;
         for (sample, message) in from_framework.chain(from_shim) {
             let due = sample.clamp(played, samples);
-            score.play(processor, audio, played..due, observer);
+            score.play(processor, audio, played..due, &mut Both(observer, learner));
             played = due;
             match message {
                 Message::Note(event) => {
@@ -199,7 +219,12 @@ impl Plugin for Untutti {
                 }
             }
         }
-        score.play(processor, audio, played..samples, observer);
+        score.play(
+            processor,
+            audio,
+            played..samples,
+            &mut Both(observer, learner),
+        );
         observer.see_output(audio.main, samples);
         observer.set_faulted(processor.faulted());
         ProcessStatus::Tail(processor.tail_samples())
@@ -208,6 +233,7 @@ impl Plugin for Untutti {
     fn deactivate(&mut self) {
         self.host.set_activation(None);
         if let Some(mut processor) = self.processor.take() {
+            self.learner.hand_in(&processor);
             self.score.reset(&mut processor);
             self.registered = processor.take_registered();
         }

@@ -5,8 +5,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use nice_plug::prelude::Buffer;
 use untutti_engine::{
-    Block, Config, Engine, Event, Held, MAX_BLOCK_SAMPLES, MAX_CHANNELS, Mix, Observer, Part,
-    SetupError,
+    Block, Config, Engine, Event, Held, Lesson, MAX_BLOCK_SAMPLES, MAX_CHANNELS, Mix, Observer,
+    Part, Profile, SetupError,
 };
 
 use crate::delay::Delay;
@@ -143,7 +143,32 @@ impl Processor {
             engine.set_mix(mix);
             engine.set_strips(params.mixer.strips());
             engine.set_focus_percent(params.focus_percent.value());
+            Part::all().for_each(|part| engine.set_place(part, params.knowledge.place(part)));
         });
+    }
+
+    /// The caller sees to it that the old profile has another owner. A faulted engine takes the new
+    /// one too, or it would be left as the last.
+    pub fn set_profile(&mut self, profile: Profile) {
+        self.engine.set_profile(profile);
+    }
+
+    pub fn set_learning(&mut self, is_learning: bool) {
+        self.engine.set_learning(is_learning);
+    }
+
+    pub fn copy_lesson(&self, lesson: &mut Lesson) {
+        self.engine.copy_lesson(lesson);
+    }
+
+    /// The parts begin again from the profile. The notes are held on, and the audio has no gap.
+    pub fn drop_adaptation(&mut self) {
+        let held = self.take_held();
+        self.hold(&held);
+    }
+
+    pub fn passes(&self) -> bool {
+        self.passes
     }
 
     /// For where the notes that would guide the engine are still to be found.

@@ -7,11 +7,12 @@ use nice_plug::params::InternalParamMut;
 use nice_plug::params::persist::deserialize_field;
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::{Param, ParamPtr, Params, PluginState};
+use serde::de::DeserializeOwned;
 use serde_json::json;
 use untutti_engine::Part;
 
 use crate::params::{Change, UntuttiParams};
-use crate::score::Saved;
+use crate::{knowledge, score};
 
 /// Raised when a state gains a field or a value changes its meaning, together with a migration in
 /// [`repair`]. Formats 2 and 3 only added to the one before, so the defaults are their migration.
@@ -97,9 +98,10 @@ pub fn repair(state: &mut PluginState) {
     });
     state.params = params.collect();
 
-    // It can take megabytes, so it is only checked here, and is not written again.
-    let score = state.fields.remove("score");
-    let score = score.filter(|score| deserialize_field::<Saved>(score).is_ok());
+    let large_fields = [
+        take_checked::<score::Saved>(state, "score"),
+        take_checked::<knowledge::Saved>(state, "knowledge"),
+    ];
     let field = |name: &str| state.fields.get(name).map_or("", String::as_str);
     let mut names: Vec<String> = deserialize_field(field("part_names")).unwrap_or_default();
     names.resize(Part::COUNT, String::new());
@@ -118,8 +120,17 @@ pub fn repair(state: &mut PluginState) {
     state.fields = fields
         .map(|(name, value)| (name.to_owned(), value.to_string()))
         .into();
-    let score = score.unwrap_or_else(|| json!(null).to_string());
-    state.fields.insert("score".into(), score);
+    state.fields.extend(large_fields);
+}
+
+/// For a field that can take megabytes, and so is only checked, and not written again.
+fn take_checked<T: DeserializeOwned>(state: &mut PluginState, name: &str) -> (String, String) {
+    let field = state.fields.remove(name);
+    let field = field.filter(|field| deserialize_field::<T>(field).is_ok());
+    (
+        name.into(),
+        field.unwrap_or_else(|| json!(null).to_string()),
+    )
 }
 
 /// A part's name as it may be kept: one short line of text.

@@ -45,8 +45,8 @@ pub use align::{Fit, FitError, MovedPart, Passage, align};
 pub use features::{Analyser, Features};
 pub use find::{FindError, Found, Line, find};
 pub use guide::{
-    Change, Dealing, Destination, Edits, Guide, GuideNote, POSITION_TOLERANCE_SECONDS, Player,
-    Sequence, SequencedNote,
+    Change, Dealing, Destination, Edits, Guide, GuideNote, POSITION_TOLERANCE_SECONDS,
+    PartIdentity, Player, Sequence, SequencedNote,
 };
 pub use heard::{HeardNote, Transcriber, playable_notes, transcribed_notes};
 pub use identity::Identity;

@@ -19,6 +19,7 @@ mod spectrogram;
 mod store;
 mod stored;
 pub mod stretches;
+mod track;
 
 pub use audio::Follower;
 pub use history::Direction;
@@ -30,3 +31,4 @@ pub use snapshot::{Activity, Notice, NoticeKind, ScoreSnapshot};
 pub use spectrogram::{SongSpectrogram, Tile};
 pub use store::{Job, ScoreStore};
 pub use stored::Rules;
+pub use track::Track;

@@ -15,6 +15,7 @@ use super::{
     Activity, Notice, NoticeKind, PlayableScore, Purpose, Purposes, Rules, Saved, ScoreSnapshot,
     SongSpectrogram,
 };
+use crate::knowledge::Knowledge;
 use crate::modified::Modified;
 
 /// A day, which is as long as any host's timeline.
@@ -42,6 +43,8 @@ pub struct ScoreStore {
     contents: Mutex<Contents>,
     spectrogram: SongSpectrogram,
     modified: Arc<Modified>,
+    /// What is known of the parts follows their tracks.
+    knowledge: Knowledge,
 }
 
 #[derive(Default)]
@@ -59,12 +62,13 @@ struct Contents {
 }
 
 impl ScoreStore {
-    pub fn new(modified: Arc<Modified>) -> Self {
+    pub fn new(modified: Arc<Modified>, knowledge: Knowledge) -> Self {
         Self {
             bridge: Arc::default(),
             contents: Mutex::default(),
             spectrogram: SongSpectrogram::default(),
             modified,
+            knowledge,
         }
     }
 }
@@ -266,6 +270,10 @@ impl ScoreStore {
             return;
         }
         if let Some(playable) = playable {
+            let fit_before = (contents.playable.as_ref()).and_then(|it| it.stored().fit.as_ref());
+            if playable.stored().fit.as_ref() != fit_before {
+                self.knowledge.learn_after_fit();
+            }
             let playable = contents.with_present_edits(playable);
             self.change(&mut contents, Some(playable));
         }
@@ -288,6 +296,7 @@ impl ScoreStore {
             contents.history.record(before);
         }
         self.place(start_seconds);
+        self.knowledge.expect_projects_score();
         self.offer(contents, playable);
         self.listen_afresh(contents, listening);
         contents.notice = None;
@@ -302,7 +311,9 @@ impl ScoreStore {
     /// A state without a score that `load` brings leaves the score alone.
     pub fn during_preset<T>(&self, load: impl FnOnce() -> T) -> T {
         self.contents().is_loading_preset = true;
+        self.knowledge.set_loading_preset(true);
         let outcome = load();
+        self.knowledge.set_loading_preset(false);
         self.contents().is_loading_preset = false;
         outcome
     }
@@ -343,6 +354,9 @@ impl ScoreStore {
     }
 
     fn offer(&self, contents: &mut Contents, playable: Option<PlayableScore>) {
+        if let Some(playable) = &playable {
+            self.knowledge.follow_score(playable);
+        }
         (contents.playable, contents.unreadable) = (playable.map(Arc::new), None);
         self.bridge.offer(contents.playable.clone());
     }

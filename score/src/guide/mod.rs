@@ -23,7 +23,7 @@ use untutti_engine::{Event, Part, PartsBy, Settings};
 use crate::score::Lane;
 use crate::{Score, Warning};
 pub(crate) use controls::{SUSTAIN, is_part_of_sequence};
-pub use edits::{Change, Destination, Edits};
+pub use edits::{Change, Destination, Edits, PartIdentity};
 use parts::Parts;
 use performance::Stroke;
 pub(crate) use performance::{Performance, Sound};

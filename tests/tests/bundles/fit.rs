@@ -8,6 +8,7 @@ use untutti_score::Note;
 use untutti_tests::*;
 
 use crate::command_line::untutti;
+use crate::knowledge::saved_knowledge;
 use crate::material::*;
 use crate::score::{load, midi};
 use crate::threads::{every_daw, idle_until, while_automated};
@@ -100,7 +101,11 @@ fn a_saved_fit_gives_the_commands_stems_from_the_start_and_from_the_middle() {
         (start, aligned_stems(&take.mix, &written), take)
     });
     for (mut host, mut reopened) in both_hosts().zip(both_hosts()) {
-        fit(&mut *host, score_field(&written), &whole, 0..end);
+        let score = fit(&mut *host, score_field(&written), &whole, 0..end);
+        // The fit has turned Learn on, and the command is given no profile.
+        let knowledge = json!({ "learning": true, "profile": "", "places": {} });
+        assert_eq!(saved_knowledge(&mut *host), knowledge);
+        load(&mut *host, &score);
         assert!(reopened.load_state(host.save_state().to_string().as_bytes()));
         for (start, stems, take) in &playbacks {
             let recording = take.bounce(&mut *reopened);

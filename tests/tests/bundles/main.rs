@@ -12,6 +12,7 @@ mod edits;
 mod find;
 mod fit;
 mod instances;
+mod knowledge;
 mod latency;
 mod live;
 mod material;

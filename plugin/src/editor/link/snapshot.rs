@@ -3,7 +3,7 @@
 
 use arrayvec::ArrayVec;
 use untutti_engine::{
-    FrameReport, MAX_NOTES, NoteId, NoteReport, Part, Place, Spectrum, semitones_to_hz,
+    FrameReport, MAX_NOTES, NoteId, NoteReport, Pan, Part, Place, Spectrum, semitones_to_hz,
 };
 
 /// A piano's lowest key, at 27.5 Hz.
@@ -64,6 +64,7 @@ pub struct Snapshot {
     pub too_many_notes: bool,
     /// By [`Part::index`].
     pub mismatched_parts: [bool; Part::COUNT],
+    pub found_places: [Option<Pan>; Part::COUNT],
 }
 
 /// Makes snapshots.
@@ -89,6 +90,7 @@ impl Camera {
             notes: report.notes.iter().take(MAX_NOTES).map(sight).collect(),
             too_many_notes: report.too_many_notes,
             mismatched_parts: report.mismatched_parts,
+            found_places: report.found_places,
         }
     }
 

@@ -1,6 +1,7 @@
 //! The list of parts: a row for each that has played or is in the score, one for the rest, and
-//! the button that clears them.
+//! the buttons that learn, forget and clear.
 
+mod learning;
 mod place;
 mod readings;
 mod row;
@@ -22,7 +23,8 @@ use crate::params::UntuttiParams;
 use readings::Reading;
 
 pub const WIDTH: f32 = 410.0;
-const CLEAR_HEIGHT: f32 = 22.0;
+const CLEAR_WIDTH: f32 = 130.0;
+const BUTTON_HEIGHT: f32 = 22.0;
 
 pub struct Outcome {
     pub clear_clicked: bool,
@@ -86,12 +88,15 @@ pub fn selector(ui: &Ui, rect: Rect, part: Part, verb: &str, controls: &mut Cont
 pub fn show(ui: &mut Ui, rect: Rect, readings: &Readings, controls: &mut Controls) -> Outcome {
     let mut rect = widgets::panel(ui, rect).expand2(vec2(GAP / 2.0, PADDING - GAP / 2.0));
     captions(ui, rect.cut_top(CAPTION_HEIGHT));
-    let clear_rect = rect.cut_bottom(CLEAR_HEIGHT);
+    let mut buttons_rect = rect.cut_bottom(BUTTON_HEIGHT);
+    let clear_rect = buttons_rect.cut_right(CLEAR_WIDTH);
+    buttons_rect.cut_right(GAP / 2.0);
     rect.cut_bottom(GAP / 2.0);
     rows(ui, rect, readings, controls);
-    let clear = widgets::button(ui, clear_rect, "Clear notes and learning").on_hover_text(
-        "Ends stuck notes, and forgets each part's learned tuning, timbre and place. \
-         Names and settings stay.",
+    learning::show_buttons(ui, buttons_rect, controls);
+    let clear = widgets::button(ui, clear_rect, "Clear notes").on_hover_text(
+        "Ends stuck notes, and drops what was heard of the parts since Play. What Learn has kept, \
+         names and settings stay.",
     );
     Outcome {
         clear_clicked: clear.clicked(),
@@ -139,6 +144,8 @@ fn is_known(part: Part, controls: &Controls) -> bool {
     part == controls.source
         || scored_name(params, part).is_some()
         || params.mixer.parts[part.index()].value() != Strip::default()
+        || params.knowledge.place(part).is_some()
+        || params.knowledge.heard_seconds(part) > 0.0
 }
 
 fn captions(ui: &Ui, mut rect: Rect) {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use untutti_engine::{GuideSource, Part, PartsBy, Place, Settings};
+use untutti_engine::{GuideSource, Pan, Part, PartsBy, Settings};
 
 use crate::editor::link::{Sighting, Snapshot};
 use crate::score::ScoreSnapshot;
@@ -21,7 +21,10 @@ pub struct Reading {
     pub level_db: f32,
     /// The highest note that is held, at A = 440 Hz.
     pub pitch_semitones: Option<f32>,
-    pub place: Place,
+    /// The last that was found. `None` in mono.
+    pub found_place: Option<Pan>,
+    /// How much later it reaches the right channel.
+    pub delay_seconds: f32,
     pub overlapped_share: f32,
 }
 
@@ -29,10 +32,8 @@ impl Reading {
     pub const SILENT: Self = Self {
         level_db: METER_FLOOR_DB,
         pitch_semitones: None,
-        place: Place {
-            pan: 0.0,
-            delay_seconds: 0.0,
-        },
+        found_place: None,
+        delay_seconds: 0.0,
         overlapped_share: 0.0,
     };
 
@@ -51,10 +52,7 @@ impl Reading {
         let pitch = highest.pitch_semitones;
         let same_note = before.filter(|before| (pitch - before).abs() < NEW_NOTE_SEMITONES);
         self.pitch_semitones = Some(same_note.map_or(pitch, |before| smooth(before, pitch)));
-        self.place = Place {
-            pan: smooth(self.place.pan, highest.place.pan),
-            delay_seconds: smooth(self.place.delay_seconds, highest.place.delay_seconds),
-        };
+        self.delay_seconds = smooth(self.delay_seconds, highest.place.delay_seconds);
         let overlapped: f32 = held().map(|note| note.overlapped_share).sum();
         self.overlapped_share = smooth(self.overlapped_share, overlapped / held().count() as f32);
     }
@@ -101,9 +99,9 @@ impl Readings {
                 .filter(|note| note.part == Some(part))
                 .collect();
             if reading.is_some() || notes.iter().any(|note| note.held) {
-                reading
-                    .get_or_insert(Reading::SILENT)
-                    .update(&notes, snapshot.span_seconds);
+                let reading = reading.get_or_insert(Reading::SILENT);
+                reading.update(&notes, snapshot.span_seconds);
+                reading.found_place = snapshot.found_places[part.index()].or(reading.found_place);
             }
         }
     }
@@ -112,7 +110,8 @@ impl Readings {
     pub fn fall_silent(&mut self) {
         for reading in self.parts.iter_mut().flatten() {
             *reading = Reading {
-                place: reading.place,
+                found_place: reading.found_place,
+                delay_seconds: reading.delay_seconds,
                 ..Reading::SILENT
             };
         }

@@ -7,7 +7,7 @@ use egui::{Align2, Color32, Frame, Rect, TextEdit, Ui, Vec2, vec2};
 use untutti_engine::{Part, semitones_to_hz};
 
 use super::readings::{METER_FLOOR_DB, Reading};
-use super::{place, strip};
+use super::{learning, place, strip};
 use crate::editor::format;
 use crate::editor::theme::{self, GAP, ROUNDING};
 use crate::editor::view::Controls;
@@ -21,7 +21,7 @@ const DETAILS_HEIGHT: f32 = 16.0;
 const BADGE_WIDTH: f32 = 26.0;
 const OVERLAP_WIDTH: f32 = 74.0;
 const METER_HEIGHT: f32 = 2.0;
-const NO_VALUE: &str = "–";
+pub const NO_VALUE: &str = "–";
 
 /// How the rows share the height.
 #[derive(Clone, Copy)]
@@ -84,7 +84,7 @@ pub fn show(
         note(ui, rect, part, reading, super::tuning_semitones(params));
         overlap(ui, under_strip.cut_right(OVERLAP_WIDTH), part, reading);
         let place_rect = under_strip.shrink2(vec2(GAP / 2.0, 0.0));
-        place::show(ui, place_rect, part, reading.place);
+        place::show(ui, place_rect, part, reading, &params.knowledge);
     }
 }
 
@@ -113,6 +113,7 @@ fn heading(ui: &mut Ui, mut rect: Rect, part: Part, level_db: f32, controls: &mu
     let inset = vec2(GAP / 2.0, 0.0);
     let meter = rect.cut_bottom(METER_HEIGHT).shrink2(inset);
     level(ui, meter, &label, level_db, theme::part_colour(part));
+    learning::show_heard(ui, &mut rect, part, &controls.params.knowledge);
     if selected {
         name_field(ui, rect, part, controls);
     } else {

@@ -1,7 +1,7 @@
 //! Everything that the status line can say: what is wrong, and what to do about it.
 
 use nice_plug::prelude::{Enum, Param};
-use untutti_engine::{GuideSource, MAX_NOTES, Mode, Output, Part, SAMPLE_RATES_HZ};
+use untutti_engine::{GuideSource, MAX_NOTES, Mode, Output, Part, ProfileError, SAMPLE_RATES_HZ};
 
 use super::score::ScoreStatus;
 use crate::editor::{format, parts};
@@ -28,6 +28,10 @@ pub enum Status {
     TooManyNotes,
     Mismatch,
     NoNotesYet,
+    UnreadableProfile(ProfileError),
+    /// The source has begun several playings with no profile.
+    StartsCold,
+    Learning,
     Working,
 }
 
@@ -48,12 +52,15 @@ pub enum Remedy {
     FinishListening(Purpose),
     StopListening,
     Dismiss,
+    Learn,
+    ForgetProfile,
 }
 
 impl Status {
     pub fn severity(&self) -> Severity {
         match self {
-            Self::Working => Severity::Good,
+            Self::Working | Self::Learning => Severity::Good,
+            Self::StartsCold => Severity::Notice,
             Self::Score(status) => status.severity(),
             Self::ModePending(_) | Self::Bypassed | Self::NoAudio | Self::NoNotesYet => {
                 Severity::Notice
@@ -70,6 +77,8 @@ impl Status {
             Self::NoMidi => Some(Remedy::ExplainRouting),
             Self::WrongChannel(channels) => channels.first().copied().map(Remedy::Select),
             Self::SourceUnguided(_) => Some(Remedy::Select(Part::FIRST)),
+            Self::UnreadableProfile(_) => Some(Remedy::ForgetProfile),
+            Self::StartsCold => Some(Remedy::Learn),
             _ => None,
         }
     }
@@ -119,6 +128,15 @@ impl Status {
                  Tuning and Guide Delay."
             ),
             Self::NoNotesYet => format!("Waiting for the first note of {title}."),
+            Self::UnreadableProfile(error) => {
+                format!("Cannot use the project's profile: {error}. The parts start cold.")
+            }
+            Self::StartsCold => {
+                format!("{title} starts cold at every Play. Learn keeps what is heard of it.")
+            }
+            Self::Learning => {
+                working(params, &title) + " Learning: each stop keeps what has played."
+            }
             Self::Working => working(params, &title),
         }
     }

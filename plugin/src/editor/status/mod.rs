@@ -116,6 +116,8 @@ fn remedy_button(ui: &Ui, rect: Rect, remedy: Remedy, controls: &mut Controls) {
         Remedy::FinishListening(Purpose::Find(_)) => "Find now",
         Remedy::StopListening => "Cancel",
         Remedy::Dismiss => "Dismiss",
+        Remedy::Learn => "Turn Learn on",
+        Remedy::ForgetProfile => "Forget it",
     };
     let (button, store) = (widgets::button(ui, rect, text), &controls.params.score);
     match remedy {
@@ -126,6 +128,8 @@ fn remedy_button(ui: &Ui, rect: Rect, remedy: Remedy, controls: &mut Controls) {
         Remedy::FinishListening(_) => store.finish_listening(),
         Remedy::StopListening => store.stop_listening(),
         Remedy::Dismiss => store.dismiss_notice(),
+        Remedy::Learn => controls.params.knowledge.set_learning(true),
+        Remedy::ForgetProfile => controls.params.knowledge.forget(|_| true),
     }
 }
 

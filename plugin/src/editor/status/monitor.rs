@@ -128,7 +128,7 @@ impl Monitor {
             .or_else(|| self.guide_trouble(settings, source, channels, score))
             .unwrap_or_else(
                 || match ScoreStatus::of_place(score, source).filter(|_| is_scored) {
-                    _ if !self.hears_audio() => Status::NoAudio,
+                    _ if !self.hears_audio() => profile_trouble(params).unwrap_or(Status::NoAudio),
                     Some(status) => Status::Score(status),
                     _ if self.within(self.too_many_notes, LINGER_SECONDS) => Status::TooManyNotes,
                     _ if mismatches && is_scored => {
@@ -136,6 +136,8 @@ impl Monitor {
                     }
                     _ if mismatches => Status::Mismatch,
                     _ if readings.of(source).is_none() => Status::NoNotesYet,
+                    _ if let Some(status) = profile_trouble(params) => status,
+                    _ if params.knowledge.is_learning() => Status::Learning,
                     _ => Status::Working,
                 },
             )
@@ -173,6 +175,16 @@ impl Monitor {
             (_, PartsBy::Voice) => None,
         }
     }
+}
+
+/// Learn is not offered for the Auto guide, which may number the parts anew at every Play.
+fn profile_trouble(params: &UntuttiParams) -> Option<Status> {
+    let knowledge = &params.knowledge;
+    let starts_cold = knowledge.keeps_starting_cold(params.mix().source)
+        && !knowledge.is_learning()
+        && params.settings().guide != GuideSource::Auto;
+    let unreadable = knowledge.unreadable().map(Status::UnreadableProfile);
+    unreadable.or(starts_cold.then_some(Status::StartsCold))
 }
 
 fn plugin_trouble(params: &UntuttiParams, viewer: &Viewer) -> Option<Status> {

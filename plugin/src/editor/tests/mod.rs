@@ -1,6 +1,7 @@
 //! Drives the editor as a user does, without a display.
 
 mod controls;
+mod knowledge;
 mod link;
 mod mixer;
 mod parts;

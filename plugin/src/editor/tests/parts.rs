@@ -2,7 +2,7 @@
 
 use egui::Key;
 use nice_plug::prelude::Params;
-use untutti_engine::Place;
+use untutti_engine::Pan;
 
 use super::rig::{Rig, gesture, note, sounding};
 use crate::editor::link::Sighting;
@@ -15,13 +15,11 @@ fn a_row_shows_level_note_place_and_overlap() {
     let top = Sighting {
         pitch_semitones: 69.12,
         overlapped_share: 0.5,
-        place: Place {
-            pan: -0.4,
-            delay_seconds: 0.0,
-        },
         ..note(2, 69)
     };
-    rig.feed(&sounding(&[note(2, 50), top]), 1);
+    let mut snapshot = sounding(&[note(2, 50), top]);
+    snapshot.found_places[1] = Some(Pan::new(-0.4));
+    rig.feed(&snapshot, 1);
     let readings =
         ["level", "note", "place", "overlap"].map(|name| rig.read(&format!("Part 2 {name}")));
     assert_eq!(readings, ["-17 dB", "A4 +12 ct", "L40", "25%"]);
@@ -96,7 +94,7 @@ fn clear_asks_the_engine_to_forget_once_and_empties_the_list() {
     let mut rig = Rig::new();
     rig.feed(&sounding(&[note(2, 60)]), 1);
     assert!(!rig.tap.take_forget_request());
-    rig.click("Clear notes and learning");
+    rig.click("Clear notes");
     assert!(rig.tap.take_forget_request());
     assert!(!rig.tap.take_forget_request());
     assert!(!rig.shows("Select Part 2"));

@@ -241,5 +241,6 @@ pub fn sounding(notes: &[Sighting]) -> Snapshot {
         notes: notes.iter().copied().collect(),
         too_many_notes: false,
         mismatched_parts: [false; _],
+        found_places: [None; _],
     }
 }

@@ -9,7 +9,7 @@ mod switch;
 pub use field::typed_value;
 pub use gesture::Gesture;
 pub use knob::{KNOB_SIZE, knob, overruled_knob};
-pub use slider::{SLIDER_VALUE_WIDTH, slider, track};
+pub use slider::{SLIDER_VALUE_WIDTH, draggable, slider, track};
 pub use switch::{resetting_caption, switch};
 
 use egui::text::{LayoutJob, TextWrapping};

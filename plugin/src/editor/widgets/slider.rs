@@ -45,7 +45,7 @@ pub fn slider(
 }
 
 /// An area that is dragged sideways, and that the caller paints.
-fn draggable(ui: &Ui, rect: Rect, name: &str, share: f32) -> Response {
+pub fn draggable(ui: &Ui, rect: Rect, name: &str, share: f32) -> Response {
     let response = ui.interact(rect, ui.scope_id().with(name), Sense::click_and_drag());
     response.widget_info(|| WidgetInfo::slider(true, share.into(), name));
     outline_focus(ui, &response);

@@ -8,11 +8,12 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
 
 use nice_plug::prelude::Transport;
-use untutti_engine::{Event, FrameReport, NoteMatch, Observer, Settings};
+use untutti_engine::{Event, NoteMatch, Observer, Settings};
 use untutti_score::Player;
 
 use super::bridge::Bridge;
 use super::{PlayableScore, Purposes, Rules, ScoreStore};
+use crate::observers::Both;
 use crate::playhead::{Place, Playhead};
 use crate::processor::{Audio, Processor};
 use notebook::Notebook;
@@ -186,14 +187,5 @@ impl Follower {
         self.recorder.stop();
         self.notebook.end_run();
         self.bridge.is_playing.store(false, SeqCst);
-    }
-}
-
-struct Both<'a>(&'a mut dyn Observer, &'a mut Notebook);
-
-impl Observer for Both<'_> {
-    fn frame(&mut self, report: &FrameReport<'_>) {
-        self.0.frame(report);
-        self.1.frame(report);
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
 
-use untutti_engine::FrameReport;
+use untutti_engine::{FrameReport, Observer};
 use untutti_score::{HeardNote, POSITION_TOLERANCE_SECONDS, Transcriber};
 
 use crate::processor::Processor;
@@ -72,8 +72,10 @@ impl Notebook {
             self.bridge.send_hearing(Hearing::Run(seconds));
         }
     }
+}
 
-    pub fn frame(&mut self, frame: &FrameReport<'_>) {
+impl Observer for Notebook {
+    fn frame(&mut self, frame: &FrameReport<'_>) {
         let Some(run) = self.run else { return };
         let send = &mut |note| send(&self.bridge, note);
         (self.transcriber).frame(frame, &|sample| run.seconds(sample), send);

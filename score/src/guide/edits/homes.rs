@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 use untutti_engine::Part;
 
 use super::Destination;
-use crate::guide::Performance;
 use crate::guide::parts::{Parts, next_part};
+use crate::guide::{Performance, Sequence};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -19,6 +19,20 @@ pub enum Home {
     /// A part of its own. This number, modulo the number of parts, is its index if that is free.
     New(u16),
     Rest,
+}
+
+/// Tells a part from the others of its score, whichever number it has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct PartIdentity(Home);
+
+impl Sequence {
+    /// `None` for a part that nothing plays.
+    pub fn part_identity(&self, wanted: Part) -> Option<PartIdentity> {
+        let mut homes = self.homes.channels.iter();
+        let (&home, _) = homes.find(|&(_, &channel)| part(channel) == Some(wanted))?;
+        Some(PartIdentity(home))
+    }
 }
 
 #[derive(Clone, Debug, Default)]

@@ -21,6 +21,7 @@ use crate::identity::{Identity, Origin, to_microsecond};
 use crate::score::HIGHEST_KEY;
 use homes::Home;
 pub(super) use homes::Homes;
+pub use homes::PartIdentity;
 
 /// No edit leaves a note shorter than this, which is still enough to grab and to hear.
 const SHORTEST_SECONDS: f64 = 0.02;
