@@ -29,6 +29,8 @@ pub(super) struct Contents {
     pub packed: String,
     pub unreadable: Option<ProfileError>,
     pub is_loading_preset: bool,
+    /// A lesson has been taken in, and the host has not been told.
+    is_untold: bool,
     owners: Owners,
 }
 
@@ -138,14 +140,16 @@ impl Knowledge {
 /// For the worker and the saved state.
 impl Knowledge {
     pub fn take_lessons_in(&self) {
-        let has_learned = self.take_filled_lessons(&mut self.contents());
-        if has_learned {
+        let mut contents = self.contents();
+        self.take_filled_lessons(&mut contents);
+        if std::mem::take(&mut contents.is_untold) {
+            drop(contents);
             self.modified.mark();
         }
     }
 
-    /// Returns whether there were any of use. Learn goes off once every known part has had enough.
-    pub(super) fn take_filled_lessons(&self, contents: &mut Contents) -> bool {
+    /// Learn goes off once every known part has had enough.
+    pub(super) fn take_filled_lessons(&self, contents: &mut Contents) {
         let mut learned = None;
         while let Some((lesson, edition)) = self.bridge.filled_lessons.pop() {
             if edition == contents.offer.edition {
@@ -155,7 +159,7 @@ impl Knowledge {
             drop(self.bridge.blank_lessons.push(lesson));
         }
         let Some(profile) = learned.filter(|profile| !profile.is_empty()) else {
-            return false;
+            return;
         };
         let mut heard = Part::all().map(|part| profile.heard_seconds(part));
         if heard.all(|seconds| seconds == 0.0 || seconds >= Profile::ENOUGH_SECONDS) {
@@ -163,7 +167,7 @@ impl Knowledge {
         }
         contents.keep(profile);
         self.bridge.offer(contents.offer.clone());
-        true
+        contents.is_untold = true;
     }
 
     /// Offers the profile, and makes void what any engine has learned beyond it.

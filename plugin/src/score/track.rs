@@ -17,7 +17,7 @@ impl Track {
         self.file == other.file
     }
 
-    /// Between two files, only a name can tell.
+    /// Between two files, only a name can tell. Files may be large, so they are compared last.
     pub fn is(&self, other: &Self) -> bool {
         let has_same_name = !self.name.is_empty() && self.name == other.name;
         match (self.identity == other.identity, has_same_name) {

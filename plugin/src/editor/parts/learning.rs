@@ -1,6 +1,6 @@
 //! The Learn switch, the menu that forgets, and how much each part has been heard.
 
-use egui::{Align2, Popup, Rect, Ui};
+use egui::{Align2, Popup, Rect, Ui, vec2};
 use untutti_engine::{Part, Profile};
 
 use crate::editor::theme::{self, GAP};
@@ -9,7 +9,7 @@ use crate::editor::widgets::{self, Cut, Pen};
 use crate::editor::{format, parts};
 use crate::knowledge::Knowledge;
 
-const HEARD_WIDTH: f32 = 26.0;
+const HEARD_WIDTH: f32 = 30.0;
 
 pub fn show_buttons(ui: &Ui, mut rect: Rect, controls: &Controls) {
     let knowledge = &controls.params.knowledge;
@@ -45,7 +45,7 @@ pub fn show_heard(ui: &Ui, line: &mut Rect, part: Part, knowledge: &Knowledge) {
     if seconds == 0.0 && !knowledge.is_learning() {
         return;
     }
-    let rect = line.cut_right(HEARD_WIDTH);
+    let rect = line.cut_right(HEARD_WIDTH).shrink2(vec2(GAP / 2.0, 0.0));
     let text = format!("{} s", seconds.min(enough_seconds).floor());
     let colour = match seconds >= enough_seconds {
         true => theme::GOOD,

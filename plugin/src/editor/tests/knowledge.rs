@@ -10,7 +10,7 @@ use super::rig::{Rig, note, part, sounding};
 use super::studio::{MOST_WAITS, Studio};
 use crate::knowledge::tests::Pupil;
 use crate::params::UntuttiParams;
-use crate::score::{Direction, Job};
+use crate::score::{Direction, Job, PlayableScore};
 
 fn status(rig: &mut Rig) -> String {
     rig.midi(1);
@@ -75,6 +75,15 @@ fn one_part_is_forgotten_or_all() {
     assert_eq!(rig.params.serialize_fields()["knowledge"], "null");
 }
 
+#[track_caller]
+fn await_score(params: &UntuttiParams, is_it: impl Fn(&PlayableScore) -> bool) {
+    let has_come = |_| {
+        std::thread::sleep(std::time::Duration::from_millis(10));
+        params.score.playable().is_some_and(|it| is_it(&it))
+    };
+    assert!((0..MOST_WAITS).any(has_come));
+}
+
 #[test]
 fn a_profile_and_a_place_follow_their_track_also_through_undo() {
     let mut studio = Studio::new();
@@ -83,13 +92,7 @@ fn a_profile_and_a_place_follow_their_track_also_through_undo() {
     studio.load("four.mid", &file, "");
     let rig = &mut studio.rig;
     let params = rig.params.clone();
-    let await_parts = |count: usize| {
-        let has_come = |_| {
-            std::thread::sleep(std::time::Duration::from_millis(10));
-            (params.score.playable()).is_some_and(|it| it.sequence().parts.len() == count)
-        };
-        assert!((0..MOST_WAITS).any(has_come));
-    };
+    let await_parts = |count| await_score(&params, |it| it.sequence().parts.len() == count);
     await_parts(4);
     teach(rig);
     let left = Some(Pan::from_points(-60));
@@ -109,6 +112,28 @@ fn a_profile_and_a_place_follow_their_track_also_through_undo() {
     params.score.go(Direction::Undo);
     assert_eq!(heard_seconds(rig), [1.0, 0.0, 3.0]);
     assert_eq!(places(), [None, None, left]);
+}
+
+#[test]
+fn in_another_file_a_profile_follows_its_tracks_name() {
+    let mut studio = Studio::new();
+    let duet = |first: &str, second: &str| {
+        let notes = "P1\n: 0 10 4 la\nP2\n: 10 10 -3 lo\nE\n";
+        format!("#BPM:300\n#P1:{first}\n#P2:{second}\n{notes}")
+    };
+    for (names, heard) in [
+        (["Ann", "Bo"], [1.0, 2.0, 3.0]),
+        (["Cy", "Ann"], [0.0, 1.0, 3.0]),
+    ] {
+        let (path, store) = (studio.path("duet.txt"), studio.rig.params.clone());
+        std::fs::write(&path, duet(names[0], names[1])).unwrap();
+        store.score.order(Job::Load(path));
+        await_score(&store, |it| it.part_name(part(1)).unwrap() == names[0]);
+        if heard_seconds(&studio.rig) == [0.0; 3] {
+            teach(&mut studio.rig);
+        }
+        assert_eq!(heard_seconds(&studio.rig), heard);
+    }
 }
 
 #[test]
