@@ -28,6 +28,8 @@ pub struct Manner {
     pub chord_reach_seconds: f64,
     /// In frames of a usual match, for a chord that is off the beat of those around it.
     pub off_beat_cost: f32,
+    /// A beat of the tempo map is where the notes within this time put it.
+    pub steady_seconds: f64,
     /// An onset this far from its chord needs a whole rise in its favour.
     pub onset_reach_seconds: f64,
     /// No note lasts more than this many times its length at the tempo.
@@ -49,6 +51,7 @@ impl Manner {
         tempo_steps: 8,
         chord_reach_seconds: 0.4,
         off_beat_cost: 3.5,
+        steady_seconds: 2.0,
         onset_reach_seconds: 0.04,
         longest_hold: 1.5,
     };
@@ -67,6 +70,7 @@ impl Manner {
         tempo_steps: 3,
         chord_reach_seconds: 1.5,
         off_beat_cost: 0.0,
+        steady_seconds: 0.0,
         onset_reach_seconds: 0.15,
         longest_hold: 3.0,
     };

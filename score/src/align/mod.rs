@@ -1,7 +1,7 @@
 //! Fits a score to a recording, from the whole down to the note: `search` finds the key and the
 //! tempo, `outline` the passages that are heard, `chords` each onset of the score, `transposition`
 //! each part's own key, and `notes` each player's own timing. `doubt` judges the result, and
-//! `retime` writes it into a score.
+//! `retime` writes it into a score, with the beats that `pulse` finds.
 
 mod chords;
 mod columns;
@@ -17,6 +17,7 @@ mod notes;
 mod outline;
 mod path;
 mod pitch;
+mod pulse;
 mod retime;
 mod roll;
 mod search;
@@ -35,6 +36,7 @@ use doubt::Verdict;
 pub use fit::{Fit, FitError, MovedPart, Passage};
 use hearing::Hearing;
 use pitch::Pitch;
+use pulse::Pulse;
 use retime::Retimer;
 use roll::Roll;
 
@@ -70,12 +72,8 @@ pub fn align(
 
     let (mut retimer, mut played) = (Retimer::new(score, sounds), Vec::new());
     progress.until(1.0);
-    for Timing {
-        warp,
-        key_semitones,
-        ..
-    } in &timings
-    {
+    for timing in &timings {
+        let (warp, key_semitones) = (&timing.warp, timing.key_semitones);
         let shift = |sound: &Sound, seconds: f64| {
             let detune_semitones = pitch.shift_semitones(&hearing.tuning, seconds);
             (key_semitones + shifts[sound.strand], detune_semitones)
@@ -94,6 +92,7 @@ pub fn align(
             last
         };
         retimer.add(warp, from..to, &placed);
+        retimer.add_beats(&Pulse::new(timing, &placed, &hearing.manner));
         if to.is_finite() {
             retimer.lift_pedals();
         }

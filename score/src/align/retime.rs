@@ -5,10 +5,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use midly::MidiMessage;
 
 use super::notes::Placed;
+use super::pulse::Pulse;
 use super::warp::Warp;
 use crate::guide::{SUSTAIN, Sound, is_part_of_sequence};
 use crate::score::{
-    Cast, Entry, HIGHEST_KEY, Lane, Message, control, lifted_key, silences, struck_key,
+    Cast, Entry, File, HIGHEST_KEY, Lane, Message, control, lifted_key, silences, struck_key,
 };
 use crate::span::{Span, note_entries, sort_lifts_first};
 use crate::{Note, Score};
@@ -21,6 +22,7 @@ pub struct Retimer<'a> {
     /// Drums and key switches.
     unpitched: Vec<Span>,
     cast: Cast,
+    files: Vec<File>,
     entries: Vec<Entry>,
     /// The index of the first entry that no passage has reached.
     next_entry: usize,
@@ -42,8 +44,13 @@ impl<'a> Retimer<'a> {
             pitched_lanes: Vec::from_iter(lanes),
             tracks_with_notes: score.tracks_with_notes(),
         };
+        let without_beats = |file: &File| File {
+            beats: Vec::new(),
+            ..file.clone()
+        };
         Self {
             score,
+            files: score.files.iter().map(without_beats).collect(),
             unpitched,
             cast,
             entries: Vec::new(),
@@ -54,7 +61,7 @@ impl<'a> Retimer<'a> {
     }
 
     pub fn events(&self) -> usize {
-        self.entries.len()
+        self.entries.len() + self.files.iter().map(|it| it.beats.len()).sum::<usize>()
     }
 
     /// Adds the next passage, which has the score's messages from one of its times to another.
@@ -142,6 +149,20 @@ impl<'a> Retimer<'a> {
         self.end_seconds = warp.last().seconds;
     }
 
+    /// Adds those of the next passage.
+    pub fn add_beats(&mut self, pulse: &Pulse) {
+        for (file, written) in self.files.iter_mut().zip(&self.score.files) {
+            let beats = Vec::from_iter(pulse.beats(&written.beats));
+            let since_seconds = beats.first().map_or(f64::INFINITY, |it| it.seconds.start);
+            // The passage before may have counted on into this one.
+            (file.beats).truncate(
+                file.beats
+                    .partition_point(|it| it.seconds.start < since_seconds),
+            );
+            file.beats.extend(beats);
+        }
+    }
+
     /// A pedal that is still down where a passage breaks off would hold its notes for ever.
     pub fn lift_pedals(&mut self) {
         let mut down = BTreeMap::new();
@@ -176,12 +197,11 @@ impl<'a> Retimer<'a> {
     pub fn finish(mut self, recording_seconds: f64) -> Score {
         sort_lifts_first(&mut self.entries);
         let last_seconds = self.entries.last().map_or(0.0, |entry| entry.seconds);
-        let mut files = self.score.files.clone();
-        files
+        self.files
             .iter_mut()
             .for_each(|file| file.end_seconds = recording_seconds.max(last_seconds));
         Score {
-            files,
+            files: self.files,
             tracks: self.score.tracks.clone(),
             entries: self.entries,
             cast: Some(self.cast),

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::retime::chased;
 use crate::Score;
+use crate::beats::Beat;
 use crate::identity::NoteTag;
 use crate::score::{Entry, Lane, lifted_key, struck_key};
 use crate::span::{Span, note_entries, sort_lifts_first};
@@ -25,6 +26,9 @@ impl Score {
         let entries = self.entries.iter_mut().map(|entry| &mut entry.seconds);
         let ends = self.files.iter_mut().map(|file| &mut file.end_seconds);
         entries.chain(ends).for_each(|time| *time += seconds);
+        for beat in self.files.iter_mut().flat_map(|file| &mut file.beats) {
+            beat.seconds = beat.seconds.start + seconds..beat.seconds.end + seconds;
+        }
     }
 
     /// Takes what `later` has within `seconds` in place of its own. Both must be fits of one score.
@@ -62,8 +66,14 @@ impl Score {
         }
         sort_lifts_first(&mut entries);
         self.entries = entries;
-        for file in &mut self.files {
+        for (file, later) in self.files.iter_mut().zip(&later.files) {
             file.end_seconds = file.end_seconds.max(end);
+            let within = |beats: &[Beat]| {
+                let index = |time: f64| beats.partition_point(|beat| beat.seconds.start < time);
+                index(start)..index(end)
+            };
+            let own = later.beats[within(&later.beats)].iter().cloned();
+            file.beats.splice(within(&file.beats), own);
         }
         Ok(())
     }

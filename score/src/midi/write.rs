@@ -27,7 +27,6 @@ impl<'a> TrackWriter<'a> {
 pub fn write(score: &Score) -> Result<Vec<u8>> {
     // Files that play together have the same bars.
     let barred = score.files.iter().find(|file| !file.beats.is_empty());
-    let barred = barred.filter(|_| score.cast.is_none());
     let conductor = Conductor::new(barred.map_or(&[], |file| &file.beats));
     let last_tick = conductor.messages.last().map_or(0, |message| message.0);
     ensure!(

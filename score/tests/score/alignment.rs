@@ -6,7 +6,7 @@ use untutti_score::{Analyser, Dealing, Features, Fit, FitError, Guide, Note, Sco
 
 use crate::sound::{RATE_HZ, features, noise, piece, play, retimed};
 
-fn try_fit(score: &Score, features: &Features) -> Result<Fit, FitError> {
+pub fn try_fit(score: &Score, features: &Features) -> Result<Fit, FitError> {
     align(score, &Dealing::default(), features, &mut |_| {
         ControlFlow::Continue(())
     })
@@ -38,7 +38,7 @@ pub fn assert_lines_up(fit: &Fit, played: &[Note]) {
 }
 
 /// Slower than written, with rubato and a fermata.
-fn freely(seconds: f64) -> f64 {
+pub fn freely(seconds: f64) -> f64 {
     0.3 + 1.3 * seconds + 0.4 * (seconds / 2.0).sin() + 2.0 * (seconds - 8.0).clamp(0.0, 0.5)
 }
 

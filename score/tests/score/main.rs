@@ -18,3 +18,4 @@ mod sequenced;
 mod songs;
 mod sound;
 mod synthesisers;
+mod tempo_maps;
