@@ -15,7 +15,7 @@ const SEGMENT_LENGTH: usize = 27;
 const HEADER: usize = 28;
 const FAMILY: usize = HEADER + 18;
 pub const UNPLACED_FAMILY: u8 = 255;
-const SURROUND_FAMILY: u8 = 1;
+pub const SURROUND_FAMILY: u8 = 1;
 
 /// They make such a header name the family that Symphonia knows. Its table of streams stays.
 pub fn family_patches(file: &mut (impl Read + Seek)) -> Result<Vec<Patch>> {

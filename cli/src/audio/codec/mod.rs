@@ -2,6 +2,7 @@
 
 mod aac;
 mod opus;
+mod opus_streams;
 mod vorbis;
 
 use anyhow::{Result, ensure};
