@@ -32,6 +32,9 @@ const TEMPO_DISCOUNT: f32 = 0.2;
 /// partials, and a part is often doubled there, so it must earn more still.
 const KEY_MARGIN: f32 = 1.1;
 const OCTAVE_MARGIN: f32 = 1.6;
+/// The third, fifth and sixth harmonics. They play the written notes' rhythm, and where chance
+/// is lower.
+const OVERTONES_SEMITONES: [i32; 3] = [19, 28, 31];
 /// This share of what a key earns backwards is taken off. Chance is high where the bass plays. Not
 /// all of it is, as a riff is much the same backwards.
 const CHANCE_SHARE: f32 = 0.85;
@@ -101,6 +104,12 @@ pub fn search(
             }
         }
     }
+    let written = forwards.iter().filter(|it| it.transpose_semitones == 0);
+    let written_earnings = written.map(|it| it.earnings).fold(0.0, f32::max);
+    forwards.retain(|trial| {
+        !OVERTONES_SEMITONES.contains(&trial.transpose_semitones)
+            || trial.earnings > written_earnings
+    });
     let mut ranked = Vec::from_iter(forwards.iter().map(|trial| {
         let is_like = |other: &&Trial| {
             let tempo_steps = (other.stretch / trial.stretch)
