@@ -131,6 +131,6 @@ fn midi_of_another_length_or_with_other_notes_draws_a_warning() {
     );
     assert_says(
         &said(&[(0, 63, 0, 6_000)]),
-        &["the notes do not seem to match the audio"],
+        &["the notes of part 1 do not seem to match the audio"],
     );
 }

@@ -16,13 +16,20 @@ pub const REST: usize = Part::COUNT;
 struct Feed {
     gain: f32,
     pan: f32,
+    /// For what the gains of single notes add to it.
+    change_gain: f32,
 }
 
 fn feeds(mix: Mix, strips: &Strips) -> [Feed; FEEDS] {
-    let plain = |gain| Feed { gain, pan: 0.0 };
-    let remixed = |strip: &Strip, on_top_db| Feed {
-        gain: f32::from(strips.lets_through(strip)) * gain(strip.gain_db) * gain(on_top_db),
-        pan: strip.pan.position(),
+    let feed = |gain, pan| Feed {
+        gain,
+        pan,
+        change_gain: if mix.bypass { 0.0 } else { gain },
+    };
+    let plain = |gain| feed(gain, 0.0);
+    let remixed = |strip: &Strip, on_top_db| {
+        let fader_gain = f32::from(strips.lets_through(strip)) * gain(strip.gain_db);
+        feed(fader_gain * gain(on_top_db), strip.pan.position())
     };
     std::array::from_fn(|index| {
         let is_source = index == mix.source.index();
@@ -87,6 +94,7 @@ impl Gains {
             self.from = std::array::from_fn(|feed| Feed {
                 gain: self.gain(feed).at(0),
                 pan: self.pan(feed).at(0),
+                change_gain: self.change_gain(feed).at(0),
             });
             self.to = target;
             self.faded_samples = 0;
@@ -108,6 +116,10 @@ impl Gains {
     /// What a part needs on top of the input at the rest's gain, which already holds it.
     pub fn gain_over_rest(&self, feed: usize) -> Ramp {
         self.ramp(|feeds| feeds[feed].gain - feeds[REST].gain)
+    }
+
+    pub fn change_gain(&self, feed: usize) -> Ramp {
+        self.ramp(|feeds| feeds[feed].change_gain)
     }
 
     pub fn pan(&self, feed: usize) -> Ramp {

@@ -173,7 +173,7 @@ impl Mixer {
                 if start_sample < self.unchanged_from_sample[index] {
                     let change = &mut [0.0; MAX_BLOCK_SAMPLES][..samples];
                     self.changes[index][channel].take(start_sample, change);
-                    self.gains.gain(index).add(change, main);
+                    self.gains.change_gain(index).add(change, main);
                     (part.iter_mut().zip(change)).for_each(|(part, change)| *part += *change);
                 }
             }

@@ -7,6 +7,8 @@ use crate::{Framing, MAX_NOTES, Part};
 /// A guide does not match when this share of its notes has been absent for about this long.
 const MISMATCH_SHARE: f32 = 0.5;
 const MISMATCH_SECONDS: f32 = 4.0;
+/// A part is judged by what it has played so far, once that fills this share of the memory.
+const LEAST_FILLED_SHARE: f32 = 0.5;
 /// Notes this close share one sound, of which either may get little.
 const UNISON_SEMITONES: f32 = 0.5;
 
@@ -20,12 +22,16 @@ pub struct Judged {
 #[derive(Default)]
 pub struct Mismatch {
     absent_shares: [f32; Part::COUNT],
+    filled_shares: [f32; Part::COUNT],
 }
 
 impl Mismatch {
     /// By [`Part::index`].
     pub fn parts(&self) -> [bool; Part::COUNT] {
-        self.absent_shares.map(|share| share > MISMATCH_SHARE)
+        std::array::from_fn(|part| {
+            let filled_share = self.filled_shares[part].max(LEAST_FILLED_SHARE);
+            self.absent_shares[part] > MISMATCH_SHARE * filled_share
+        })
     }
 
     pub fn learn(&mut self, notes: impl Iterator<Item = Judged>, framing: &Framing) {
@@ -39,9 +45,12 @@ impl Mismatch {
             *given += 1.0;
             *absent += 1.0 - unisons.map(|it| it.presence).sum::<f32>().min(1.0);
         }
-        for (share, (given, absent)) in self.absent_shares.iter_mut().zip(sums) {
+        let smoothing = framing.smoothing(MISMATCH_SECONDS);
+        let shares = self.absent_shares.iter_mut().zip(&mut self.filled_shares);
+        for ((share, filled), (given, absent)) in shares.zip(sums) {
             if given > 0.0 && f32::is_finite(absent) {
-                *share += (absent / given - *share) * framing.smoothing(MISMATCH_SECONDS);
+                *share += (absent / given - *share) * smoothing;
+                *filled += (1.0 - *filled) * smoothing;
             }
         }
     }

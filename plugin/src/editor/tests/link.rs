@@ -169,7 +169,7 @@ fn an_editor_opened_again_shows_the_music_that_is_playing() {
 #[test]
 fn the_engines_complaints_reach_the_status_line() {
     let cases = [
-        (73..74, "The notes do not match"),
+        (73..74, "The notes of Part 1 do not match"),
         (10..120, "Too many notes"),
     ];
     for (keys, complaint) in cases {

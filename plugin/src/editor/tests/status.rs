@@ -137,19 +137,18 @@ fn a_silent_sidechain_is_reported_but_a_short_rest_is_not() {
 
 #[test]
 fn the_engines_warnings_stay_long_enough_to_read() {
-    let quiet = sounding(&[]);
     let warnings = [
         (
             Snapshot {
                 too_many_notes: true,
-                ..quiet.clone()
+                ..sounding(&[])
             },
             "Too many notes",
         ),
         (
             Snapshot {
                 mismatched_parts: [true; _],
-                ..quiet
+                ..sounding(&[note(1, 60)])
             },
             "The notes of Part 1 do not match the audio.",
         ),
