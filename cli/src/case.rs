@@ -10,6 +10,7 @@ use untutti_engine::{Block, Config, Engine, Mode, Observer, Part, Profile, Setti
 
 use crate::arguments::Command;
 use crate::audio::{Audio, AudioReader, Sidechain};
+use crate::finding::add_parts;
 use crate::fitting::{analyse, fit};
 use crate::guidance::{Places, add_promised_parts, places, take_profile};
 use crate::midi::{Note, ScoreFiles, timed_events};
@@ -82,20 +83,21 @@ impl Case {
             settings,
             references: Stems::new(),
         };
-        let mut parts = BTreeMap::new();
-        if let Some(path) = midi {
-            let (paths, dealing) = ([path], arguments.dealing());
-            let mut files = ScoreFiles::read(&paths)?;
+        let (mut dealing, lines) = (arguments.dealing(), arguments.finding.lines());
+        let mut files = ScoreFiles::read(midi.as_slice())?;
+        if arguments.align || !lines.is_empty() {
+            let mix = folder.join(MIX_FILE_NAME);
+            let features = analyse(&mut AudioReader::open_mix(&mix)?)?;
             if arguments.align {
-                let mix = folder.join(MIX_FILE_NAME);
-                let features = analyse(&mut AudioReader::open_mix(&mix)?)?;
                 let fit = fit(&files, &dealing, &mix, &features)?;
-                (files.score, case.settings.tuning_hz) = (fit.score, fit.tuning_hz);
+                (files.score, dealing.settings.tuning_hz) = (fit.score, fit.tuning_hz);
             }
-            let guide = files.guide(&dealing)?;
-            case.events = timed_events(&guide, case.mix.sample_rate_hz);
-            parts = guide.parts;
+            add_parts(&mut files.score, &mut dealing, &lines, (&mix, &features))?;
+            case.settings.tuning_hz = dealing.settings.tuning_hz;
         }
+        let guide = files.guide(&dealing)?;
+        case.events = timed_events(&guide, case.mix.sample_rate_hz);
+        let mut parts = guide.parts;
         add_promised_parts(&arguments, &mut parts);
         if let Some(path) = sidechain {
             case.sidechain =

@@ -17,7 +17,7 @@ use untutti_score::{Features, Fit, Guide, Warning};
 
 use crate::arguments::GuideFlags;
 use crate::audio::{AudioReader, Format};
-use crate::finding::add_lines;
+use crate::finding::add_parts;
 use crate::fitting::{analyse, fit};
 use crate::midi::{ScoreFiles, timed_events};
 use crate::player::Sink;
@@ -99,14 +99,7 @@ impl<'a> Sources<'a> {
         dealing.settings.tuning_hz = marked_hz.unwrap_or(dealing.settings.tuning_hz);
         if !lines.is_empty() {
             let mut score = score.clone();
-            let tracks = score.track_names().len();
-            let found = add_lines(&mut score, &lines, (self.mix, &features), &dealing.settings)?;
-            if let Some(tuning_hz) = found.tuning_hz.filter(|_| self.files.paths.is_empty()) {
-                dealing.settings.tuning_hz = tuning_hz;
-            }
-            if !dealing.tracks.is_empty() {
-                (dealing.tracks).extend((1..=lines.len()).map(|line| (tracks + line).to_string()));
-            }
+            add_parts(&mut score, &mut dealing, &lines, (self.mix, &features))?;
             self.guide = Guide::new(&score, &dealing)?;
             let is_of_line = |warning: &(usize, Warning)| matches!(*warning, (file, Warning::TooManyParts { .. }) if file >= self.files.paths.len());
             ensure!(
