@@ -11,7 +11,7 @@ use untutti_score::Score;
 const LARGEST_MEGABYTES: usize = 6;
 
 /// A score in Base64. It is unpacked only when it is needed, and saved as it is. Clones share it.
-#[derive(Clone, Default, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Default, Eq, Deserialize)]
 #[serde(from = "String")]
 pub struct Packed(Arc<str>);
 
@@ -46,6 +46,13 @@ impl Packed {
 
     pub fn bytes(&self) -> usize {
         self.0.len()
+    }
+}
+
+/// A slow reading asks again and again whether its megabytes are still the ones that are wanted.
+impl PartialEq for Packed {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0) || self.0 == other.0
     }
 }
 
