@@ -50,7 +50,7 @@ pub use guide::{
 };
 pub use heard::{HeardNote, Transcriber, playable_notes, transcribed_notes};
 pub use identity::Identity;
-pub use score::{LARGEST_FILE_MEGABYTES, Score};
+pub use score::{LARGEST_FILE_MEGABYTES, SCORE_EXTENSIONS, Score};
 pub use span::Note;
 pub use text::folded;
 pub use warning::Warning;

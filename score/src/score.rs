@@ -12,6 +12,10 @@ use crate::{Warning, gain, midi, musicxml, open_notes, ultrastar};
 
 /// No file past this can be a score. A symphony in MusicXML takes a third of it.
 pub const LARGEST_FILE_MEGABYTES: usize = 128;
+/// How the names of files that can be read usually end: MIDI, then MusicXML, then UltraStar.
+pub const SCORE_EXTENSIONS: &[&str] = &[
+    "mid", "midi", "smf", "kar", "rmi", "musicxml", "mxl", "xml", "txt",
+];
 /// Hours of dense playing with continuous bends take a tenth of this.
 pub(crate) const MOST_EVENTS: usize = 4_000_000;
 pub(crate) const CHANNELS: usize = 16;

@@ -4,12 +4,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use untutti_engine::PartsBy;
+use untutti_score::SCORE_EXTENSIONS;
 
 use crate::arguments::{GuideFlags, WrongFlags};
 use crate::terminal::say;
-
-/// The first that is there wins: a MIDI file beside a score has most likely been fitted from it.
-const SCORE_EXTENSIONS: [&str; 8] = ["mid", "midi", "smf", "kar", "rmi", "musicxml", "mxl", "xml"];
 
 /// Those that the flags name or, without any guide flag, the one of the mix's name.
 pub fn choose(mix: &Path, flags: &GuideFlags) -> Result<Vec<PathBuf>> {
@@ -38,9 +36,10 @@ pub fn choose(mix: &Path, flags: &GuideFlags) -> Result<Vec<PathBuf>> {
     Ok(vec![score])
 }
 
+/// The first kind that is there wins: a MIDI file beside a score has most likely been fitted from it.
 fn beside(mix: &Path) -> Option<PathBuf> {
-    let in_both_cases = |extension: &str| [extension.to_owned(), extension.to_uppercase()];
-    let extensions = SCORE_EXTENSIONS.into_iter().flat_map(in_both_cases);
+    let in_both_cases = |&extension: &&str| [extension.to_owned(), extension.to_uppercase()];
+    let extensions = SCORE_EXTENSIONS.iter().flat_map(in_both_cases);
     extensions
         .map(|extension| mix.with_extension(extension))
         .find(|score| score != mix && score.is_file())

@@ -81,6 +81,27 @@ fn every_guide_gives_the_commands_stems() {
 }
 
 #[test]
+fn the_mixer_gives_the_commands_remix() {
+    let folder = tempfile::tempdir().unwrap();
+    untutti(folder.path(), "demo --out demo");
+    let demo = folder.path().join("demo");
+    let flags = "--gain 1=-9 --gain 4=3 --gain rest=-inf --pan 2=L60";
+    untutti(
+        &demo,
+        &format!("remix mix.wav --midi guide.mid --out remix.wav {flags}"),
+    );
+    let by_command = Audio::read(&demo.join("remix.wav")).unwrap().channels;
+    let take = Take::of(&Case::load(&demo).unwrap());
+    for mut host in both_hosts() {
+        host.configure(json!({
+            "output": { "string": "remix" }, "fader_1": { "f32": -9.0 }, "fader_4": { "f32": 3.0 },
+            "rest_mute": { "bool": true }, "pan_2": { "i32": -60 },
+        }));
+        assert_same(take.bounce(&mut *host).main(), &by_command, ROUNDING);
+    }
+}
+
+#[test]
 fn a_sidechain_guides_part_one_as_it_does_for_the_command() {
     let folder = tempfile::tempdir().unwrap();
     untutti(folder.path(), "demo --out demo");

@@ -147,6 +147,20 @@ fn a_further_stretch_keeps_the_earlier_one_and_the_start_moves_both() {
 }
 
 #[test]
+fn a_short_fit_silences_no_notes_that_lined_up() {
+    let take = unguided(quartet(9));
+    for mut host in both_hosts() {
+        let written = score_field(&midi(&quartet_notes()));
+        let score = fit(&mut *host, written, &take, 0..4 * SECOND);
+        assert_eq!(stretches(&score), [[0.0, 4.0]]);
+        let recording = take.bounce(&mut *host);
+        for stretch in [0..4 * SECOND, 5 * SECOND..9 * SECOND] {
+            assert!(mean_quality_db(&recording, stretch) > SEPARATED_DB);
+        }
+    }
+}
+
+#[test]
 fn a_fit_of_silence_leaves_the_score_as_it_was() {
     let take = Take::new(RATE_HZ, vec![vec![0.0; 4 * SECOND]]);
     for mut host in both_hosts() {

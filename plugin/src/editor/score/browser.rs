@@ -66,7 +66,7 @@ impl Browser {
     fn contents(&mut self, ui: &mut Ui) -> Outcome {
         ui.heading(match self.name {
             Some(_) => "Save the notes as MIDI",
-            None => "Choose a MIDI or MusicXML file",
+            None => "Choose a MIDI, MusicXML or UltraStar file",
         });
         let chosen = [self.navigation(ui), self.list(ui)];
         if let Some(problem) = &self.problem {

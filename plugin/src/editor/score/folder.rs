@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-const SCORE_EXTENSIONS: [&str; 8] = ["mid", "midi", "smf", "kar", "rmi", "musicxml", "mxl", "xml"];
+use untutti_score::SCORE_EXTENSIONS;
+
 const HOME_FOLDERS: [&str; 4] = ["Desktop", "Documents", "Downloads", "Music"];
 
 /// For all instances, as a project's files lie together.

@@ -69,7 +69,7 @@ impl ScoreBar {
         let (store, score) = (&controls.params.score, controls.score);
         let load = (
             "Load score…",
-            "Takes the notes from a MIDI or MusicXML file.",
+            "Takes the notes from a MIDI, MusicXML or UltraStar file.",
         );
         if button(ui, left(&mut rect, LOAD_WIDTH), load, true) {
             self.browse();

@@ -128,6 +128,31 @@ fn boxed_notes_are_muted_given_a_gain_and_a_new_part_and_saved() {
 }
 
 #[test]
+fn a_hundred_thousand_notes_take_few_shapes_to_draw_and_one_key_to_mute() {
+    const NOTES: usize = 100_000;
+    let note = |index: usize| {
+        let (start, key) = (0.02 * index as f64, 40 + index * 7 % 48);
+        Note::new((index % 4) as u8, key as u8, 0.7, start..start + 0.15)
+    };
+    let mut score = Score::from_notes(&Vec::from_iter((0..NOTES).map(note)));
+    score.mark_lined_up(440.0);
+    let studio = &mut Studio::new();
+    studio.load("long.mid", &score.to_midi().unwrap(), "Loaded.");
+    studio.rig.click("Edit notes");
+    for _ in 0..8 {
+        studio.rig.click("Zoom out");
+        let shapes = studio.rig.harness.output().shapes.len();
+        assert!(shapes < NOTES / 10, "{shapes}");
+    }
+    let middle = studio.rig.rect("Piano roll").center();
+    studio.rig.click_at(middle, 1);
+    studio.strike(Modifiers::COMMAND, Key::A);
+    studio.strike(Modifiers::NONE, Key::M);
+    let muted = studio.notes(0).into_iter().filter(|note| note.is_muted);
+    assert_eq!(muted.count(), NOTES / 4);
+}
+
+#[test]
 fn the_buttons_zoom_and_a_click_on_the_strip_goes_there() {
     let studio = &mut editing();
     (0..3).for_each(|_| studio.rig.click("Zoom in"));

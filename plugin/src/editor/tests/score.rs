@@ -58,7 +58,7 @@ fn the_empty_editor_offers_loading_and_routing() {
     rig.harness.key_press(Key::Escape);
     rig.settle();
     rig.click("Load a score");
-    assert!(rig.shows("Choose a MIDI or MusicXML file"));
+    assert!(rig.shows("Choose a MIDI, MusicXML or UltraStar file"));
     rig.click("Close");
     rig.midi(1);
     assert!(!rig.shows("Route MIDI") && !rig.shows("Choose a MIDI"));
@@ -86,6 +86,15 @@ fn parts_appear_by_name_and_a_click_on_a_name_selects_its_part() {
         rig.read("Status")
             .starts_with("The score has no notes for Part 3")
     );
+}
+
+#[test]
+fn an_ultrastar_duet_is_listed_and_has_a_part_for_each_singer() {
+    let studio = &mut Studio::new();
+    let chart = b"#BPM:300\n#P1:Ann\n#P2:Bo\nP1\n: 0 10 4 la\nP2\n: 10 10 -3 lo\nE\n";
+    studio.load("duet.txt", chart, ARMED);
+    let names = ["Part 1 name", "Part 2 name"].map(|name| studio.rig.read(name));
+    assert_eq!(names, ["Ann", "Bo"]);
 }
 
 #[test]
@@ -197,14 +206,73 @@ fn playing_once_fits_the_score_which_is_shown_saved_and_undone() {
     studio.await_status("Fitted");
     let both = "Fitted: 1:00 to 1:08, 1:40 to 1:48.\nNot fitted: 1:08 to 1:40.";
     assert_eq!(studio.rig.read("Fitted stretches"), both);
-    for _ in 0..2 {
-        studio.rig.click("Undo");
-        assert_eq!(studio.rig.read("Fitted stretches"), "Fitted: 1:00 to 1:08.");
+    let first = "Fitted: 1:00 to 1:08.\nNot fitted: 1:08 to 1:48.";
+    let none = "Not fitted, and played as written: 0:00 to 1:48.";
+    for (button, strip) in [
+        ("Undo", first),
+        ("Undo", none),
+        ("Redo", first),
+        ("Redo", both),
+    ] {
+        studio.rig.click(button);
+        assert_eq!(studio.rig.read("Fitted stretches"), strip);
     }
     studio.rig.click("Unload");
     assert!(studio.rig.params.score.playable().is_none());
     studio.rig.click("Undo");
     assert_eq!(studio.rig.read("Score"), "solo.xml");
+}
+
+#[test]
+fn saved_notes_line_up_at_their_tuning_and_a_short_fit_silences_none() {
+    let studio = &mut Studio::new();
+    let tuning = &studio.rig.params.tuning_hz;
+    studio.rig.host.automate(tuning, 445.0);
+    studio.load("solo.xml", &notation(&["Oboe"]), ARMED);
+    studio.play(0);
+    studio.play(20);
+    studio.stop();
+    studio.await_status("Fitted, at A4 = 4");
+    studio.save();
+    studio.await_status("Saved solo fitted.mid.");
+    let saved = std::fs::read(studio.path("solo fitted.mid")).unwrap();
+    studio.load("again.mid", &saved, "Loaded. These notes line up");
+    let shown = studio.rig.read("Tuning value");
+    let shown_hz: f32 = shown.trim_end_matches(" Hz").parse().unwrap();
+    assert!((shown_hz - 440.0).abs() < 1.5, "{shown}");
+
+    studio.rig.click("Fit");
+    studio.play(0);
+    studio.stop();
+    studio.await_status("Fitted, at A4 = 4");
+    let strip = studio.rig.read("Fitted stretches");
+    assert!(strip.starts_with("Fitted: 0:00 to 0:08."), "{strip}");
+    assert!(
+        strip.ends_with("Lines up as written: 0:08 to 0:28."),
+        "{strip}"
+    );
+    let playable = studio.rig.params.score.playable().unwrap();
+    assert_eq!(playable.sequence().notes().len(), 2 * MELODY.len());
+}
+
+#[test]
+fn a_track_is_switched_off_and_undo_brings_it_back() {
+    let studio = &mut Studio::new();
+    studio.load("choir.xml", &notation(&["Alto", "Piano", "Bass"]), ARMED);
+    studio.answer("Tracks…");
+    studio.rig.click("Switch off track 2");
+    studio.rig.click("Use these tracks");
+    let parts = |rig: &Rig| {
+        let playable = rig.params.score.playable().unwrap();
+        Vec::from_iter(playable.sequence().parts.keys().map(|part| part.index()))
+    };
+    assert!((0..MOST_WAITS).any(|_| {
+        std::thread::sleep(Duration::from_millis(10));
+        parts(&studio.rig) == [0, 2]
+    }));
+    studio.rig.settle();
+    studio.rig.click("Undo");
+    assert_eq!(parts(&studio.rig), [0, 1, 2]);
 }
 
 #[test]
