@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::chords::Timing;
+use super::chords::{Match, Timing};
 use super::evidence::Evidence;
 use super::manner::Manner;
 use super::outline::Steps;
@@ -71,6 +71,7 @@ pub fn prove(evidence: &Evidence, roll: &Roll, reading: Reading, manner: &Manner
     let manner = Manner {
         toll: PROVING_TOLL,
         jump_seconds: PROVING_JUMP_SECONDS,
+        break_seconds: 0.0,
         ..*manner
     };
     let own = LANES / 2;
@@ -148,6 +149,35 @@ pub fn doubtful_seconds(timings: &[Timing], tones: &[Tone], verdict: Verdict) ->
         stretch.end - stretch.start >= SHORTEST_SECONDS || verdict != Verdict::Sure
     });
     stretches
+}
+
+/// Where one passage gives way to another, takes off each the chords that find less than
+/// `least_match` on the whole. Those are of a solo or a break, and not of the score.
+pub fn trim_seams(timings: &mut [Timing], least_match: f32) {
+    let poor_count = |matches: &mut dyn Iterator<Item = &Match>| {
+        let (mut lack, mut most) = (0.0, (0.0, 0));
+        for (count, chord) in (1..).zip(matches) {
+            lack += least_match * chord.due - chord.found.min(HIGHEST_MATCH * chord.due).max(0.0);
+            if lack >= most.0 && lack > 0.0 {
+                most = (lack, count);
+            }
+        }
+        most.1
+    };
+    let last = timings.len().saturating_sub(1);
+    for (index, Timing { warp, matches, .. }) in timings.iter_mut().enumerate() {
+        // One chord stays, so that it is still a passage.
+        if index < last {
+            let kept = matches.len() - poor_count(&mut matches[1..].iter().rev());
+            matches.truncate(kept);
+            warp.points.truncate(kept + 1);
+        }
+        if index > 0 {
+            let poor = poor_count(&mut matches[..matches.len() - 1].iter());
+            matches.drain(..poor);
+            warp.points.drain(..poor);
+        }
+    }
 }
 
 fn poor_chords(Timing { warp, matches, .. }: &Timing) -> impl Iterator<Item = Range<f64>> {

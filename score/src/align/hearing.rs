@@ -2,7 +2,7 @@
 
 use super::FitError;
 use super::chords::{Chords, Timing};
-use super::doubt::{Proof, prove};
+use super::doubt::{Proof, prove, trim_seams};
 use super::evidence::Evidence;
 use super::manner::Manner;
 use super::outline::Outline;
@@ -137,6 +137,7 @@ impl Hearing {
                 timings.extend(time(&first.warp, SECOND_REACH_SHARE * reach_seconds)?);
             }
         }
+        trim_seams(&mut timings, manner.seam_match);
         Ok(timings)
     }
 }

@@ -19,8 +19,13 @@ pub struct Manner {
     pub slip_cost: f32,
     pub pause_seconds: f32,
     pub jump_seconds: f32,
+    /// On top of those, for going on in the middle of a phrase. Otherwise a verse's last notes are
+    /// laid wherever the solo after it happens to match them.
+    pub break_seconds: f32,
     /// A passage that is heard again must earn this share of what it did elsewhere, or it is other music.
     pub repeat_share: f32,
+    /// Its chords beside a jump or a break must find this share of a usual match.
+    pub seam_match: f32,
     /// The tempos that are tried lie this factor apart, and so many lie on each side of the score's.
     pub tempo_factor: f64,
     pub tempo_steps: i32,
@@ -46,7 +51,9 @@ impl Manner {
         slip_cost: 1.2,
         pause_seconds: 0.8,
         jump_seconds: 1.5,
+        break_seconds: 1.5,
         repeat_share: 0.3,
+        seam_match: 0.7,
         tempo_factor: 1.09,
         tempo_steps: 8,
         chord_reach_seconds: 0.4,
@@ -65,7 +72,9 @@ impl Manner {
         slip_cost: 0.25,
         pause_seconds: 0.3,
         jump_seconds: 2.0,
+        break_seconds: 0.0,
         repeat_share: 0.7,
+        seam_match: 0.0,
         tempo_factor: 1.41,
         tempo_steps: 3,
         chord_reach_seconds: 1.5,

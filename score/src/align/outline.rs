@@ -21,11 +21,6 @@ const LOWEST_KEY_CHANGE_SEMITONES: i32 = -3;
 /// Such a key must lead the first one by so many seconds of a usual match, in one stretch.
 const KEY_CHANGE_SECONDS: f32 = 4.0;
 const MOST_KEYS: usize = 3;
-/// A jump may land anywhere before a rest, and leave anywhere after one, at no further cost. So it
-/// picks up a few notes that a solo happens to match. They are no repeat if they are shorter than
-/// this, and a rest as long as the next parts them from their passage.
-const LONGEST_SCRAP_SECONDS: f32 = 5.0;
-const PARTING_REST_SECONDS: f32 = 1.5;
 
 /// The whole recording in the outline's steps.
 pub struct Steps {
@@ -58,7 +53,6 @@ impl Outline {
             grid.mean_match(&grid.best_path(&[reading.transpose_semitones], &mut report)?);
         let cells = grid.best_path(&keys_semitones(&grid, reading.transpose_semitones), report)?;
         let kept = without_false_repeats(&grid, grid.passages(&cells).collect());
-        let kept = without_scraps(&grid, &kept);
         let passage = |&cells: &&[Cell]| {
             let warp = Warp {
                 points: columns.points(cells, row_seconds),
@@ -139,37 +133,4 @@ fn without_false_repeats<'a>(grid: &Grid<'_>, mut passages: Vec<&'a [Cell]>) -> 
         grid.earning_rate(cells) >= grid.manner.repeat_share * best.unwrap_or(0.0) as f32
     });
     passages
-}
-
-/// Takes off each passage's ends what is only a scrap of another passage.
-fn without_scraps<'a>(grid: &Grid<'_>, passages: &[&'a [Cell]]) -> Vec<&'a [Cell]> {
-    let columns = |cells: &[Cell]| cells[0].column..=cells[cells.len() - 1].column;
-    let seconds = |from: &Cell, to: &Cell| to.row.abs_diff(from.row) as f32 * grid.row_seconds;
-    let trim = |(own, &cells): (usize, &&'a [Cell])| {
-        let sounds = |&index: &usize| grid.columns[cells[index].column].fill > 0.0;
-        let sounding = Vec::from_iter((0..cells.len()).filter(sounds));
-        let mut phrases =
-            sounding.chunk_by(|&a, &b| seconds(&cells[a], &cells[b]) < PARTING_REST_SECONDS);
-        let is_scrap = |phrase: &[usize]| {
-            let [first, middle, last] =
-                [0, phrase.len() / 2, phrase.len() - 1].map(|at| &cells[phrase[at]]);
-            let mut others = passages.iter().enumerate().filter(|other| other.0 != own);
-            seconds(first, last) < LONGEST_SCRAP_SECONDS
-                && others.any(|other| columns(other.1).contains(&middle.column))
-        };
-        let mut kept = 0..cells.len();
-        if let (Some(first), Some(next)) = (phrases.clone().next(), phrases.clone().nth(1))
-            && is_scrap(first)
-        {
-            kept.start = next[0];
-            phrases.next();
-        }
-        if let (Some(last), Some(before)) = (phrases.next_back(), phrases.next_back())
-            && is_scrap(last)
-        {
-            kept.end = before[before.len() - 1] + 1;
-        }
-        &cells[kept]
-    };
-    passages.iter().enumerate().map(trim).collect()
 }

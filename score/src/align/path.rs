@@ -162,14 +162,23 @@ impl Grid<'_> {
             slip_cost,
             pause_seconds,
             jump_seconds,
+            break_seconds,
             ..
         } = *self.manner;
-        let [pause_cost, jump_cost, excerpt_cost] = [pause_seconds, jump_seconds, EXCERPT_SECONDS]
-            .map(|seconds| seconds / self.row_seconds);
+        let [pause_cost, jump_cost, break_cost, excerpt_cost] =
+            [pause_seconds, jump_seconds, break_seconds, EXCERPT_SECONDS]
+                .map(|seconds| seconds / self.row_seconds);
         let row = &row.map(|salience| salience / self.usual_match);
-        let anywhere =
-            lead.map(|lead| better((-excerpt_cost, FROM_OUTSIDE), (lead - jump_cost, FROM_JUMP)));
-        let (mut entry, entry_step) = (anywhere.map(|it| it.0.max(0.0)), anywhere.map(|it| it.1));
+        let entry = |outside_cost: f32, break_cost: f32| {
+            let jumps = lead.map(|lead| (lead - jump_cost - break_cost, FROM_JUMP));
+            let ways = jumps.map(|jump| better((-outside_cost, FROM_OUTSIDE), jump));
+            (ways.map(|way| way.0), ways.map(|way| way.1), break_cost)
+        };
+        let (opening, at_rest, within_phrase) = (
+            entry(0.0, 0.0),
+            entry(excerpt_cost, 0.0),
+            entry(excerpt_cost, break_cost),
+        );
         // What the row before had in the columns to the left.
         let [mut one, mut two, mut three, mut paused, mut best] = [[UNREACHED; N]; 5];
         for (column, (template, ends)) in self.columns.iter().zip(ends).enumerate() {
@@ -179,25 +188,19 @@ impl Grid<'_> {
                 (0..N).for_each(|lane| earnings[lane] += weight * saliences[lane]);
             }
             let slip_cost = slip_cost * template.firmness;
+            let (entries, entry_steps, break_cost) = match column {
+                0 => &opening,
+                _ if template.firmness < 1.0 => &at_rest,
+                _ => &within_phrase,
+            };
             let last = *ends;
             for lane in 0..N {
                 let stay_cost = larger(slip_cost, earnings[lane] - HIGHEST_STAY_EARNINGS);
-                let is_opening = column == 0 && entry[lane] == 0.0;
                 let mut way = better((one[lane], 1), (last.playing[lane] - stay_cost, 0));
                 way = better(way, (two[lane] - slip_cost, 2));
                 way = better(way, (three[lane] - 2.0 * slip_cost, 3));
-                way = better(way, (paused[lane], FROM_PAUSE));
-                way = better(
-                    way,
-                    (
-                        entry[lane],
-                        if is_opening {
-                            FROM_OUTSIDE
-                        } else {
-                            entry_step[lane]
-                        },
-                    ),
-                );
+                way = better(way, (paused[lane] - break_cost, FROM_PAUSE));
+                way = better(way, (entries[lane], entry_steps[lane]));
                 let pause = (last.playing[lane] - pause_cost, 0);
                 let pause = better(pause, (last.paused[lane], PAUSE_GOES_ON));
                 (ends.playing[lane], ends.paused[lane]) = (way.0 + earnings[lane], pause.0);
@@ -205,7 +208,6 @@ impl Grid<'_> {
                 record(column, way.1 | pause.1);
             }
             (one, two, three, paused) = (last.playing, one, two, last.paused);
-            entry = anywhere.map(|it| it.0);
         }
         best
     }

@@ -75,6 +75,7 @@ pub fn search(
         manner: Manner {
             toll: TOLL,
             jump_seconds: JUMP_SECONDS,
+            break_seconds: 0.0,
             ..*manner
         },
     };
