@@ -91,12 +91,15 @@ fn the_mixer_gives_the_commands_remix() {
         &format!("remix mix.wav --midi guide.mid --out remix.wav {flags}"),
     );
     let by_command = Audio::read(&demo.join("remix.wav")).unwrap().channels;
-    let take = Take::of(&Case::load(&demo).unwrap());
+    let mix = Case::load(&demo).unwrap().mix;
+    let take = Take::new(mix.sample_rate_hz, mix.channels);
+    let score = score_field(&std::fs::read(demo.join("guide.mid")).unwrap());
     for mut host in both_hosts() {
-        host.configure(json!({
+        let params = json!({
             "output": { "string": "remix" }, "fader_1": { "f32": -9.0 }, "fader_4": { "f32": 3.0 },
             "rest_mute": { "bool": true }, "pan_2": { "i32": -60 },
-        }));
+        });
+        assert!(host.load_state(&score_state(&score, params)));
         assert_same(take.bounce(&mut *host).main(), &by_command, ROUNDING);
     }
 }
