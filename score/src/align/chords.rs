@@ -175,7 +175,9 @@ impl Chords {
                     due_seconds(chord),
                 );
             }
-            let beat_seconds = beat.seconds_at(score_seconds);
+            // A chord that the recording's start or end cuts off is not late for that.
+            let recording_seconds = evidence.frames() as f64 * FRAME_SECONDS;
+            let beat_seconds = beat.seconds_at(score_seconds).clamp(0.0, recording_seconds);
             for (earnings, frame) in band.earnings.iter_mut().zip(first_frame..) {
                 let rise = self.attacks[edge].product(&evidence.rises[frame], self.key_semitones);
                 let off_beat = (frame as f64 * FRAME_SECONDS - beat_seconds) / OFF_BEAT_SECONDS;
