@@ -4,6 +4,8 @@
 //! snapshots, and draws them with the parameters.
 
 mod file_drop;
+#[cfg(target_os = "linux")]
+mod first_frame;
 mod format;
 mod header;
 mod host;

@@ -21,6 +21,8 @@ use nice_plug_egui::{
 use raw_window_handle::HasWindowHandle;
 
 use super::file_drop::FileDrop;
+#[cfg(target_os = "linux")]
+use super::first_frame::Prompter;
 use super::keys::{self, Relay};
 use super::link::Link;
 use super::view::View;
@@ -63,6 +65,8 @@ impl Editor for Window {
             zoom: size::saved_zoom(&self.params),
             file_drop: None,
             relay: None,
+            #[cfg(target_os = "linux")]
+            prompter: None,
             keys_in_use: KeyCapture::CaptureKeys(Vec::new()),
         };
         let state = EguiEditorState::from_size(logical(size::saved(&self.params)), app.zoom);
@@ -116,6 +120,9 @@ struct App {
     zoom: f32,
     file_drop: Option<FileDrop>,
     relay: Option<Relay>,
+    /// Until the first frame.
+    #[cfg(target_os = "linux")]
+    prompter: Option<Prompter>,
     /// Until the next frame.
     keys_in_use: KeyCapture,
 }
@@ -131,10 +138,16 @@ impl NiceEguiApp for App {
         let window = frame.baseview_window().window_handle().ok();
         self.file_drop = window.and_then(|window| FileDrop::attach(window.as_raw()));
         self.relay = window.and_then(|window| Relay::attach(window.as_raw()));
+        #[cfg(target_os = "linux")]
+        {
+            self.prompter = window.and_then(|window| Prompter::attach(window.as_raw()));
+        }
         Ok(())
     }
 
     fn ui(&mut self, ui: &mut Ui, frame: &mut Frame) {
+        #[cfg(target_os = "linux")]
+        drop(self.prompter.take());
         if let Some(path) = self.file_drop.as_mut().and_then(FileDrop::take) {
             self.view.params().score.order(Job::Load(path));
         }
