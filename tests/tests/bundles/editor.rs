@@ -131,7 +131,7 @@ fn a_vst3_host_hears_of_edits_and_resizes_on_its_ui_thread() {
 #[test]
 #[ignore = "needs a display"]
 fn a_dropped_score_is_fitted_by_one_playback_and_a_click_on_a_name_isolates_its_part() {
-    const SECOND_NAME: [i16; 2] = [815, 277];
+    const SECOND_NAME: [i16; 2] = [740, 266];
     let (window, folder) = (Window::default(), tempfile::tempdir().unwrap());
     let (path, take) = (folder.path().join("a b.mid"), unguided(quartet(6)));
     std::fs::write(&path, crate::fit::as_written(&quartet_notes())).unwrap();

@@ -92,10 +92,9 @@ impl Shared {
             callbacks: Box::new(Frame(Rc::downgrade(self))),
             main_thread_caller: Box::new(LeftToTheTimer),
         };
-        let (scale, context) = (self.scale.get(), self.context.clone());
         let open = self
             .window
-            .spawn(Some(parent), false, scale, context, Some(host))
+            .spawn(Some(parent), false, None, self.context.clone(), Some(host))
             .ok()?;
         let open = Rc::new(open);
         // Windows resizes it while it is shown, and the frame must hear of that.
@@ -105,6 +104,11 @@ impl Shared {
             return None;
         }
         self.renew_timer();
+        // Given at the start, the toolkit would scale what it draws and not its window.
+        if let Some(scale) = self.scale.get() {
+            // If it fails, the editor is merely small.
+            let _ = open.handle.set_fallback_scale_factor(scale, &open.window);
+        }
         self.fit_frame();
         Some(())
     }
