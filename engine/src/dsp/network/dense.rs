@@ -1,5 +1,9 @@
 //! A dense layer. It multiplies 16-bit whole numbers, of which SIMD does twice as many at a time.
 
+#[cfg(target_arch = "aarch64")]
+#[path = "neon.rs"]
+mod neon;
+
 use crate::dsp::simd::Lanes;
 
 /// Inputs reach 128 in these steps, weights 16 in these, and sums 4096. Trained ones stay well under.
@@ -30,7 +34,7 @@ impl Weights<'_> {
 #[repr(align(32))]
 pub struct Block(pub [[i16; 2]; BLOCK_OUTPUTS]);
 
-/// `IN` is a multiple of 16.
+/// `IN` is a multiple of 16. `OUT` is 4, 8, 16 or a multiple of 32.
 pub struct Dense<const IN: usize, const OUT: usize> {
     bias: Lanes<OUT>,
     /// For each pair of inputs, the blocks of all outputs.
@@ -87,6 +91,11 @@ impl<const IN: usize, const OUT: usize> Dense<IN, OUT> {
         if is_x86_feature_detected!("avx2") {
             // SAFETY: the processor has the instructions that this is compiled for.
             return unsafe { super::avx2::write(&self.blocks, &self.bias, inputs, results) };
+        }
+        #[cfg(target_arch = "aarch64")]
+        if cfg!(target_feature = "neon") {
+            // SAFETY: the whole program is compiled for these instructions.
+            return unsafe { neon::write(&self.blocks, &self.bias, inputs, results) };
         }
         for (input, result) in inputs.iter().zip(results) {
             *result = self.plainly(input);
