@@ -24,7 +24,7 @@ pub struct Prompter {
 
 impl Prompter {
     pub fn attach(window: RawWindowHandle) -> Option<Self> {
-        let editor = super::window::x11_id(window)?;
+        let editor = super::x11_window::id(window)?;
         let (display, _) = x11rb::connect(None).ok()?;
         let (stop, stopped) = channel();
         let prompt = move || {

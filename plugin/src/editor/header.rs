@@ -5,8 +5,8 @@ use egui::{Popup, Rect, Response, Ui, Vec2, vec2};
 use nice_plug::prelude::Param;
 use untutti_engine::{Output, Part};
 
+use super::controls::Controls;
 use super::theme::{self, CAPTION_HEIGHT, GAP, LARGE_TYPE, PADDING};
-use super::view::Controls;
 use super::widgets::{self, Cut, KNOB_SIZE, Pen};
 use super::{output_meter, parts, settings, size};
 

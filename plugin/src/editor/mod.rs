@@ -3,6 +3,8 @@
 //! The audio thread feeds a [`Tap`]. While a [`Window`] is open, its `View` takes the tap's
 //! snapshots, and draws them with the parameters.
 
+mod controls;
+mod coverage;
 mod file_drop;
 #[cfg(target_os = "linux")]
 mod first_frame;
@@ -25,6 +27,8 @@ mod theme;
 mod view;
 mod widgets;
 mod window;
+#[cfg(target_os = "linux")]
+mod x11_window;
 
 pub use link::Tap;
 pub use system::can_show_editor;

@@ -6,9 +6,9 @@ use std::sync::atomic::Ordering::Relaxed;
 use egui::{Rect, Ui};
 use untutti_engine::{GuideSource, Mode, PartsBy};
 
+use super::controls::Controls;
 use super::parts;
 use super::theme::{CAPTION_HEIGHT, GAP, PADDING};
-use super::view::Controls;
 use super::widgets::{self, Cut, KNOB_SIZE, Pen, faded, knob};
 use crate::params::UntuttiParams;
 

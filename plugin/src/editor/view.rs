@@ -7,8 +7,9 @@ use std::time::Duration;
 use egui::{Rect, Role, ScrollArea, Sense, Ui, Vec2, ViewportCommand, WidgetInfo};
 use nice_plug::context::gui::GuiContext;
 use nice_plug_egui::resizable_window::paint_resize_corner;
-use untutti_engine::{GuideSource, Part};
+use untutti_engine::GuideSource;
 
+use super::controls::Controls;
 use super::host::Host;
 use super::link::{Link, Viewer};
 use super::output_meter::OutputMeter;
@@ -20,29 +21,12 @@ use super::theme::{self, GAP};
 use super::widgets::{self, Cut};
 use super::{header, settings, size};
 use crate::params::UntuttiParams;
-use crate::score::ScoreSnapshot;
 
 /// While the picture moves, it is redrawn about as often as snapshots come.
 const MOVING_REPAINT: Duration = Duration::from_millis(20);
 /// While it stands still, only the status line needs to keep up.
 const STILL_REPAINT: Duration = Duration::from_millis(100);
 const GRIP_SIZE: Vec2 = Vec2::splat(13.0);
-
-/// What every panel needs to show and change the parameters.
-pub struct Controls<'a> {
-    pub params: &'a UntuttiParams,
-    pub host: &'a mut Host,
-    pub source: Part,
-    pub score: &'a ScoreSnapshot,
-}
-
-impl Controls<'_> {
-    pub fn select(&mut self, part: Part) {
-        if part != self.source {
-            self.host.choose(&self.params.source, part.index());
-        }
-    }
-}
 
 pub struct View {
     host: Host,

@@ -104,16 +104,6 @@ fn logical(size: Vec2) -> LogicalSize<f32> {
     LogicalSize::new(size.x, size.y)
 }
 
-#[cfg(target_os = "linux")]
-pub fn x11_id(window: raw_window_handle::RawWindowHandle) -> Option<u32> {
-    use raw_window_handle::RawWindowHandle::{Xcb, Xlib};
-    match window {
-        Xlib(handle) => Some(handle.window as u32),
-        Xcb(handle) => Some(handle.window.get()),
-        _ => None,
-    }
-}
-
 struct App {
     view: View,
     display_scale: Arc<AtomicF64>,

@@ -49,7 +49,7 @@ pub struct FileDrop {
 
 impl FileDrop {
     pub fn attach(window: RawWindowHandle) -> Option<Self> {
-        Self::new(crate::editor::window::x11_id(window)?).ok()
+        Self::new(crate::editor::x11_window::id(window)?).ok()
     }
 
     /// Answers all that has arrived, and gives the file that was dropped, if any.

@@ -20,7 +20,7 @@ pub struct Relay {
 
 impl Relay {
     pub fn attach(window: RawWindowHandle) -> Option<Self> {
-        let editor = crate::editor::window::x11_id(window)?;
+        let editor = crate::editor::x11_window::id(window)?;
         let (display, _) = x11rb::connect(None).ok()?;
         let keys = ChangeWindowAttributesAux::new()
             .event_mask(EventMask::KEY_PRESS | EventMask::KEY_RELEASE);

@@ -3,8 +3,8 @@
 use egui::{Align2, Popup, Rect, Ui, vec2};
 use untutti_engine::{Part, Profile};
 
+use crate::editor::controls::Controls;
 use crate::editor::theme::{self, GAP};
-use crate::editor::view::Controls;
 use crate::editor::widgets::{self, Cut, Pen};
 use crate::editor::{format, parts};
 use crate::knowledge::Knowledge;

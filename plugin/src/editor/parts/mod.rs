@@ -15,9 +15,9 @@ use egui::{Align2, Rect, ScrollArea, Ui, UiBuilder, vec2};
 use nice_plug::prelude::Param;
 use untutti_engine::{GuideSource, Part, PartsBy, Strip, hz_to_semitones};
 
+use super::controls::Controls;
 use super::format;
 use super::theme::{self, CAPTION_HEIGHT, GAP, PADDING, ROUNDING};
-use super::view::Controls;
 use super::widgets::{self, Cut, Pen};
 use crate::params::UntuttiParams;
 use readings::Reading;

@@ -8,9 +8,9 @@ use untutti_engine::{Part, semitones_to_hz};
 
 use super::readings::{METER_FLOOR_DB, Reading};
 use super::{learning, place, strip};
+use crate::editor::controls::Controls;
 use crate::editor::format;
 use crate::editor::theme::{self, GAP, ROUNDING};
-use crate::editor::view::Controls;
 use crate::editor::widgets::{self, Cut, Pen};
 use crate::state::{LONGEST_NAME_CHARACTERS, clean_name};
 

@@ -4,8 +4,8 @@ use egui::{Color32, Rect, Ui, vec2};
 use nice_plug::prelude::{BoolParam, Param};
 use untutti_engine::Output;
 
+use crate::editor::controls::Controls;
 use crate::editor::theme::{self, GAP, SMALL_TYPE};
-use crate::editor::view::Controls;
 use crate::editor::widgets::{self, Cut, Gesture, Pen, SLIDER_VALUE_WIDTH};
 use crate::params::StripParams;
 

@@ -5,9 +5,9 @@ use egui::{Rect, Stroke, StrokeKind, Ui};
 use super::part_of;
 use super::scale::{LABEL_SIZE, Scale};
 use super::trails::{Ink, THINNEST_BAR};
-use crate::editor::view::Controls;
+use crate::editor::controls::Controls;
 use crate::editor::widgets::{self, Cut, Pen};
-use crate::editor::{score, theme};
+use crate::editor::{coverage, theme};
 use crate::score::PlayableScore;
 
 /// Of the width that it shares with the past's eight seconds, so that both move alike.
@@ -43,7 +43,7 @@ pub fn paint(ui: &Ui, rect: Rect, scale: &Scale, playable: &PlayableScore, contr
         painter.rect(bar, 0.0, fill, Stroke::new(1.0, edge), StrokeKind::Middle);
     }
     let band = { rect }.cut_bottom(BAND_HEIGHT).y_range();
-    score::paint_stretches(ui, band, playable, controls, x);
+    coverage::paint(ui, band, playable, controls, x);
     let caption =
         Rect::from_x_y_ranges(rect.x_range(), rect.bottom()..=rect.bottom() + LABEL_SIZE.y);
     Pen::CAPTION.centred().write(ui, caption, "Coming");

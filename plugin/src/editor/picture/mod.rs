@@ -19,11 +19,11 @@ use egui::{CursorIcon, Rect, Response, Role, Sense, StrokeKind, Ui, UiBuilder, W
 use untutti_engine::{GuideSource, Part, PartsBy, Settings};
 use untutti_score::SequencedNote;
 
+use super::controls::Controls;
 use super::link::{Sighting, Snapshot};
 use super::theme::{self, GAP, ROUNDING};
-use super::view::Controls;
 use super::widgets::{self, Cut, Pen};
-use super::{format, parts, score};
+use super::{format, parts};
 use history::{History, Trail};
 pub use roll::Roll;
 use scale::{LABEL_SIZE, Scale};
@@ -61,7 +61,7 @@ impl Picture {
         ui.painter().rect_filled(rect, ROUNDING, theme::PANEL);
         let mut header = rect.cut_top(HEADER_HEIGHT).shrink(GAP / 2.0);
         if let Some(playable) = &controls.score.playable {
-            let edit_rect = score::left(&mut header, EDIT_WIDTH);
+            let edit_rect = widgets::toolbar::left(&mut header, EDIT_WIDTH);
             let edit = widgets::toggle(ui, edit_rect, "Edit notes", self.is_editing)
                 .on_hover_text("Shows the whole song, to correct and mute its notes.");
             self.is_editing ^= edit.clicked();

@@ -3,7 +3,7 @@
 use egui::{Popup, PopupCloseBehavior, Rect, Response, Ui, vec2};
 
 use super::follow_the_score;
-use crate::editor::view::Controls;
+use crate::editor::controls::Controls;
 use crate::editor::widgets;
 use crate::score::{Purpose, Sought};
 

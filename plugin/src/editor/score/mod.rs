@@ -15,12 +15,11 @@ use egui::{Rect, Ui};
 use nice_plug::prelude::Param;
 use untutti_engine::{GuideSource, PartsBy};
 
-pub use overview::paint_stretches;
-
+use super::controls::Controls;
 use super::format;
 use super::picture::Picture;
 use super::theme::{self, GAP, ROUNDING};
-use super::view::Controls;
+use super::widgets::toolbar::{button, left, right};
 use super::widgets::{self, Cut, Pen};
 use crate::params::Choice;
 use crate::score::{Direction, NoticeKind, PlayableScore, Purpose, ScoreStore};
@@ -220,24 +219,4 @@ fn start(ui: &mut Ui, rect: &mut Rect, controls: &Controls) {
     }
     let pen = Pen::CAPTION.aligned(egui::Align2::RIGHT_CENTER);
     pen.write(ui, right(rect, CAPTION_WIDTH), "Start");
-}
-
-/// Whether it was clicked. One that cannot be used is faded, and does nothing.
-pub fn button(ui: &mut Ui, rect: Rect, (text, tooltip): (&str, &str), is_usable: bool) -> bool {
-    let mut clicked = false;
-    widgets::faded(ui, is_usable, |ui| {
-        clicked = widgets::button(ui, rect, text)
-            .on_hover_text(tooltip)
-            .clicked();
-    });
-    clicked && is_usable
-}
-
-/// The room for the next control from the left.
-pub fn left(rect: &mut Rect, width: f32) -> Rect {
-    rect.cut_left(width + GAP / 2.0).cut_left(width)
-}
-
-pub fn right(rect: &mut Rect, width: f32) -> Rect {
-    rect.cut_right(width + GAP / 2.0).cut_right(width)
 }

@@ -3,9 +3,9 @@
 use egui::{Popup, Rect, Ui, Vec2, vec2};
 
 use super::find;
+use crate::editor::controls::Controls;
 use crate::editor::status::routing;
 use crate::editor::theme::{self, GAP, LARGE_TYPE};
-use crate::editor::view::Controls;
 use crate::editor::widgets::{self, Cut, Pen};
 use crate::score::Sought;
 

@@ -12,9 +12,9 @@ use egui::text::LayoutJob;
 use egui::{Align2, Color32, FontId, Popup, Pos2, Rect, Shape, Stroke, Ui, vec2};
 use untutti_engine::Part;
 
+use super::controls::Controls;
 use super::format;
 use super::theme::{self, BODY_TYPE, GAP, PADDING, ROUNDING, SMALL_TYPE};
-use super::view::Controls;
 use super::widgets::{self, Cut, Pen};
 use crate::score::Purpose;
 use message::{Remedy, Severity};

@@ -121,7 +121,7 @@ impl ScoreStatus {
                 "This stretch is not fitted, so the score is silent here.".into()
             }
             Self::Unheard(Purpose::Find(line)) => format!(
-                "The {} has not been sought in this stretch, and has no notes here.",
+                "This stretch has not been searched for the {}, so it has no notes here.",
                 line.noun()
             ),
             Self::Doubtful => {

@@ -8,8 +8,8 @@ use egui::{
 use nice_plug::prelude::Param;
 
 use super::{Cut, Gesture, Pen, outline_focus};
+use crate::editor::controls::Controls;
 use crate::editor::theme::{self, CAPTION_HEIGHT};
-use crate::editor::view::Controls;
 
 pub const KNOB_SIZE: Vec2 = vec2(66.0, 74.0);
 const VALUE_HEIGHT: f32 = 18.0;

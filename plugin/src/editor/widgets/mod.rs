@@ -5,6 +5,7 @@ mod gesture;
 mod knob;
 mod slider;
 mod switch;
+pub mod toolbar;
 
 pub use field::typed_value;
 pub use gesture::Gesture;

@@ -6,7 +6,7 @@ use egui::{Color32, ColorImage, Rect, TextureHandle, TextureOptions, Ui, pos2};
 use untutti_score::Features;
 
 use super::viewport::Canvas;
-use crate::editor::view::Controls;
+use crate::editor::controls::Controls;
 use crate::editor::{parts, theme};
 use crate::score::Tile;
 

@@ -5,9 +5,9 @@ use untutti_score::{Change, SequencedNote};
 
 use super::selection::Selection;
 use super::viewport::Canvas;
+use crate::editor::controls::Controls;
 use crate::editor::picture::part_of;
 use crate::editor::theme::{self, SMALL_TYPE};
-use crate::editor::view::Controls;
 use crate::score::PlayableScore;
 
 /// The partials show through a note, and other parts stand back from the source.

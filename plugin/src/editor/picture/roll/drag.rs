@@ -6,9 +6,9 @@ use untutti_score::{Change, Destination};
 
 use super::selection::Selection;
 use super::viewport::Canvas;
+use crate::editor::controls::Controls;
 use crate::editor::picture::part_of;
 use crate::editor::theme;
-use crate::editor::view::Controls;
 use crate::score::PlayableScore;
 
 /// A note is hit from this far, and is trimmed this near to an end if it is three times as wide.

@@ -16,9 +16,9 @@ use egui::{
 
 use super::history::History;
 use super::keyboard;
-use crate::editor::view::Controls;
+use crate::editor::controls::Controls;
 use crate::editor::widgets::{Cut, Pen};
-use crate::editor::{format, score, theme};
+use crate::editor::{coverage, format, theme};
 use crate::score::PlayableScore;
 use backdrop::Backdrop;
 use drag::Drag;
@@ -111,7 +111,7 @@ impl Roll {
         bars::paint(ui, canvas, playable, &self.selection, change, controls);
         self.drag.iter().for_each(|drag| drag.paint(ui, canvas));
         let x = |seconds: f64| rect.x_range().clamp(canvas.x(seconds));
-        score::paint_stretches(ui, band, playable, controls, x);
+        coverage::paint(ui, band, playable, controls, x);
         let playhead_x = canvas.x(controls.score.playhead_seconds);
         let tall = rect.union(ruler);
         (ui.painter_at(tall)).vline(playhead_x, tall.y_range(), Stroke::new(1.5, theme::TEXT));

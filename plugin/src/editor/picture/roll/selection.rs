@@ -6,7 +6,7 @@ use std::sync::{Arc, Weak};
 
 use untutti_score::{Change, Identity, SequencedNote};
 
-use crate::editor::view::Controls;
+use crate::editor::controls::Controls;
 use crate::score::PlayableScore;
 
 #[derive(Default)]

@@ -4,9 +4,9 @@ use egui::{Key, Modifiers, Popup, Rect, Ui, vec2};
 use untutti_score::{Change, Destination};
 
 use super::selection::Selection;
+use crate::editor::controls::Controls;
 use crate::editor::picture::part_of;
-use crate::editor::score::{button, left};
-use crate::editor::view::Controls;
+use crate::editor::widgets::toolbar::{button, left};
 use crate::editor::widgets::{self, Pen};
 use crate::editor::{parts, theme};
 use crate::score::{Direction, PlayableScore};

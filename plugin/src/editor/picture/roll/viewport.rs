@@ -5,7 +5,7 @@ use std::ops::Range;
 use egui::{PointerButton, Pos2, Rangef, Rect, Response, Ui, remap};
 use untutti_score::SequencedNote;
 
-use crate::editor::view::Controls;
+use crate::editor::controls::Controls;
 use crate::editor::widgets::{self, Cut};
 use crate::score::PlayableScore;
 
