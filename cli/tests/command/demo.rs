@@ -26,8 +26,8 @@ fn the_demo_prints_what_its_files_score_and_never_overwrites() {
         folder.list("untutti-demo-2/band"),
         [&names[1..6], &names[7..]].concat()
     );
-    // Silence scores 0 dB.
-    for (piece, parts, least_db) in [(".", &names[3..7], 10.0), ("band", &names[3..6], 0.0)] {
+    // Silence scores 0 dB, and the band's mix at its best gain under 2 dB.
+    for (piece, parts, least_db) in [(".", &names[3..7], 18.0), ("band", &names[3..6], 4.0)] {
         for name in parts {
             let [truth, found] = ["ref/", ""].map(|place| {
                 folder

@@ -6,7 +6,7 @@ use std::process::Command;
 use serde_json::{Value, json};
 use untutti::{Audio, Case, sdr_db};
 use untutti_engine::Mode;
-use untutti_tests::{Take, assert_same, both_hosts, score_field, score_state};
+use untutti_tests::{Channels, Take, assert_same, both_hosts, score_field, score_state};
 
 use crate::material::{ROUNDING, SEPARATED_DB, assert_parts, unannounced};
 
@@ -22,6 +22,25 @@ pub fn untutti(folder: &Path, words: &str) {
         "{}",
         String::from_utf8_lossy(&output.stderr)
     );
+}
+
+pub fn float_wav(sample_rate_hz: u32, channels: &Channels) -> Vec<u8> {
+    let chunk =
+        |name: &[u8], body: &[u8]| [name, &(body.len() as u32).to_le_bytes(), body].concat();
+    let frames = (0..channels[0].len()).flat_map(|at| channels.iter().map(move |it| it[at]));
+    let data = Vec::from_iter(frames.flat_map(f32::to_le_bytes));
+    let (count, frame_bytes) = (channels.len() as u32, 4 * channels.len() as u32);
+    let format = [
+        3 | count << 16,
+        sample_rate_hz,
+        sample_rate_hz * frame_bytes,
+        frame_bytes | 32 << 16,
+    ];
+    let format = chunk(b"fmt ", format.map(u32::to_le_bytes).as_flattened());
+    chunk(
+        b"RIFF",
+        &[&b"WAVE"[..], &format, &chunk(b"data", &data)].concat(),
+    )
 }
 
 /// Compares the main output, the rest and each part with the files in `stems`.
@@ -109,25 +128,20 @@ fn a_sidechain_guides_part_one_as_it_does_for_the_command() {
     let folder = tempfile::tempdir().unwrap();
     untutti(folder.path(), "demo --out demo");
     let demo = folder.path().join("demo");
-    std::fs::copy(demo.join("ref/part-1.wav"), demo.join("sidechain.wav")).unwrap();
-    untutti(
-        &demo,
-        "separate mix.wav --sidechain sidechain.wav --out guided",
-    );
-    let case = Case {
-        events: Vec::new(),
-        ..Case::load(&demo).unwrap()
-    };
+    let Case {
+        mix, references, ..
+    } = Case::load(&demo).unwrap();
+    let violin = references.values().next().unwrap();
+    let mut take = Take::new(mix.sample_rate_hz, mix.channels);
+    take.sidechain = violin[0].clone();
+    // The hosts put it on both channels of their bus.
+    let file = float_wav(take.sample_rate_hz, &vec![take.sidechain.clone(); 2]);
+    std::fs::write(demo.join("close.wav"), file).unwrap();
+    untutti(&demo, "separate mix.wav --sidechain close.wav --out guided");
 
-    let violin = case.references.values().next().unwrap();
-    let by_command = Audio::read(&demo.join("guided/part-1.wav"))
-        .unwrap()
-        .channels;
-    for mut host in both_hosts() {
-        host.configure(json!({ "guide": { "string": "sidechain" } }));
-        let recording = Take::of(&case).bounce(&mut *host);
-        assert!(sdr_db(violin, recording.main()) > SEPARATED_DB);
-        // The command mixes the sidechain down before the engine does, which rounds differently.
-        assert!(sdr_db(&by_command, recording.main()) > 30.0);
-    }
+    let stems = demo.join("guided");
+    let by_command = Audio::read(&stems.join("part-1.wav")).unwrap().channels;
+    assert!(sdr_db(violin, &by_command) > SEPARATED_DB);
+    let state = score_state(&Value::Null, json!({ "guide": { "string": "sidechain" } }));
+    compare(&take, &state, &stems, 1);
 }

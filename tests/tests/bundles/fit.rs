@@ -7,7 +7,7 @@ use untutti::{Audio, sdr_db};
 use untutti_score::Note;
 use untutti_tests::*;
 
-use crate::command_line::untutti;
+use crate::command_line::{float_wav, untutti};
 use crate::knowledge::saved_knowledge;
 use crate::material::*;
 use crate::score::{load, midi};
@@ -57,30 +57,11 @@ pub fn stretches(score: &Value) -> Vec<[f64; 2]> {
         .collect()
 }
 
-pub fn float_wav(channels: &Channels) -> Vec<u8> {
-    let chunk =
-        |name: &[u8], body: &[u8]| [name, &(body.len() as u32).to_le_bytes(), body].concat();
-    let frames = (0..channels[0].len()).flat_map(|at| channels.iter().map(move |it| it[at]));
-    let data = Vec::from_iter(frames.flat_map(f32::to_le_bytes));
-    let (count, frame_bytes) = (channels.len() as u32, 4 * channels.len() as u32);
-    let format = [
-        3 | count << 16,
-        RATE_HZ,
-        RATE_HZ * frame_bytes,
-        frame_bytes | 32 << 16,
-    ];
-    let format = chunk(b"fmt ", format.map(u32::to_le_bytes).as_flattened());
-    chunk(
-        b"RIFF",
-        &[&b"WAVE"[..], &format, &chunk(b"data", &data)].concat(),
-    )
-}
-
 /// The four parts that the command makes of a mix.
 fn aligned_stems(mix: &Channels, score: &[u8]) -> [Channels; 4] {
     let temporary = tempfile::tempdir().unwrap();
     let folder = temporary.path();
-    std::fs::write(folder.join("mix.wav"), float_wav(mix)).unwrap();
+    std::fs::write(folder.join("mix.wav"), float_wav(RATE_HZ, mix)).unwrap();
     std::fs::write(folder.join("score.mid"), score).unwrap();
     untutti(
         folder,

@@ -9,8 +9,8 @@ use untutti_engine::{Part, Profile};
 use untutti_score::Note;
 use untutti_tests::*;
 
-use crate::command_line::untutti;
-use crate::fit::{float_wav, play_and_stop};
+use crate::command_line::{float_wav, untutti};
+use crate::fit::play_and_stop;
 use crate::material::*;
 use crate::score::midi;
 use crate::threads::{every_daw, idle_until};
@@ -65,7 +65,7 @@ fn assert_as_command(recording: &Recording, profile: &[u8], flags: &str) {
         });
     let temporary = tempfile::tempdir().unwrap();
     let folder = temporary.path();
-    std::fs::write(folder.join("mix.wav"), float_wav(&looped().mix)).unwrap();
+    std::fs::write(folder.join("mix.wav"), float_wav(RATE_HZ, &looped().mix)).unwrap();
     std::fs::write(folder.join("mix.mid"), midi(&Vec::from_iter(lasting))).unwrap();
     std::fs::write(folder.join("it.untutti"), profile).unwrap();
     untutti(folder, &format!("separate mix.wav --out stems {flags}"));

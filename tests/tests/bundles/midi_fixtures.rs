@@ -10,8 +10,7 @@ use serde_json::{Value, json};
 use untutti::Audio;
 use untutti_tests::*;
 
-use crate::command_line::untutti;
-use crate::fit::float_wav;
+use crate::command_line::{float_wav, untutti};
 use crate::material::*;
 use smf::{Step, file};
 
@@ -42,7 +41,11 @@ impl Reading {
     fn compare(&self, name: &str, bytes: &[u8], take: &Take) -> bool {
         println!("{name}, {}", self.flags);
         let folder = tempfile::tempdir().unwrap();
-        std::fs::write(folder.path().join("mix.wav"), float_wav(&take.mix)).unwrap();
+        std::fs::write(
+            folder.path().join("mix.wav"),
+            float_wav(take.sample_rate_hz, &take.mix),
+        )
+        .unwrap();
         std::fs::write(folder.path().join("guide.mid"), bytes).unwrap();
         let words = format!("separate mix.wav --midi guide.mid --out out {}", self.flags);
         untutti(folder.path(), &words);
