@@ -91,7 +91,7 @@ pub struct Sound {
 #[derive(Args)]
 #[command(next_help_heading = "Guide")]
 struct Guiding {
-    /// How MIDI notes are dealt into parts
+    /// How MIDI notes are sorted into parts
     #[arg(long, value_name = "RULE", default_value = "channel", value_parser = one_of(PARTS_BY))]
     parts_by: Rule,
     /// Make this track a part, and leave those not named in the rest; may be repeated

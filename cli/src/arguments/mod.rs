@@ -119,7 +119,7 @@ pub struct Transcribe {
     /// The MIDI file to write
     #[arg(long, value_name = "FILE")]
     pub out: PathBuf,
-    /// Deal the notes into N parts, on channels 1 to N
+    /// Sort the notes into N parts, on channels 1 to N
     #[arg(long, value_name = "N", value_parser = within(Settings::AUTO_PARTS))]
     pub auto: Option<u8>,
     #[command(flatten)]
