@@ -129,7 +129,7 @@ fn name_field(ui: &mut Ui, rect: Rect, part: Part, controls: &Controls) {
     let id = ui.scope_id().with(("name", part));
     let mut name = super::name(controls.params, part);
     if name.is_empty() && !ui.memory(|memory| memory.has_focus(id)) {
-        name = super::scored_name(controls.params, part).unwrap_or_default();
+        name = super::title(controls.params, part);
     }
     widgets::field_frame(ui, rect, id);
     let field = TextEdit::singleline(&mut name)

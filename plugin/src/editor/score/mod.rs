@@ -78,7 +78,8 @@ impl ScoreBar {
         undo_and_redo(ui, &mut rect, controls);
         rect.cut_left(GAP / 2.0);
         let Some(playable) = &score.playable else {
-            let hint = "No score. One need not line up, and the singer or the bass needs none.";
+            let hint =
+                "Load a score in any tempo and key, or find the singer or the bass without one.";
             Pen::CAPTION.write(ui, rect, hint);
             return;
         };

@@ -9,7 +9,7 @@ use crate::editor::theme::{self, GAP, LARGE_TYPE};
 use crate::editor::widgets::{self, Cut, Pen};
 use crate::score::Sought;
 
-const SIZE: Vec2 = vec2(540.0, 132.0);
+const SIZE: Vec2 = vec2(520.0, 132.0);
 const TITLE_HEIGHT: f32 = 36.0;
 const BUTTON_HEIGHT: f32 = 36.0;
 const LINE_HEIGHT: f32 = 16.0;

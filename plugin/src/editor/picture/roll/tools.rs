@@ -11,7 +11,7 @@ use crate::editor::widgets::{self, Pen};
 use crate::editor::{parts, theme};
 use crate::score::{Direction, PlayableScore};
 
-const BUTTON_WIDTH: f32 = 56.0;
+const BUTTON_WIDTH: f32 = 64.0;
 const MENU_ENTRY_SIZE: egui::Vec2 = vec2(160.0, 22.0);
 const NUDGE_SECONDS: f64 = 0.01;
 const OCTAVE_SEMITONES: i32 = 12;
