@@ -57,6 +57,11 @@ fn event_of(&[sample, kind, channel, key, value]: &[f32; 5]) -> (usize, Event) {
             number: key,
             value: value as u8,
         },
+        4 => Event::NoteAhead {
+            channel,
+            key,
+            seconds: value,
+        },
         _ => Event::NoteOn {
             channel,
             key,
@@ -141,14 +146,19 @@ impl Observer for Recorder {
         else {
             return;
         };
+        // The sound may end before the truth's last frame is reported.
+        let spectrum = truth.spectra.get(&example.centre_sample);
+        if stage == 1 && spectrum.is_none() {
+            return;
+        }
         for row in example.features() {
             truth.features[stage].extend(row.iter().map(|&feature| as_byte(feature)));
         }
         if let Some(semitones) = example.guide_semitones {
             truth.answers[stage].extend([example.centre_sample as f32, semitones]);
-        } else {
+        } else if let Some(spectrum) = spectrum {
             truth.bands = example.features().len();
-            let products = example.products(&truth.spectra[&example.centre_sample]);
+            let products = example.products(spectrum);
             truth.answers[stage].extend(products.as_flattened());
         }
     }
@@ -156,7 +166,7 @@ impl Observer for Recorder {
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let input = &mut io::stdin().lock();
-    let [rate_hz, channels, mode, is_piano, wanted] = read_row(input)?[..] else {
+    let [rate_hz, channels, mode, is_piano, wanted, learns] = read_row(input)?[..] else {
         return Err("the first row is not the settings".into());
     };
     let config = Config {
@@ -170,7 +180,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         .iter()
         .map(event_of)
         .collect();
-    let (sidechain, parts) = (read_row(input)?, read_row(input)?);
+    let (sidechain, parts, places) = (read_row(input)?, read_row(input)?, read_row(input)?);
     let mut read_sound =
         || -> io::Result<Vec<_>> { (0..config.channels).map(|_| read_row(input)).collect() };
     let mix = read_sound()?;
@@ -211,6 +221,21 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     for name in std::env::args().skip(1) {
         let stage = Stage::ALL.iter().find(|stage| stage.name() == name);
         engine.switch_off(*stage.ok_or("an argument is not the name of a stage")?);
+    }
+    for &[index, pan] in places.as_chunks().0 {
+        engine.set_place(
+            Part::from_index(index as usize).unwrap_or_default(),
+            Some(Pan::new(pan)),
+        );
+    }
+    if learns > 0.0 {
+        let mut lesson = Lesson::default();
+        engine.set_learning(true);
+        play(&mut engine, &mix, &sidechain, &events, &mut (), |_, _| {});
+        engine.copy_lesson(&mut lesson);
+        engine.set_learning(false);
+        engine.set_profile(Profile::default().with(&lesson));
+        engine.reset();
     }
     let latency = engine.latency_samples();
     play(

@@ -45,7 +45,7 @@ impl Engine {
             places: Default::default(),
             now_sample: 0,
             pipeline: Pipeline::new(&framing),
-            schedule: Schedule::DONE,
+            schedule: Schedule::default(),
             sidechain_downmix: Downmix::new(&framing),
             mixer: Mixer::new(&framing),
         })
@@ -162,7 +162,7 @@ impl Engine {
         self.sidechain_downmix.reset();
         self.mixer.reset();
         self.now_sample = 0;
-        self.schedule = Schedule::DONE;
+        self.schedule = Schedule::default();
     }
 
     /// As [`Self::forget`], but returns the MIDI notes and controllers, for [`Self::hold`].
@@ -223,22 +223,29 @@ impl Engine {
             .play(self.now_sample - self.latency_samples() as i64, samples);
         self.now_sample += samples as i64;
         if filled + samples == hop_samples {
-            self.begin_frame(observer);
+            self.begin_frame();
+            self.take(Step::Begin, 0, observer);
         }
         let elapsed_samples = (filled + samples) % hop_samples;
         while let Some(step) = self.schedule.take_due(elapsed_samples) {
-            self.pipeline.take(step, &mut self.mixer, observer);
+            self.take(step, elapsed_samples, observer);
         }
         self.mixer.block()
     }
 
-    fn begin_frame(&mut self, observer: &mut dyn Observer) {
+    fn begin_frame(&mut self) {
         let frame = &mut self.pipeline.frame;
         (frame.settings, frame.places) = (self.settings, self.places);
         frame.focus = self.focus_percent / Self::DEFAULT_FOCUS_PERCENT - 1.0;
         frame.centre_sample = self.now_sample - frame.framing.window_samples as i64 / 2;
-        self.pipeline.take(Step::Analyse, &mut self.mixer, observer);
-        self.schedule = Schedule::new(self.pipeline.load(), self.framing());
+    }
+
+    fn take(&mut self, step: Step, elapsed_samples: usize, observer: &mut dyn Observer) {
+        self.pipeline.take(step, &mut self.mixer, observer);
+        if matches!(step, Step::Begin | Step::Gather) {
+            let (load, framing) = (self.pipeline.load(), *self.framing());
+            self.schedule.plan(step, elapsed_samples, &load, &framing);
+        }
     }
 }
 

@@ -7,9 +7,6 @@ use crate::dsp::strip::{Cell, MARGIN_BINS};
 use crate::stage::Stages;
 use crate::{Framing, Pan, Part, Settings, Spectrum};
 
-/// Bows and hammers make a frame no noisier than this, where 1 is a drum hit.
-pub const CLEAN_NOISINESS: f32 = 0.012;
-
 /// One analysed window, with the settings that held when it was complete.
 pub struct Frame {
     pub framing: Framing,
@@ -45,15 +42,28 @@ impl Frame {
         }
     }
 
-    /// Takes the window that the newest hop completed.
+    /// Takes the window that the newest hop completed, all at once.
     pub fn analyse(&mut self, analysis: &mut Analysis) {
-        let was_silent = self.silent;
-        self.silent = !analysis.transform(&mut self.spectrum);
-        if !self.silent {
-            self.spectrum.write_power(&mut self.padded_power);
-        } else if !was_silent {
+        self.capture(analysis);
+        (0..self.framing.channels).for_each(|channel| self.analyse_channel(analysis, channel));
+    }
+
+    /// Takes that window, for [`Self::analyse_channel`] to transform.
+    pub fn capture(&mut self, analysis: &mut Analysis) {
+        let was_silent = std::mem::replace(&mut self.silent, !analysis.capture());
+        if self.silent && !was_silent {
             self.spectrum.clear();
             self.padded_power.fill(0.0);
+        }
+    }
+
+    /// The frame is whole after its last channel.
+    pub fn analyse_channel(&mut self, analysis: &mut Analysis, channel: usize) {
+        if !self.silent {
+            analysis.transform_channel(channel, &mut self.spectrum);
+            if channel + 1 == self.framing.channels {
+                self.spectrum.write_power(&mut self.padded_power);
+            }
         }
     }
 
@@ -72,11 +82,6 @@ impl Frame {
             .iter()
             .fold(Cell::ZERO, |sum, cell| sum + Lanes(*cell))
             .sum()
-    }
-
-    /// Whether this is no more noise than bows and hammers make. In a short window all sound looks noisier.
-    pub fn is_clean(&self, noisiness: f32) -> bool {
-        noisiness * self.framing.pace() < CLEAN_NOISINESS
     }
 
     /// Counted from 1 since the last reset.

@@ -3,11 +3,12 @@
 use crate::dsp::stft::Analysis;
 use crate::frame::Frame;
 use crate::guide::{Guide, NoteGains};
-use crate::model::Model;
-use crate::output::{Mixer, Resolved, Stems};
+use crate::model::{Busyness, Model};
+use crate::output::{Mixer, Stem, Stems};
 use crate::resolve::Resolver;
-use crate::schedule::{Load, Step};
-use crate::{FrameReport, Framing, MAX_NOTES, NoteReport, Observer};
+use crate::schedule::{Load, Step, Treatment};
+use crate::weighting::{Estimate, Findings, Weighting};
+use crate::{FrameReport, Framing, MAX_NOTES, NoteReport, Observer, Part};
 
 pub struct Pipeline {
     pub frame: Frame,
@@ -15,9 +16,12 @@ pub struct Pipeline {
     pub guide: Guide,
     pub model: Model,
     resolver: Resolver,
+    weighting: Weighting,
     stems: Stems,
     reports: Vec<NoteReport>,
     note_gains: NoteGains,
+    /// How many of the frame's parts are weighted: all or none.
+    weighted_parts: usize,
     /// The model forgets between frames, as a frame that is under way still needs it.
     must_forget: bool,
 }
@@ -30,9 +34,11 @@ impl Pipeline {
             guide: Guide::new(framing),
             model: Model::new(framing),
             resolver: Resolver::new(framing),
+            weighting: Weighting::new(framing),
             stems: Stems::new(framing),
             reports: Vec::with_capacity(MAX_NOTES),
             note_gains: NoteGains::default(),
+            weighted_parts: 0,
             must_forget: false,
         }
     }
@@ -42,22 +48,29 @@ impl Pipeline {
         self.must_forget = true;
     }
 
-    /// What the frame that has just been analysed is likely to hold.
+    /// What the frame holds. Until [`Step::Gather`] it goes by the last one's parts.
     pub fn load(&self) -> Load {
-        let (cues, framing) = (&self.guide.cues().notes, &self.frame.framing);
-        let mut sounding = self.stems.spectra().map(|spectrum| spectrum.is_some());
-        for part in cues.iter().filter_map(|cue| cue.part) {
-            sounding[part.index()] = true;
+        let (frame, mut turns) = (&self.frame, 0..);
+        let mut parts = [Treatment::Silent; Part::COUNT];
+        for (part, _) in Part::all()
+            .zip(self.stems.spectra())
+            .filter(|it| it.1.is_some())
+        {
+            let is_due = self
+                .weighting
+                .is_due(part, turns.next().unwrap_or(0), frame);
+            parts[part.index()] = match self.weighted_parts {
+                0 => Treatment::Rendered,
+                _ if is_due => Treatment::Judged,
+                _ => Treatment::Weighted,
+            };
         }
         Load {
-            notes: self.reports.len().max(cues.len()),
+            notes: self.reports.len().max(self.guide.cues().notes.len()),
             sinusoids: self.resolver.sinusoid_count(),
-            parts: sounding.iter().filter(|&&sounds| sounds).count(),
-            lines: self.guide.lines_due(framing),
-            is_listening: self.guide.is_listener_due(framing),
-            weighted_turns: std::array::from_fn(|turn| {
-                self.stems.expects_weighting(turn, &self.frame)
-            }),
+            lines: self.guide.lines_due(&frame.framing),
+            is_listening: self.guide.is_listener_due(&frame.framing),
+            parts,
         }
     }
 
@@ -68,94 +81,163 @@ impl Pipeline {
             guide,
             model,
             resolver,
+            weighting,
             stems,
             reports,
-            note_gains,
-            must_forget,
+            ..
         } = self;
+        let is_resolved = model.has_priors();
         match step {
-            Step::Analyse => {
-                if std::mem::take(must_forget) {
-                    model.reset();
-                    stems.reset();
-                    reports.clear();
-                }
-                for channel in 0..frame.framing.channels {
-                    guide.hear_mix(channel, analysis.newest_hop(channel));
-                }
-                frame.analyse(analysis);
-                guide.cue_given(frame, reports);
-            }
-            Step::Bend if !*must_forget => guide.bend(frame, model.noisiness(), observer),
-            Step::Listen if !*must_forget => guide.listen(frame, reports),
+            Step::Begin => self.begin(),
+            Step::Analyse(channel) => frame.analyse_channel(analysis, channel),
+            Step::Join | Step::Sing | Step::Bend | Step::Listen(_) if self.must_forget => {}
+            Step::Join => guide.join(frame, reports, observer),
+            Step::Sing => _ = guide.sing(frame, model.busyness().noise(), observer),
+            Step::Bend => guide.bend(frame, model.busyness().noise(), observer),
+            Step::Listen(round) => guide.listen(round, frame, reports),
             Step::Follow => {
                 if model.follow(frame, guide.cues()) {
-                    stems.reset();
+                    weighting.reset();
                 }
                 if model.level_is_unsettled() {
                     guide.forget_level();
                 }
             }
             Step::Fit(round) => model.fit(round, frame),
-            Step::Predict => {
-                model.predict(frame);
-                if model.has_priors() {
-                    resolver.predict(frame, model.priors());
-                }
-            }
-            Step::Try if model.has_priors() => resolver.find_steps(frame, model.priors()),
-            Step::Refine if model.has_priors() => {
+            Step::Predict => model.predict(frame),
+            Step::Expect if is_resolved => resolver.predict(frame, model.priors()),
+            Step::Try if is_resolved => resolver.find_steps(frame, model.priors()),
+            Step::Refine if is_resolved => {
                 resolver.revise_noise();
                 // Under noise a second pass finds little, unless it has parts to tell apart.
-                if frame.is_clean(model.noisiness()) || model.priors().has_several_parts() {
-                    resolver.find_steps(frame, model.priors());
+                let priors = model.priors();
+                if Busyness::is_clean(priors.noisiness, frame) || priors.has_several_parts() {
+                    resolver.find_steps(frame, priors);
                 }
             }
-            Step::Settle if model.has_priors() => {
-                resolver.recall_waveforms(frame, model.priors());
-                resolver.settle(model.priors());
+            Step::Recall if is_resolved => resolver.recall_waveforms(frame, model.priors()),
+            Step::Settle if is_resolved => resolver.settle(model.priors()),
+            Step::Learn if is_resolved => model.learn(frame, resolver.measured()),
+            Step::Gather => self.gather(observer),
+            Step::Render(part) => {
+                let priors = model.priors();
+                resolver.render(frame, priors, priors.notes_of(part), stems.of_mut(part));
             }
-            Step::Learn if model.has_priors() => {
-                model.learn(frame, resolver.measured());
-                resolver.weigh_residual(model.priors());
-            }
-            Step::Render => {
-                model.report(&frame.framing, reports);
-                note_gains.follow(guide.note_gains(), reports);
-                let resolved = Resolved {
-                    frame,
-                    model,
-                    resolver,
-                    reports,
+            Step::Survey => {
+                stems.add_up();
+                let findings = Findings {
+                    mix: &frame.spectrum,
+                    all_parts: stems.sum(),
+                    unexplained: resolver.unexplained(),
+                    power: &frame.padded_power,
+                    guard: &model.priors().guard,
+                    level: model.strong_power(),
                 };
-                stems.render(resolved, observer);
+                weighting.survey(&findings, &frame.framing);
             }
-            Step::Weight(turn) => {
-                let resolved = Resolved {
-                    frame,
-                    model,
-                    resolver,
-                    reports,
+            Step::Describe(part) => {
+                let estimate = Estimate {
+                    part,
+                    spectrum: stems.of(part),
+                    all_parts: stems.sum(),
+                    features: model.part_features(part),
+                    notes: model.note_features(part, frame, resolver.measured()),
                 };
-                stems.weight(turn, resolved, observer);
+                weighting.describe(estimate, frame, observer);
             }
-            Step::Synthesise(turn) => {
-                let resolved = Resolved {
-                    frame,
-                    model,
-                    resolver,
-                    reports,
-                };
-                stems.synthesise(turn, resolved, note_gains, mixer);
+            Step::Judge(part, pass) => weighting.judge(part, pass, frame),
+            Step::Weight(part) => weighting.apply(part, frame, stems.of_mut(part)),
+            Step::Share => {
+                stems.add_up();
+                weighting.share(frame, stems.sum());
             }
+            Step::Synthesise(part, channel) => self.synthesise(part, channel, mixer, observer),
             Step::Report => self.report(observer),
-            Step::Bend | Step::Listen | Step::Try | Step::Refine | Step::Settle | Step::Learn => {}
+            Step::Expect | Step::Try | Step::Refine | Step::Recall | Step::Settle | Step::Learn => {
+            }
         }
+    }
+
+    fn begin(&mut self) {
+        if std::mem::take(&mut self.must_forget) {
+            self.model.reset();
+            self.weighting.reset();
+            self.stems.set_sounding([false; Part::COUNT]);
+            self.reports.clear();
+        }
+        for channel in 0..self.frame.framing.channels {
+            self.guide
+                .hear_mix(channel, self.analysis.newest_hop(channel));
+        }
+        self.frame.capture(&mut self.analysis);
+        self.guide.cue_given(&self.frame, &self.reports);
+    }
+
+    /// Finds out which parts sound, and whether they are weighted.
+    fn gather(&mut self, observer: &dyn Observer) {
+        let Self {
+            frame,
+            model,
+            reports,
+            ..
+        } = self;
+        if model.has_priors() {
+            self.resolver.weigh_residual(model.priors());
+        }
+        model.report(&frame.framing, reports);
+        self.note_gains.follow(self.guide.note_gains(), reports);
+        let sounding = model.sounding_parts();
+        self.stems.set_sounding(sounding);
+        let count = sounding.iter().filter(|&&sounds| sounds).count();
+        // A burst would stay in the weighting's memory for seconds.
+        let is_weighted = count > 0
+            && !model.is_bursting()
+            && (self.weighting).begin(frame, model.busyness(), count, observer);
+        self.weighted_parts = count * usize::from(is_weighted);
+    }
+
+    fn synthesise(
+        &mut self,
+        part: Part,
+        channel: usize,
+        mixer: &mut Mixer,
+        observer: &mut dyn Observer,
+    ) {
+        let Self {
+            frame,
+            resolver,
+            weighting,
+            stems,
+            reports,
+            ..
+        } = self;
+        let (priors, weighted_parts) = (self.model.priors(), self.weighted_parts);
+        let stem = Stem {
+            part,
+            frame,
+            priors,
+            reports,
+        };
+        if channel == 0 {
+            if weighted_parts > 1 {
+                weighting.give_way(stems.of_mut(part));
+            }
+            stems.render_notes(stem, &self.note_gains, observer, |index, share, note| {
+                resolver.render(frame, priors, std::iter::once(&priors.notes[index]), note);
+                if weighted_parts > 0 {
+                    weighting.apply_to_note(part, frame, share, note);
+                }
+                if weighted_parts > 1 {
+                    weighting.give_way(note);
+                }
+            });
+        }
+        stems.synthesise(stem, channel, mixer);
     }
 
     fn report(&self, observer: &mut dyn Observer) {
         let mismatched_parts = self.model.mismatched_parts();
-        let parts = self.model.parts().all();
+        let (parts, backing) = (self.model.parts().all(), self.model.busyness().backing());
         let mut sounding = self.reports.iter().filter_map(|note| note.part);
         observer.frame(&FrameReport {
             framing: &self.frame.framing,
@@ -166,7 +248,7 @@ impl Pipeline {
             too_many_notes: self.guide.cues().overflowed,
             notes_mismatch_audio: sounding.any(|part| mismatched_parts[part.index()]),
             mismatched_parts,
-            found_places: std::array::from_fn(|index| parts[index].found_place()),
+            found_places: std::array::from_fn(|index| parts[index].found_place(backing)),
             heard_seconds: std::array::from_fn(|index| parts[index].heard_seconds()),
         });
     }

@@ -61,6 +61,18 @@ stages! {
     Weighting = "weighting",
     /// Following the other voices in the sidechain.
     Harmonies = "harmonies",
+    /// Keeping the listener from hearing a singer's partials as other notes.
+    Masking = "masking",
+    /// Joining notes that a pitch bend slides together.
+    Slurs = "slurs",
+    /// Finding each part's place for the weighting.
+    Placement = "placement",
+    /// Keeping several parts from taking the same sound twice.
+    Sharing = "sharing",
+    /// Grouping heard notes by register, timbre and pan, in the Auto guide.
+    Habits = "habits",
+    /// Splitting a unison between two parts, in the Auto guide.
+    Unisons = "unisons",
 }
 
 /// The set of stages that run.

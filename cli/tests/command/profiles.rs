@@ -114,6 +114,14 @@ fn a_place_is_given_to_the_engine() {
 }
 
 #[test]
+fn a_place_changes_a_part_that_has_a_backing() {
+    let folder = duet();
+    folder.run("separate mix.wav --midi first.mid --out found");
+    folder.run("separate mix.wav --midi first.mid --place 1=R100 --out told");
+    assert!(folder.read("found/part-1.wav") != folder.read("told/part-1.wav"));
+}
+
+#[test]
 fn a_place_needs_a_part_a_side_and_a_stereo_mix() {
     let folder = Folder::with_one_note();
     let placing = |place| format!("separate mix.wav --midi guide.mid --out stems --place {place}");

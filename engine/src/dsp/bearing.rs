@@ -31,6 +31,17 @@ impl Bearing {
         [sine / (sharpness + cosine + f32::EPSILON), sharpness]
     }
 
+    pub fn tangent_of(pan: f32) -> f32 {
+        (pan * FRAC_PI_4).tan()
+    }
+
+    /// What a table holds for a direction, or 0 for one that is past its ends.
+    #[inline(always)]
+    pub fn look_up(table: &Lanes<BEARINGS>, tangent: f32) -> f32 {
+        let step = (step_of(tangent) + 1.5) as u32 as usize;
+        table.0.get(step.wrapping_sub(1)).copied().unwrap_or(0.0)
+    }
+
     /// Its weight, spread over the steps around it.
     #[inline(always)]
     pub fn spread(self) -> Lanes<BEARINGS> {

@@ -22,6 +22,8 @@ pub struct Analysis {
     /// Scaled so that a sinusoid's peak is its amplitude.
     window: Vec<f32>,
     history: Vec<Vec<f32>>,
+    /// The last complete window of each channel, weighted and with its centre first.
+    captured: Vec<Vec<f32>>,
     /// How many of the latest hops were silent.
     silent_hops: usize,
     framing: Framing,
@@ -35,6 +37,7 @@ impl Analysis {
                 .map(|index| hann(index, size) * 4.0 / size as f32)
                 .collect(),
             history: vec![vec![0.0; size]; framing.channels],
+            captured: vec![vec![0.0; size]; framing.channels],
             silent_hops: usize::MAX,
             fft: SplitFft::new(size),
             framing: *framing,
@@ -58,9 +61,9 @@ impl Analysis {
         &mut self.history[channel]
     }
 
-    /// Analyses the window that the newest hop completed, and moves on by a hop. A window that
-    /// holds nothing audible leaves `spectrum` alone, and gives false.
-    pub fn transform(&mut self, spectrum: &mut Spectrum) -> bool {
+    /// Keeps the window that the newest hop completed for [`Self::transform_channel`], and moves on
+    /// by a hop. Gives false for a window that holds nothing audible.
+    pub fn capture(&mut self) -> bool {
         let was_silent = self.silent_hops >= HOPS_PER_WINDOW;
         let hop_is_silent = (0..self.framing.channels).all(|channel| {
             let loud = self
@@ -76,9 +79,12 @@ impl Analysis {
         };
         let is_audible = self.silent_hops < HOPS_PER_WINDOW;
         if is_audible {
-            for channel in 0..self.framing.channels {
-                self.transform_channel(channel, spectrum);
-                self.history[channel].copy_within(self.framing.hop_samples.., 0);
+            let half = self.framing.window_samples / 2;
+            for (history, captured) in self.history.iter_mut().zip(&mut self.captured) {
+                let (early, late) = history.split_at(half);
+                multiply(&mut captured[..half], late, &self.window[half..]);
+                multiply(&mut captured[half..], early, &self.window[..half]);
+                history.copy_within(self.framing.hop_samples.., 0);
             }
         } else if !was_silent {
             self.reset();
@@ -86,12 +92,8 @@ impl Analysis {
         is_audible
     }
 
-    fn transform_channel(&mut self, channel: usize, spectrum: &mut Spectrum) {
-        let half = self.framing.window_samples / 2;
-        let (early, late) = self.history[channel].split_at(half);
-        let time = self.fft.samples();
-        multiply(&mut time[..half], late, &self.window[half..]);
-        multiply(&mut time[half..], early, &self.window[..half]);
+    pub fn transform_channel(&mut self, channel: usize, spectrum: &mut Spectrum) {
+        self.fft.samples().copy_from_slice(&self.captured[channel]);
         self.fft.forward(
             &mut spectrum.real[channel][MARGIN_BINS..],
             &mut spectrum.imaginary[channel][MARGIN_BINS..],

@@ -12,6 +12,7 @@ mod slur;
 
 pub use cue::{CONTOUR_POINTS, Cue, Cues};
 pub use gains::NoteGains;
+pub use listener::Round;
 pub use midi::{ChannelState, ControllerEffect, Controllers, Held};
 
 use crate::frame::Frame;
@@ -89,18 +90,32 @@ impl Guide {
         self.midi.cue(frame, modelled, &mut self.cues);
     }
 
-    /// Gives the given notes the slides and slurs of their performance. `noisiness` is the last frame's.
-    pub fn bend(&mut self, frame: &Frame, noisiness: f32, observer: &mut dyn Observer) {
-        self.slurs.join(frame, &mut self.cues);
+    /// Joins slurred notes, and finds the parts in which to look for a singer.
+    pub fn join(&mut self, frame: &Frame, modelled: &[NoteReport], observer: &dyn Observer) {
+        if frame.stages.runs(Stage::Slurs) {
+            self.slurs.join(frame, &mut self.cues);
+        }
         self.singers
-            .bend(frame, noisiness, &mut self.cues, observer);
+            .begin(frame, modelled, &self.cues.notes, observer);
     }
 
-    /// Adds the notes that nobody gave.
-    pub fn listen(&mut self, frame: &Frame, modelled: &[NoteReport]) {
+    /// Looks into the next of those parts, if one is left. `noise` is the mix's, from 0 to 1.
+    pub fn sing(&mut self, frame: &Frame, noise: f32, observer: &mut dyn Observer) -> bool {
+        self.singers
+            .follow_next(frame, noise, &self.cues.notes, observer)
+    }
+
+    /// Gives the singers' notes the slides of their performance.
+    pub fn bend(&mut self, frame: &Frame, noise: f32, observer: &mut dyn Observer) {
+        while self.sing(frame, noise, observer) {}
+        self.singers.bend(frame, &mut self.cues);
+    }
+
+    /// The last round adds the notes that nobody gave.
+    pub fn listen(&mut self, round: Round, frame: &Frame, modelled: &[NoteReport]) {
         if frame.stages.runs(Stage::Listener) {
-            self.listener.cue(frame, modelled, &mut self.cues);
-            if frame.settings.guide == GuideSource::Auto {
+            self.listener.take(round, frame, modelled, &mut self.cues);
+            if round == Round::Search && frame.settings.guide == GuideSource::Auto {
                 self.auto.assign(frame, &self.listener, &mut self.cues);
             }
         }
@@ -111,7 +126,7 @@ impl Guide {
         (self.midi.gains()).map(|(id, gain)| (self.slurs.leader(id).unwrap_or(id), gain))
     }
 
-    /// In how many parts [`Self::bend`] is likely to look for a singer.
+    /// In how many parts [`Self::sing`] is likely to look for a singer.
     pub fn lines_due(&self, framing: &Framing) -> usize {
         self.singers.lines_due(&self.cues, framing)
     }

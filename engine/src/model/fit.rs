@@ -2,7 +2,7 @@
 
 use super::note::pitch::Grid;
 use super::note::{Note, fit};
-use super::scene::backing::{self, Backing};
+use super::scene::busyness::{Busyness, Glimpse};
 use super::scene::guard::{self, Guard};
 use super::scene::level::Level;
 use crate::dsp::spectrum::padded_row;
@@ -17,7 +17,7 @@ const FILTER_FLOOR_SHARE: f32 = 0.5;
 
 pub struct Fit {
     guard: Guard,
-    backing: Backing,
+    busyness: Busyness,
     /// The power of the guard and all notes, as a padded row.
     modelled: Vec<f32>,
 }
@@ -26,18 +26,22 @@ impl Fit {
     pub fn new(framing: &Framing) -> Self {
         Self {
             guard: Guard::new(framing),
-            backing: Backing::new(framing),
+            busyness: Busyness::CALM,
             modelled: padded_row(framing),
         }
     }
 
     pub fn reset(&mut self) {
         self.guard.reset();
-        self.backing.reset();
+        self.busyness = Busyness::CALM;
     }
 
     pub fn guard(&self) -> &Guard {
         &self.guard
+    }
+
+    pub fn busyness(&self) -> &Busyness {
+        &self.busyness
     }
 
     pub fn begin(&mut self, notes: &mut [Note], frame: &Frame, mix: &Level) {
@@ -47,20 +51,10 @@ impl Fit {
             .for_each(|note| fit::place_lines(note, &frame.framing));
     }
 
-    /// Takes one of the [`FIT_ROUNDS`]. `guard_row` is scratch until [`Self::finish`].
-    pub fn improve(
-        &mut self,
-        round: usize,
-        notes: &mut [Note],
-        frame: &Frame,
-        mix: &Level,
-        guard_row: &mut [f32],
-    ) {
+    /// Takes one of the [`FIT_ROUNDS`].
+    pub fn improve(&mut self, round: usize, notes: &mut [Note], frame: &Frame, mix: &Level) {
         let (grid, level) = (GRIDS[round], mix.strong_power());
-        write_guard(&self.guard, &self.backing, 1.0, &mut self.modelled);
-        if grid.is_none() {
-            guard_row.copy_from_slice(&self.modelled);
-        }
+        guard::write(&self.guard, self.guard.floor(), &mut self.modelled);
         notes
             .iter()
             .for_each(|note| fit::add_power(note, 1.0, &mut self.modelled));
@@ -88,7 +82,7 @@ impl Fit {
                 &mut self.guard,
                 &frame.padded_power,
                 &self.modelled,
-                self.backing.boldness(),
+                self.busyness.backing(),
             );
             self.guard.assess(&frame.framing);
         }
@@ -105,26 +99,18 @@ impl Fit {
         notes
             .iter_mut()
             .for_each(|note| fit::fit_template(note, frame, self.guard.noisiness()));
-        if frame.stages.runs(Stage::Guard) {
-            backing::learn(
-                &mut self.backing,
-                &frame.padded_power,
-                &self.modelled,
-                guard_row,
-                &frame.framing,
-            );
-            let given = notes.iter().filter(|note| note.cue().part.is_some());
-            self.backing.weigh(
-                given.map(Note::explained_power).sum(),
-                mix.total_power(),
-                &frame.framing,
-            );
-        }
-        write_guard(&self.guard, &self.backing, FILTER_FLOOR_SHARE, guard_row);
+        let given = notes.iter().filter(|note| note.cue().part.is_some());
+        let explained_share = given.map(Note::explained_power).sum::<f32>() / mix.total_power();
+        let glimpse = Glimpse {
+            noisiness: self.guard.noisiness(),
+            has_ungiven_notes: notes.iter().any(|note| note.cue().part.is_none()),
+            unexplained_share: (1.0 - explained_share).clamp(0.0, 1.0),
+        };
+        self.busyness.follow(glimpse, mix.total_power(), frame);
+        guard::write(
+            &self.guard,
+            FILTER_FLOOR_SHARE * self.guard.floor(),
+            guard_row,
+        );
     }
-}
-
-fn write_guard(guard: &Guard, backing: &Backing, floor_share: f32, row: &mut [f32]) {
-    guard::write(guard, floor_share * guard.floor(), row);
-    backing::add_to(backing, row);
 }

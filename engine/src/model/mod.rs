@@ -11,7 +11,9 @@ mod waveform;
 
 pub use fit::FIT_ROUNDS;
 pub use note::features::{FLOOR_SHARE, NoteFeatures, PARTIAL_TRAITS};
+pub use notes::TAIL_SECONDS;
 pub use part::PartModel;
+pub use part::features::PartFeatures;
 pub use part::keys::KeyModel;
 pub use part::numbers::Numbers;
 pub use part::player::Player;
@@ -20,12 +22,13 @@ pub use priors::{
     MAX_PARTIALS, Measurements, NoteMeasurement, NotePrior, PartialMeasurement, PartialPrior,
     Priors,
 };
+pub use scene::busyness::Busyness;
 pub use waveform::{WAVEFORM_HARMONICS, Waveform};
 
 use crate::dsp::simd::vectorised;
 use crate::frame::Frame;
 use crate::guide::{Cue, Cues};
-use crate::{Framing, NoteReport, Origin, Part};
+use crate::{Framing, NoteReport, Origin, Part, Stage};
 use fit::Fit;
 use note::posterior::Posterior;
 use note::{Note, excitation, features, learn, predict};
@@ -33,7 +36,6 @@ use notes::Notes;
 use part::PartModels;
 use part::placement::Placement;
 use scene::bearings::MixBearings;
-use scene::consonants::Consonants;
 use scene::level::{Guidance, Leap, Level};
 use scene::mismatch::{Judged, Mismatch};
 
@@ -41,6 +43,9 @@ use scene::mismatch::{Judged, Mismatch};
 const HEARD_SHARE: f32 = 0.5;
 /// The partials that tell where a note is.
 const PLACED_PARTIALS: usize = 12;
+/// A part that is found this far to one side after this long is as good as placed by the user.
+const SIDE_PAN: f32 = 0.4;
+const SIDE_SECONDS: f32 = 5.0;
 
 pub struct Model {
     level: Level,
@@ -48,9 +53,12 @@ pub struct Model {
     parts: PartModels,
     fit: Fit,
     bearings: MixBearings,
-    consonants: Consonants,
     mismatch: Mismatch,
     priors: Priors,
+    /// By [`Part::index`].
+    ahead_seconds: [Option<f32>; Part::COUNT],
+    /// The frame has sound, and notes that sound or are about to.
+    has_priors: bool,
 }
 
 impl Model {
@@ -61,9 +69,10 @@ impl Model {
             parts: PartModels::new(framing),
             bearings: MixBearings::new(framing),
             fit: Fit::new(framing),
-            consonants: Consonants::new(framing),
             mismatch: Mismatch::default(),
             priors: Priors::new(framing),
+            ahead_seconds: Default::default(),
+            has_priors: false,
         }
     }
 
@@ -74,16 +83,14 @@ impl Model {
         self.parts.reset();
         self.bearings.reset();
         self.fit.reset();
-        self.consonants.reset();
     }
 
-    /// Brings the notes up to date with the guide, and says whether the learning starts afresh.
+    /// Brings the notes up to date with the guide, and says whether the level has leapt.
     pub fn follow(&mut self, frame: &Frame, cues: &Cues) -> bool {
         let leap = self.level.follow(frame, self.guidance(cues));
         if leap.is_some() {
             self.notes.restart(frame);
             self.fit.reset();
-            self.consonants.reset();
         }
         match leap {
             Some(Leap::Away) if frame.is_learning => self.parts.reset_unheard(),
@@ -94,7 +101,14 @@ impl Model {
             self.bearings.follow(frame, self.level.strong_power());
         }
         self.notes.follow(frame, cues, &mut self.parts, &self.level);
-        leap == Some(Leap::Away)
+        self.ahead_seconds = cues.ahead_seconds;
+        let mut is_wanted = !self.notes.all().is_empty();
+        for part in Part::all().filter(|part| cues.ahead_seconds[part.index()].is_some()) {
+            self.parts.of(Some(part));
+            is_wanted = true;
+        }
+        self.has_priors = is_wanted && !frame.silent;
+        leap.is_some()
     }
 
     fn guidance(&self, cues: &Cues) -> Guidance {
@@ -112,14 +126,13 @@ impl Model {
     /// One round of fitting the notes to the frame's magnitudes.
     pub fn fit(&mut self, round: usize, frame: &Frame) {
         let notes = self.notes.all_mut();
-        if frame.silent || notes.is_empty() {
+        if !self.has_priors {
             return;
         }
         if round == 0 {
             self.fit.begin(notes, frame, &self.level);
         }
-        self.fit
-            .improve(round, notes, frame, &self.level, &mut self.priors.guard);
+        self.fit.improve(round, notes, frame, &self.level);
     }
 
     /// Sets the priors from the fitted notes.
@@ -127,7 +140,7 @@ impl Model {
         let notes = self.notes.all_mut();
         self.priors.notes.clear();
         self.priors.partials.clear();
-        if frame.silent || notes.is_empty() {
+        if !self.has_priors {
             notes.iter_mut().for_each(note::fit::fall_silent);
             return;
         }
@@ -156,12 +169,6 @@ impl Model {
                 &mut self.priors,
             );
         }
-        let drum_power = self.consonants.find(
-            self.fit.guard(),
-            &frame.framing,
-            &mut self.priors.consonants,
-        );
-        self.priors.drum_hit = (drum_power / self.level.strong_power()).min(1.0);
     }
 
     pub fn parts(&self) -> &PartModels {
@@ -178,7 +185,7 @@ impl Model {
 
     /// False when there is nothing to separate: no note, or no sound.
     pub fn has_priors(&self) -> bool {
-        !self.priors.notes.is_empty()
+        self.has_priors
     }
 
     /// The one way back: what `resolve` measured of the priors.
@@ -207,13 +214,15 @@ impl Model {
             let model = self.parts.of(note.cue().part);
             learn::learn(note, model, &posterior);
             if let Some(part) = note.cue().part.filter(|_| note.heard_share() > HEARD_SHARE) {
-                let placement = &mut model.player.lately.placement;
-                place(
-                    placement,
-                    posterior.priors,
-                    &self.bearings,
-                    frame.framing.pace(),
-                );
+                if frame.stages.runs(Stage::Placement) {
+                    let placement = &mut model.player.lately.placement;
+                    place(
+                        placement,
+                        posterior.priors,
+                        &self.bearings,
+                        frame.framing.pace(),
+                    );
+                }
                 if !std::mem::replace(&mut is_heard[part.index()], true) {
                     model.player.hear(&frame.framing);
                 }
@@ -227,8 +236,45 @@ impl Model {
         reports.extend(self.notes.all().iter().map(|note| note.report(framing)));
     }
 
+    /// Those with a note that sounds or is about to. By [`Part::index`].
+    pub fn sounding_parts(&self) -> [bool; Part::COUNT] {
+        let mut sounding = self
+            .ahead_seconds
+            .map(|ahead| ahead.is_some() && self.has_priors);
+        for part in self.priors.notes.iter().filter_map(|note| note.part) {
+            sounding[part.index()] = true;
+        }
+        sounding
+    }
+
+    pub fn part_features(&self, part: Part) -> PartFeatures {
+        let player = &self.parts.all()[part.index()].player;
+        let own = self
+            .notes
+            .all()
+            .iter()
+            .filter(|note| note.cue().part == Some(part));
+        let released_seconds = own.map(|note| note.trajectory().released_seconds);
+        let placement = player.placement();
+        let pan = player
+            .lately
+            .image
+            .opposed_pan()
+            .or(placement.pan(self.busyness().backing()));
+        PartFeatures {
+            singing: player.lately.singing.share(),
+            heard_seconds: player.heard_seconds(),
+            pan,
+            contrast: placement.contrast(),
+            is_set_apart: pan.is_some_and(|pan| (SIDE_PAN..=1.0).contains(&pan.abs()))
+                && player.heard_seconds() > SIDE_SECONDS,
+            rested_seconds: released_seconds.fold(TAIL_SECONDS, f32::min).max(0.0),
+            ahead_seconds: self.ahead_seconds[part.index()],
+        }
+    }
+
     /// What is known of each of a part's notes, once the frame has been measured.
-    pub fn features(
+    pub fn note_features(
         &self,
         part: Part,
         frame: &Frame,
@@ -253,9 +299,8 @@ impl Model {
         self.level.strong_power()
     }
 
-    /// From 0 to 1: how much the last frame that had notes was like a drum hit.
-    pub fn noisiness(&self) -> f32 {
-        self.fit.guard().noisiness()
+    pub fn busyness(&self) -> &Busyness {
+        self.fit.busyness()
     }
 
     pub fn is_bursting(&self) -> bool {

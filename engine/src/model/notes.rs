@@ -7,17 +7,15 @@ use super::priors::MAX_PARTIALS;
 use super::scene::level::Level;
 use crate::frame::Frame;
 use crate::guide::{CONTOUR_POINTS, Cue, Cues};
-use crate::{Kind, MAX_NOTES, Origin};
+use crate::{MAX_NOTES, Origin};
 
 /// A released note is gone when it has rung down to this share of a strong partial's power.
 const FADED_POWER: f32 = 1e-4;
 /// One of the rest's goes sooner, as the rest gets its tail in any case.
 const REST_FADED_POWER: f32 = 1e-3;
-/// A sung note stays on for this long, to take the consonant that may follow it.
-const LINGER_SECONDS: f32 = 0.3;
 /// A part's last note stays on for this long, so that the weighting can give it its reverb and echo,
 /// and hears what the others play in its rests.
-const TAIL_SECONDS: f32 = 1.5;
+pub const TAIL_SECONDS: f32 = 1.5;
 
 pub struct Notes {
     notes: Vec<Note>,
@@ -125,8 +123,7 @@ impl Notes {
                 && !is_hushed
                 && cue.id.origin != Origin::Heard
                 && released_seconds < TAIL_SECONDS;
-            let lingers = note.excitation().kind == Kind::Sung && released_seconds < LINGER_SECONDS;
-            if (note.sounds() && !faded || holds_tail || lingers) && power.is_finite() {
+            if (note.sounds() && !faded || holds_tail) && power.is_finite() {
                 index += 1;
             } else {
                 note.end(part);

@@ -30,8 +30,6 @@ pub struct NotePrior {
     pub gain_spread_nepers: f32,
     /// The power of its breath, bow or hammer, which is spread over the whole band.
     pub noise_power: f32,
-    /// Its share of [`Priors::consonants`].
-    pub consonant_share: f32,
     /// From 0 to 1: how much of what it is given goes to its part. A note that is not there gets none.
     pub presence: f32,
     /// When its hammer fell, if it has one. It makes no sound before that.
@@ -74,14 +72,10 @@ pub struct Priors {
     pub partials: Vec<PartialPrior>,
     /// The power in each bin that belongs to no note, as a padded row.
     pub guard: Vec<f32>,
-    /// How much of that sounds like a singer's consonant.
-    pub consonants: Vec<f32>,
     /// The image of all that has none of its own: the guard, and the notes' noise.
     pub mix_image: Covariance,
     /// From 0 to 1: how much of the frame is noise.
     pub noisiness: f32,
-    /// From 0 to 1, which is a drum hit as loud as a strong partial.
-    pub drum_hit: f32,
     /// The notes' noise falls by 6 dB an octave above this.
     pub noise_corner_hz: f32,
 }
@@ -93,11 +87,15 @@ impl Priors {
             partials: Vec::with_capacity(MAX_PARTIALS),
             guard: padded_row(framing),
             noisiness: 0.0,
-            drum_hit: 0.0,
             mix_image: Covariance::DIFFUSE,
-            consonants: padded_row(framing),
             noise_corner_hz: 0.0,
         }
+    }
+
+    pub fn notes_of(&self, part: Part) -> impl Iterator<Item = &NotePrior> + Clone {
+        self.notes
+            .iter()
+            .filter(move |note| note.part == Some(part))
     }
 
     pub fn has_several_parts(&self) -> bool {

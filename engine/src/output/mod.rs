@@ -6,4 +6,4 @@ mod panner;
 mod stems;
 
 pub use mixer::{Block, MAX_BLOCK_SAMPLES, Mixer};
-pub use stems::{Resolved, Stems, TURNS};
+pub use stems::{Stem, Stems};

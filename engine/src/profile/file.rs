@@ -11,8 +11,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Profile, is_sound};
-use crate::Part;
+use super::{Profile, REST, is_sound};
 use crate::dsp::units::KEYS;
 use crate::model::{KeyModel, Numbers, PartProfile, PartProfiles, Player};
 
@@ -53,8 +52,8 @@ impl Profile {
             numbers.each(&mut |number| bytes.extend(number.to_le_bytes()));
         }
         let mut bytes = [SIGNATURE, &[FORMAT]].concat();
-        for (part, known) in Part::all().filter_map(|part| Some((part, self.part(part)?))) {
-            let (index, keys) = (part.index() as u8, known.keys.len() as u8);
+        for (index, known) in (0..=REST).filter_map(|index| Some((index, self.at(index)?))) {
+            let (index, keys) = (index as u8, known.keys.len() as u8);
             bytes.extend([index, known.channels, known.hops_per_studio_hop, keys]);
             write(&mut bytes, known.player);
             for &(key, model) in &known.keys {

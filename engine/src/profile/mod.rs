@@ -12,6 +12,8 @@ use crate::{Framing, Part};
 
 /// A part that was heard for less than this has shown nothing that is worth keeping.
 const LEAST_HEARD_SECONDS: f32 = 0.5;
+/// What is known of the notes that nobody gave comes after the parts, and is nothing without them.
+const REST: usize = Part::COUNT;
 /// The keys of all parts together. It keeps a file within [`Profile::LARGEST_BYTES`].
 const MOST_KEYS: usize = 880;
 
@@ -32,7 +34,8 @@ impl Profile {
 
     /// For how long the part was heard to play; 0 if it is not known.
     pub fn heard_seconds(&self, part: Part) -> f32 {
-        self.part(part).map_or(0.0, |it| it.player.heard_seconds())
+        self.at(part.index())
+            .map_or(0.0, |it| it.player.heard_seconds())
     }
 
     /// With the parts that played in `lesson` as they then were. They had started from the profile
@@ -40,11 +43,11 @@ impl Profile {
     #[must_use]
     pub fn with(&self, lesson: &Lesson) -> Self {
         let mut parts = std::array::from_fn(|index| {
-            let part = Part::from_index(index)?;
-            let learned = lesson.part(part).filter(|learned| {
-                learned.player.heard_seconds() >= self.heard_seconds(part).max(LEAST_HEARD_SECONDS)
-            });
-            learned.map(Arc::new).or_else(|| self.part(part).cloned())
+            let (learned, known) = (lesson.part(index), self.at(index));
+            let heard_seconds = |part: &PartProfile| part.player.heard_seconds();
+            let least_seconds = known.map_or(LEAST_HEARD_SECONDS, |known| heard_seconds(known));
+            let learned = learned.filter(|it| index == REST || heard_seconds(it) >= least_seconds);
+            learned.map(Arc::new).or_else(|| known.cloned())
         });
         drop_rarest_keys(&mut parts);
         Self::of(parts)
@@ -53,24 +56,31 @@ impl Profile {
     /// Each part becomes what this profile knows of `source(part)`. `None` forgets the part.
     #[must_use]
     pub fn renumbered(&self, source: impl Fn(Part) -> Option<Part>) -> Self {
-        let mut parts =
-            std::array::from_fn(|index| self.part(source(Part::from_index(index)?)?).cloned());
+        let mut parts = std::array::from_fn(|index| match Part::from_index(index) {
+            Some(part) => self.at(source(part)?.index()).cloned(),
+            None => self.at(REST).cloned(),
+        });
         drop_rarest_keys(&mut parts);
         Self::of(parts)
     }
 
     fn of(parts: PartProfiles) -> Self {
-        Self(parts.iter().any(Option::is_some).then(|| Arc::new(parts)))
+        Self(
+            parts[..REST]
+                .iter()
+                .any(Option::is_some)
+                .then(|| Arc::new(parts)),
+        )
     }
 
-    fn part(&self, part: Part) -> Option<&Arc<PartProfile>> {
-        self.0.as_ref()?[part.index()].as_ref()
+    fn at(&self, index: usize) -> Option<&Arc<PartProfile>> {
+        self.0.as_ref()?[index].as_ref()
     }
 }
 
 impl fmt::Debug for Profile {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let known = Part::all().filter(|&part| self.part(part).is_some());
+        let known = Part::all().filter(|&part| self.at(part.index()).is_some());
         let heard = known.map(|part| (part.number(), self.heard_seconds(part)));
         formatter.debug_map().entries(heard).finish()
     }
@@ -98,7 +108,7 @@ pub struct Lesson {
 impl Default for Lesson {
     fn default() -> Self {
         Self {
-            parts: Part::all().map(|_| PartModel::new()).collect(),
+            parts: (0..=REST).map(|_| PartModel::new()).collect(),
             framing: None,
         }
     }
@@ -112,8 +122,8 @@ impl Lesson {
         }
     }
 
-    fn part(&self, part: Part) -> Option<PartProfile> {
-        let model = &self.parts[part.index()];
+    fn part(&self, index: usize) -> Option<PartProfile> {
+        let model = &self.parts[index];
         model.heard_seconds()?;
         let mut profile = PartProfile::of(model, self.framing.as_ref()?);
         profile.keys.retain_mut(|(_, key)| is_sound(key));

@@ -23,7 +23,7 @@ use memory::Memory;
 use modulation::Modulation;
 use noise::Noise;
 use regions::{MAX_TRACKED, Regions};
-use residual::{Broadband, Residual};
+use residual::Residual;
 use sinusoid::Sinusoid;
 
 pub struct Resolver {
@@ -88,7 +88,7 @@ impl Resolver {
     pub fn find_steps(&mut self, frame: &Frame, priors: &Priors) {
         self.modulation.begin(&priors.notes, &self.measured.notes);
         self.filter(false);
-        if frame.stages.runs(Stage::CommonModulation) {
+        if frame.stages.runs(Stage::CommonModulation) && !priors.notes.is_empty() {
             self.modulation.solve(&mut self.measured.notes);
             modulation::apply(&self.measured.notes, &mut self.sinusoids);
         }
@@ -205,8 +205,8 @@ impl Resolver {
         output: &mut Spectrum,
     ) {
         let with_residual = frame.stages.runs(Stage::Residual);
-        let broadband = Broadband::of(notes.clone().filter(|_| with_residual));
-        residual::write_broadband_share(&self.residual, priors, broadband, output);
+        let noise_power = residual::noise_power(notes.clone().filter(|_| with_residual));
+        residual::write_broadband_share(&self.residual, priors, noise_power, output);
         for note in notes {
             add_sinusoids(self, note, output);
             if with_residual {

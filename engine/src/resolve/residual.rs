@@ -28,19 +28,8 @@ const NOISY_CLAIM: f32 = 0.5;
 const NOISE_FROM_HZ: f32 = 200.0;
 
 /// What some notes claim over the whole band.
-#[derive(Clone, Copy, Default)]
-pub struct Broadband {
-    noise_power: f32,
-    consonant_share: f32,
-}
-
-impl Broadband {
-    pub fn of<'a>(notes: impl Iterator<Item = &'a NotePrior>) -> Self {
-        notes.fold(Self::default(), |sum, note| Self {
-            noise_power: sum.noise_power + note.presence * note.noise_power,
-            consonant_share: sum.consonant_share + note.presence * note.consonant_share,
-        })
-    }
+pub fn noise_power<'a>(notes: impl Iterator<Item = &'a NotePrior>) -> f32 {
+    notes.map(|note| note.presence * note.noise_power).sum()
 }
 
 pub struct Residual {
@@ -129,15 +118,9 @@ vectorised! {
             ..
         } = residual;
         let guard_claim = GUARD_CLAIM + NOISY_CLAIM * priors.noisiness;
-        let whole = Broadband::of(priors.notes.iter());
-        for (((sum, guard), shape), consonant) in left
-            .iter_mut()
-            .zip(&priors.guard)
-            .zip(&*noise_shape)
-            .zip(&priors.consonants)
-        {
-            *sum =
-                guard_claim * guard + whole.noise_power * shape + whole.consonant_share * consonant;
+        let noise_power = noise_power(priors.notes.iter());
+        for ((sum, guard), shape) in left.iter_mut().zip(&priors.guard).zip(&*noise_shape) {
+            *sum = guard_claim * guard + noise_power * shape;
         }
         if unexplained.channels == 1 {
             claims
@@ -196,34 +179,29 @@ vectorised! {
 }
 
 vectorised! {
-    /// Overwrites `output` with the share of these claims.
+    /// Overwrites `output` with the share of this much noise.
     pub fn write_broadband_share(
         residual: &Residual,
         priors: &Priors,
-        claim: Broadband,
+        noise_power: f32,
         output: &mut Spectrum,
     ) {
         output.clear_margins();
         if output.channels == 1 {
             for bin in residual.cells() {
-                let power = Cell::load(&residual.noise_shape, bin) * claim.noise_power
-                    + Cell::load(&priors.consonants, bin) * claim.consonant_share;
+                let power = Cell::load(&residual.noise_shape, bin) * noise_power;
                 output.store(0, bin, residual.weighted.load(0, bin) * power);
             }
             return;
         }
         let (band, image) = (MARGIN_BINS..MARGIN_BINS + output.bins(), priors.mix_image);
-        let (shape, consonants) = (
-            &residual.noise_shape[band.clone()],
-            &priors.consonants[band.clone()],
-        );
+        let shape = &residual.noise_shape[band.clone()];
         let rows = residual.weighted.rows(band.clone());
         output.rewrite(
             band,
             #[inline(always)]
             |bin, _| {
-                let power =
-                    shape[bin] * claim.noise_power + consonants[bin] * claim.consonant_share;
+                let power = shape[bin] * noise_power;
                 let [left, right] = pair_at(rows, bin);
                 let (left, right) = (left * power, right * power);
                 [

@@ -1,62 +1,55 @@
 //! A part's line in the stereo image. What lies across it is far less likely to be the part.
 
-use crate::dsp::simd::{ComplexLanes, vectorised};
-use crate::dsp::spectrum::Pair;
-use crate::dsp::strip::{CELL_BINS, Cell, MARGIN_BINS};
-use crate::{Framing, Spectrum};
+use std::f32::consts::FRAC_PI_4;
 
-/// It follows a pan control within a bar.
-const MEMORY_SECONDS: f32 = 1.5;
-/// Above this there is too little power to matter.
-const HIGHEST_HZ: f32 = 4000.0;
+use crate::Spectrum;
+use crate::dsp::simd::ComplexLanes;
+use crate::dsp::spectrum::Pair;
+use crate::dsp::strip::CELL_BINS;
 
 pub type ComplexCell = ComplexLanes<CELL_BINS>;
 
 #[derive(Clone, Copy)]
 pub struct Axis {
-    /// The direction at twice its angle, where opposite directions are the same and can be averaged.
-    doubled: [f32; 2],
     cosine: f32,
     sine: f32,
 }
 
 impl Axis {
-    /// In mono it stays on the one channel.
-    pub const LEFT: Self = Self {
-        doubled: [0.0; 2],
-        cosine: 1.0,
-        sine: 0.0,
-    };
-
-    /// Turns towards the filter's estimate of the part, in a mix whose strong partials have `level` power.
-    pub fn follow(&mut self, estimate: &Spectrum, level: f32, framing: &Framing) {
-        if framing.channels == 1 {
-            return;
-        }
-        let [left, right, cross] =
-            products(estimate, framing.cell_of(HIGHEST_HZ).min(framing.cells()));
-        // Loud frames count for more, but not for all: they are where other parts get in.
-        let weight = ((left + right).sqrt() * level.sqrt()).recip();
-        if weight.is_finite() {
-            let step = framing.smoothing(MEMORY_SECONDS);
-            self.doubled[0] += ((left - right) * weight - self.doubled[0]) * step;
-            self.doubled[1] += (2.0 * cross * weight - self.doubled[1]) * step;
-            (self.sine, self.cosine) = (0.5 * self.doubled[1].atan2(self.doubled[0])).sin_cos();
-        }
+    /// From -1 (left) to 1 (right). In mono the one channel is the left.
+    pub fn at(pan: f32) -> Self {
+        let (sine, cosine) = ((pan + 1.0) * FRAC_PI_4).sin_cos();
+        Self { cosine, sine }
     }
 
-    /// What gives one gain to the sound along it, and another to that across it.
+    /// Turns the powers of the two channels and their inner product into those along and across.
     #[inline(always)]
-    pub fn matrix(self, [along, across]: [f32; 2]) -> Matrix {
+    pub fn turned(self, [left, right, cross]: [f32; 3]) -> [f32; 3] {
         let (cosine, sine) = (self.cosine, self.sine);
-        Matrix {
-            left: along * cosine * cosine + across * sine * sine,
-            right: along * sine * sine + across * cosine * cosine,
-            cross: (along - across) * cosine * sine,
-        }
+        let along = cosine * cosine * left + sine * sine * right + 2.0 * cosine * sine * cross;
+        let between = cosine * sine * (right - left) + (cosine * cosine - sine * sine) * cross;
+        [along.max(0.0), (left + right - along).max(0.0), between]
     }
 
-    /// A cell of the padded rows, along the axis and across it.
+    /// What gives one gain to the sound along it and another to that across it, and adds `over`
+    /// times the sound across it to that along it.
+    #[inline(always)]
+    pub fn matrix(self, along: f32, across: f32, over: f32) -> Matrix {
+        let (cosine, sine) = (self.cosine, self.sine);
+        let both = cosine * sine;
+        Matrix([
+            [
+                along * cosine * cosine + across * sine * sine - over * both,
+                (along - across) * both + over * cosine * cosine,
+            ],
+            [
+                (along - across) * both - over * sine * sine,
+                along * sine * sine + across * cosine * cosine + over * both,
+            ],
+        ])
+    }
+
+    /// A cell of the padded rows, along the axis and across it, which is to its right.
     #[inline(always)]
     pub fn load(self, spectrum: &Spectrum, first_bin: usize) -> [ComplexCell; 2] {
         let (left, right) = (spectrum.load(0, first_bin), spectrum.load(1, first_bin));
@@ -78,40 +71,17 @@ impl Axis {
     }
 }
 
-/// A symmetric matrix on the two channels.
+/// From the two channels to the two channels.
 #[derive(Clone, Copy)]
-pub struct Matrix {
-    left: f32,
-    right: f32,
-    cross: f32,
-}
+pub struct Matrix([[f32; 2]; 2]);
 
 impl Matrix {
     #[inline(always)]
     pub fn times(self, [left, right]: Pair) -> Pair {
+        let Self([to_left, to_right]) = self;
         [
-            left * self.left + right * self.cross,
-            right * self.right + left * self.cross,
+            left * to_left[0] + right * to_left[1],
+            left * to_right[0] + right * to_right[1],
         ]
-    }
-}
-
-/// The real part of each bin's inner product.
-#[inline(always)]
-pub fn agreement(first: ComplexCell, second: ComplexCell) -> Cell {
-    first.real * second.real + first.imaginary * second.imaginary
-}
-
-vectorised! {
-    fn products(spectrum: &Spectrum, cells: usize) -> [f32; 3] {
-        let (mut left, mut right, mut cross) = (Cell::ZERO, Cell::ZERO, Cell::ZERO);
-        for cell in 0..cells {
-            let first_bin = MARGIN_BINS + cell * CELL_BINS;
-            let (in_left, in_right) = (spectrum.load(0, first_bin), spectrum.load(1, first_bin));
-            left += in_left.power();
-            right += in_right.power();
-            cross += agreement(in_left, in_right);
-        }
-        [left.sum(), right.sum(), cross.sum()]
     }
 }

@@ -1,7 +1,8 @@
 //! What the weighting knows of each band of the mix, whichever part it is working on.
 
-use super::axis::{ComplexCell, agreement};
+use super::axis::ComplexCell;
 use super::bands::Bands;
+use crate::dsp::network::named_features;
 use crate::dsp::simd::{ComplexLanes, Lanes, sum_of, vectorised};
 use crate::dsp::spectrum::padded_row;
 use crate::dsp::strip::{CELL_BINS, Cell, MARGIN_BINS};
@@ -18,11 +19,29 @@ pub fn compressed<const N: usize>(powers: Lanes<N>) -> Lanes<N> {
     ((powers + FLOOR_SHARE).log() - MIDDLE_LOGARITHM) * STEPS_PER_LOGARITHM
 }
 
+named_features! {
+    struct Named<f32> {
+        level,
+        /// What all parts leave, and what all sinusoids do.
+        rest_under_mix,
+        unexplained_under_mix,
+        guard_level,
+        /// How much its phase advance has changed since the last frame.
+        unsteadiness,
+        /// Where in the window its sound lies.
+        lateness,
+        /// How far the two channels are out of phase.
+        out_of_phase,
+        rise,
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Band {
     /// Turns a sum over its bins and the channels into a mean beside a strong partial.
     pub scale: f32,
     pub power: f32,
+    pub level: f32,
     pub features: Lanes<8>,
     /// From 440 Hz, and its width in octaves above one bin.
     pub octaves: f32,
@@ -54,6 +73,7 @@ impl MixFeatures {
         let band = |span: &std::ops::Range<usize>| Band {
             scale: 0.0,
             power: 0.0,
+            level: 0.0,
             features: Lanes::ZERO,
             octaves: (0.5 * (span.start + span.end) as f32 * framing.bin_hz()
                 / crate::dsp::units::A4_HZ)
@@ -71,9 +91,7 @@ impl MixFeatures {
     pub fn reset(&mut self) {
         self.previous.clear();
         self.turns.iter_mut().for_each(|row| row.fill(0.0));
-        self.bands
-            .iter_mut()
-            .for_each(|band| band.features = Lanes::ZERO);
+        self.bands.iter_mut().for_each(|band| band.level = 0.0);
     }
 
     pub fn bands(&self) -> &[Band] {
@@ -119,7 +137,7 @@ vectorised! {
                 turn.imaginary.store(&mut turns[1], first_bin);
                 // The chord between two turns shows a slight unsteadiness better than their cosine does.
                 values[4] = values[0]
-                    * (Cell::splat(1.0) - agreement(turn, last_turn))
+                    * (Cell::splat(1.0) - turn.agreement(last_turn))
                         .max(Cell::ZERO)
                         .sqrt();
                 let sides: ComplexCell =
@@ -148,18 +166,18 @@ vectorised! {
             }
             band.power = means.0[0];
             let (levels, shares) = (compressed(means), means / (band.power + FLOOR_SHARE));
-            let rise = levels.0[0] - band.features.0[0];
-            let [mix, rest, unexplained, guard, ..] = levels.0;
-            band.features = Lanes([
-                mix,
-                2.0 * (rest - mix),
-                2.0 * (unexplained - mix),
-                guard,
-                2.0 * shares.0[4] - 1.0,
-                shares.0[5],
-                4.0 * shares.0[6].abs(),
-                3.0 * rise,
-            ]);
+            let [level, rest, unexplained, guard_level, ..] = levels.0;
+            let named = Named {
+                level,
+                rest_under_mix: 2.0 * (rest - level),
+                unexplained_under_mix: 2.0 * (unexplained - level),
+                guard_level,
+                unsteadiness: 2.0 * shares.0[4] - 1.0,
+                lateness: shares.0[5],
+                out_of_phase: 4.0 * shares.0[6].abs(),
+                rise: 3.0 * (level - band.level),
+            };
+            (band.level, band.features) = (level, Lanes(named.values()));
         }
     }
 }

@@ -1,17 +1,40 @@
 //! The mix as four pieces: the filter's estimate of a part and the remainder, each along the part's
-//! axis and across it. The weighted part is their sum, with a gain for each piece in each band.
+//! axis and across it. The weighted part is their sum, with a gain for each piece in each band,
+//! less what `stereo` cancels.
 
-use super::axis::{Axis, ComplexCell, agreement};
+use super::axis::{Axis, ComplexCell};
 use super::bands::Bands;
-use crate::Spectrum;
 use crate::dsp::simd::{Lanes, vectorised};
 use crate::dsp::spectrum::pair_at;
 use crate::dsp::strip::{Cell, MARGIN_BINS};
+use crate::{Framing, Spectrum};
 
 /// For the estimate and the remainder along the axis, then across it.
 pub type Gains = Lanes<4>;
 /// The filter's estimate as it is.
 pub const UNWEIGHTED: Gains = Lanes([1.0, 0.0, 1.0, 0.0]);
+/// The gains of the estimate and of the mix along the axis, then across it, and that with which the
+/// mix across the axis is added to the part along it.
+pub type Mixing = Lanes<5>;
+/// How many numbers training is given for each band.
+pub const PRODUCTS: usize = 16;
+
+/// The cancelling follows the gains, as it takes out a share of what they let in.
+#[inline(always)]
+pub fn mixing(
+    Lanes([estimate, remainder, estimate_across, remainder_across]): Gains,
+    powers: &Powers,
+    slope: f32,
+) -> Mixing {
+    let share = powers.estimate() / (powers.estimate() + powers.remainder() + f32::MIN_POSITIVE);
+    Lanes([
+        estimate - remainder,
+        remainder,
+        estimate_across - remainder_across,
+        remainder_across,
+        -slope * (remainder + share * (estimate - remainder)),
+    ])
+}
 
 /// The powers of one band's pieces.
 #[derive(Clone, Copy)]
@@ -71,32 +94,50 @@ impl Split<'_> {
     }
 
     /// See [`crate::training::Example::products`].
-    pub fn products(&self, truth: &Spectrum) -> Vec<[f32; 10]> {
-        let mut products = vec![[0.0; 10]; self.bands.count()];
-        let mut sums = vec![Lanes::ZERO; self.bands.count()];
-        for axis in 0..2 {
-            self.bands.sum(&mut sums, |first_bin| {
-                let (pieces, truth) = (
-                    self.pieces(first_bin),
-                    self.axis.load(truth, first_bin)[axis],
-                );
-                let (own, other, none) = (pieces[2 * axis], pieces[2 * axis + 1], Cell::ZERO);
-                [
-                    own.power(),
-                    agreement(own, other),
-                    other.power(),
-                    agreement(truth, own),
-                    agreement(truth, other),
-                    none,
-                    none,
-                    none,
-                ]
+    pub fn products(
+        &self,
+        truth: &Spectrum,
+        slopes: &[f32],
+        framing: &Framing,
+    ) -> Vec<[f32; PRODUCTS]> {
+        let mut halves = [(); 2].map(|()| vec![Lanes::ZERO; self.bands.count()]);
+        for (half, sums) in halves.iter_mut().enumerate() {
+            self.bands.sum(sums, |first_bin| {
+                let ([own, other, own_across, other_across], [truth, truth_across]) =
+                    (self.pieces(first_bin), self.axis.load(truth, first_bin));
+                let across = own_across + other_across;
+                if half == 0 {
+                    [
+                        own.power(),
+                        own.agreement(other),
+                        other.power(),
+                        truth.agreement(own),
+                        truth.agreement(other),
+                        own_across.power(),
+                        own_across.agreement(other_across),
+                        other_across.power(),
+                    ]
+                } else {
+                    [
+                        truth_across.agreement(own_across),
+                        truth_across.agreement(other_across),
+                        across.agreement(own),
+                        across.agreement(other),
+                        across.agreement(truth),
+                        truth.power() + truth_across.power(),
+                        Cell::ZERO,
+                        Cell::ZERO,
+                    ]
+                }
             });
-            for (products, sums) in products.iter_mut().zip(&sums) {
-                products[5 * axis..][..5].copy_from_slice(&sums.0[..5]);
-            }
         }
-        products
+        let band = |(band, span): (usize, &std::ops::Range<usize>)| {
+            let mut products = std::array::from_fn(|index| halves[index / 8][band].0[index % 8]);
+            products[PRODUCTS - 2..]
+                .copy_from_slice(&[slopes[band], span.start as f32 * framing.bin_hz()]);
+            products
+        };
+        self.bands.spans().iter().enumerate().map(band).collect()
     }
 }
 
@@ -117,8 +158,8 @@ vectorised! {
                     pieces[1].power(),
                     pieces[2].power(),
                     pieces[3].power(),
-                    agreement(pieces[0], pieces[1]) + agreement(pieces[2], pieces[3]),
-                    agreement(pieces[0] + pieces[1], pieces[2] + pieces[3]),
+                    pieces[0].agreement(pieces[1]) + pieces[2].agreement(pieces[3]),
+                    (pieces[0] + pieces[1]).agreement(pieces[2] + pieces[3]),
                     left.power() + right.power(),
                     Cell::ZERO,
                 ]
@@ -132,7 +173,7 @@ vectorised! {
     pub fn weight(
         bands: &Bands,
         axis: Axis,
-        gains: &[Gains],
+        mixings: &[Mixing],
         mix: &Spectrum,
         share: f32,
         estimate: &mut Spectrum,
@@ -144,21 +185,23 @@ vectorised! {
         };
         let end_bin = wide_spans.first().map_or(usize::MAX, |span| span.start);
         bands.spread(
-            gains,
+            mixings,
             end_bin,
             #[inline(always)]
             |first_bin, gains| {
                 let (whole, own) = (axis.load(mix, first_bin), axis.load(estimate, first_bin));
-                let along = own[0] * (gains[0] - gains[1]) + whole[0] * (gains[1] * share);
-                let across = own[1] * (gains[2] - gains[3]) + whole[1] * (gains[3] * share);
+                let along = own[0] * gains[0]
+                    + whole[0] * (gains[1] * share)
+                    + whole[1] * (gains[4] * share);
+                let across = own[1] * gains[2] + whole[1] * (gains[3] * share);
                 axis.store(estimate, first_bin, [along, across]);
             },
         );
         // Where the gains are the same for many bins, turning them is less work than turning the bins.
         for span in wide_spans {
-            let Lanes(gains) = gains[bands.of_bin(span.start).unwrap_or(0)];
-            let of_own = axis.matrix([gains[0] - gains[1], gains[2] - gains[3]]);
-            let of_whole = axis.matrix([gains[1] * share, gains[3] * share]);
+            let Lanes(gains) = mixings[bands.of_bin(span.start).unwrap_or(0)];
+            let of_own = axis.matrix(gains[0], gains[2], 0.0);
+            let of_whole = axis.matrix(gains[1] * share, gains[3] * share, gains[4] * share);
             let span = MARGIN_BINS + span.start..MARGIN_BINS + span.end;
             let rows = mix.rows(span.clone());
             estimate.rewrite(

@@ -1,4 +1,6 @@
 //! A part's tail dies away. A sound that goes on as loud as the notes were is someone else's.
+//!
+//! So a part falls silent when its notes are stopped, even if the network has heard nothing else.
 
 use crate::Framing;
 
@@ -17,8 +19,12 @@ pub struct Tail {
 }
 
 impl Tail {
-    /// Takes the power that the part would be given, and says whether it may have it.
-    pub fn allows(&mut self, power: f32, is_resting: bool, framing: &Framing) -> bool {
+    pub fn is_over(&self) -> bool {
+        self.is_over
+    }
+
+    /// Takes the power that the part would be given.
+    pub fn follow(&mut self, power: f32, is_resting: bool, framing: &Framing) {
         if is_resting {
             self.rested_seconds += framing.hop_seconds();
             self.is_over |=
@@ -31,6 +37,5 @@ impl Tail {
                     (power - self.held_power) * framing.hop_seconds() / self.held_seconds;
             }
         }
-        !self.is_over
     }
 }

@@ -100,8 +100,7 @@ fn a_singer_keeps_the_consonant_after_a_note_but_not_a_snare_there() {
     let hiss = bursts(&[start_seconds], |age| {
         0.05 * (1.0 - (age / 0.06 - 1.0).abs()).max(0.0)
     });
-    let differenced = hiss.array_windows().map(|[a, b, c]| a - 2.0 * b + c);
-    let sibilant: Vec<f32> = differenced.chain([0.0; 2]).collect();
+    let sibilant = brightened(&hiss);
     let kept_db = |noise: &[f32]| {
         let after = span(start_seconds..Duet::SECONDS);
         level_db(&singer.run(noise).isolated()[after.clone()]) - level_db(&noise[after])

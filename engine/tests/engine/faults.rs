@@ -42,18 +42,27 @@ fn assert_recovers(spoil: impl Fn(f32) -> f32) {
         (GuideSource::Midi, duet.notes[0].clone()),
         (GuideSource::Sidechain, Vec::new()),
     ] {
-        let score = |mix: &[f32], sidechain: Vec<f32>| {
+        let score = |mix: &[f32], sidechain: Vec<f32>, is_weighted: bool| {
             let run = Run::mono(mix, &notes)
                 .with(|run| (run.settings.guide, run.sidechain) = (guide, sidechain));
-            let isolated = run.isolated();
+            let isolated = if is_weighted {
+                run.isolated()
+            } else {
+                run.isolated_without(Stage::Weighting)
+            };
             assert!(isolated.iter().all(|sample| sample.is_finite()));
             sdr_db(&duet.sounds[0][span(1.8..3.0)], &isolated[span(1.8..3.0)])
         };
-        let normal_db = score(&duet.mix(), duet.sounds[0].clone());
-        assert_above(
-            score(&spoiled(&duet.mix()), spoiled(&duet.sounds[0])),
-            normal_db - RECOVERY_DB,
-        );
+        let normal_db = |is_weighted| score(&duet.mix(), duet.sounds[0].clone(), is_weighted);
+        let after_db =
+            |is_weighted| score(&spoiled(&duet.mix()), spoiled(&duet.sounds[0]), is_weighted);
+        assert_above(after_db(false), normal_db(false) - RECOVERY_DB);
+        // The weighting takes more than a second to learn again that a sidechain's notes come late.
+        let least_db = match guide {
+            GuideSource::Sidechain => normal_db(false),
+            _ => normal_db(true) - RECOVERY_DB,
+        };
+        assert_above(after_db(true), least_db);
     }
 }
 

@@ -146,3 +146,15 @@ fn a_damaged_foreign_or_newer_file_is_refused() {
         assert_eq!(refusal(&bytes[..length]), ProfileError::Damaged);
     }
 }
+
+/// Users keep files like this one for ever: never edit it, but add another.
+#[test]
+fn a_format_1_profile_opens_whole_and_still_helps() {
+    let bytes = include_bytes!("../fixtures/profile-1.untutti");
+    let (profile, piece) = (Profile::from_bytes(bytes).unwrap(), Piece::new(1.0, bowed));
+    assert!(profile.to_bytes() == bytes);
+    assert_above(
+        piece.score_db(&profile),
+        piece.score_db(&Profile::default()) + 2.0,
+    );
+}

@@ -18,6 +18,8 @@ pub struct Run {
     pub mode: Mode,
     pub settings: Settings,
     pub focus_percent: f32,
+    /// Of parts 1 and 2.
+    pub places: [Option<Pan>; 2],
     pub sidechain: Vec<f32>,
     /// The gains with which that reaches the two channels of the sidechain.
     pub sidechain_gains: [f32; 2],
@@ -67,6 +69,7 @@ impl Run {
             mode: Mode::Studio,
             settings: Settings::default(),
             focus_percent: Engine::DEFAULT_FOCUS_PERCENT,
+            places: [None; 2],
             sidechain: Vec::new(),
             sidechain_gains: [1.0, 0.0],
             channels,
@@ -97,11 +100,34 @@ impl Run {
         })
     }
 
-    /// Part 1 in the first channel, with a stage left out.
-    pub fn isolated_without(&self, stage: Stage) -> Vec<f32> {
+    /// Announces the notes, as a score does.
+    pub fn announcing(self, notes: &[Note]) -> Self {
+        self.sending(notes.iter().map(|note| {
+            let (channel, key, seconds) = (
+                note.channel,
+                note.key,
+                note.onset_seconds.min(Event::NOTE_AHEAD_SECONDS),
+            );
+            (
+                note.onset_seconds - seconds,
+                Event::NoteAhead {
+                    channel,
+                    key,
+                    seconds,
+                },
+            )
+        }))
+    }
+
+    pub fn play_without(&self, stage: Stage) -> Outputs {
         let mut engine = self.engine();
         engine.switch_off(stage);
-        self.play_on(&mut engine, &mut ()).parts[0].swap_remove(0)
+        self.play_on(&mut engine, &mut ())
+    }
+
+    /// Part 1 in the first channel, with a stage left out.
+    pub fn isolated_without(&self, stage: Stage) -> Vec<f32> {
+        self.play_without(stage).parts[0].swap_remove(0)
     }
 
     pub fn engine(&self) -> Engine {
@@ -134,6 +160,9 @@ impl Run {
         let mut now = 0;
         engine.set_settings(self.settings);
         engine.set_focus_percent(self.focus_percent);
+        for (part, place) in Part::all().zip(self.places) {
+            engine.set_place(part, place);
+        }
         while now < length {
             let until = self.take_steps(engine, now).min(length);
             let input: Vec<_> = channels.iter().map(|sound| &sound[now..until]).collect();

@@ -1,7 +1,5 @@
 //! Two channels: the awkward kinds, and a part that moves.
 
-use std::f32::consts::FRAC_PI_2;
-
 use untutti_engine::{FrameReport, Part};
 
 use crate::run::{EachFrame, Run};
@@ -9,18 +7,6 @@ use crate::synth::*;
 
 /// What "no worse than mono" allows for.
 const TOLERANCE_DB: f32 = 0.3;
-
-/// `pan` gives the place, from -1 to 1, at each time in seconds.
-fn panned(sound: &[f32], pan: impl Fn(f32) -> f32) -> [Vec<f32>; 2] {
-    [f32::cos, f32::sin].map(|law| {
-        let gain = |index| law((pan(index as f32 / RATE_HZ as f32) + 1.0) / 2.0 * FRAC_PI_2);
-        sound
-            .iter()
-            .enumerate()
-            .map(|(index, sample)| sample * gain(index))
-            .collect()
-    })
-}
 
 #[test]
 fn identical_one_sided_and_opposite_channels_work_no_worse_than_mono() {

@@ -204,6 +204,34 @@ pub fn in_room(dry: &[f32], ring_seconds: f32) -> Vec<f32> {
     wet
 }
 
+/// `pan` gives the place, from -1 to 1, at each time in seconds.
+pub fn panned(sound: &[f32], pan: impl Fn(f32) -> f32) -> [Vec<f32>; 2] {
+    [f32::cos, f32::sin].map(|law| {
+        let gain =
+            |index| law((pan(index as f32 / RATE_HZ as f32) + 1.0) * std::f32::consts::FRAC_PI_4);
+        let samples = sound.iter().enumerate();
+        samples
+            .map(|(index, sample)| sample * gain(index))
+            .collect()
+    })
+}
+
+pub fn add_stereo(sounds: &[&[Vec<f32>; 2]]) -> Vec<Vec<f32>> {
+    let sum = |channel: usize| {
+        sounds
+            .iter()
+            .map(|sound| sound[channel].clone())
+            .reduce(|sum, sound| add(&sum, &sound))
+    };
+    (0..2).filter_map(sum).collect()
+}
+
+/// The top of a sound: its second difference rises by 12 dB an octave.
+pub fn brightened(sound: &[f32]) -> Vec<f32> {
+    let differences = sound.array_windows().map(|[a, b, c]| a - 2.0 * b + c);
+    differences.chain([0.0; 2]).collect()
+}
+
 pub fn add(left: &[f32], right: &[f32]) -> Vec<f32> {
     left.iter()
         .zip(right)

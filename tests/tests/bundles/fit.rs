@@ -123,7 +123,8 @@ fn a_further_stretch_keeps_the_earlier_one_and_the_start_moves_both() {
         for half in halves.clone() {
             assert!(mean_quality_db(&recording, half) > SEPARATED_DB);
         }
-        assert!(level_db(&cut(recording.main(), SECOND * 9 / 2..SECOND * 19 / 4)) < -60.0);
+        // After the first stretch's tails, and before the second's notes are announced.
+        assert!(level_db(&cut(recording.main(), SECOND * 89 / 20..SECOND * 91 / 20)) < -60.0);
     }
 }
 

@@ -199,3 +199,27 @@ fn a_saved_place_sounds_as_the_commands_does_and_one_that_is_no_place_is_dropped
         assert_as_command(&looped().bounce(&mut *host), &[], flags);
     }
 }
+
+/// Projects hold states like this one for ever: never edit it, but add another.
+#[test]
+fn a_format_3_state_keeps_its_mixer_its_profile_and_its_places() {
+    let bytes = include_bytes!("../../fixtures/state-3.json");
+    let fixture: Value = serde_json::from_slice(bytes).unwrap();
+    for mut host in both_hosts() {
+        assert!(host.load_state(bytes));
+        let saved = host.save_state();
+        for name in ["output", "fader_2", "mute_3"] {
+            assert_eq!(saved["params"][name], fixture["params"][name]);
+        }
+        assert!(saved["fields"]["score"] == fixture["fields"]["score"]);
+        let knowledge = saved_knowledge(&mut *host);
+        assert_eq!(knowledge["places"], json!({ "1": "L60" }));
+        assert!(heard_seconds(&knowledge) > 4.0);
+        let played = looped().bounce(&mut *host);
+        assert_as_command(
+            &played,
+            &profile_file(&knowledge),
+            "--profile it.untutti --place 1=L60",
+        );
+    }
+}

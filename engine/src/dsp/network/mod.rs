@@ -15,19 +15,19 @@
 mod avx2;
 mod dense;
 mod layers;
+mod named;
 
 pub use layers::sigmoid;
+pub(crate) use named::named_features;
 
 use crate::dsp::simd::{Lanes, vectorised};
 use dense::{Dense, Weights};
 use layers::{Convolution, Recurrence, rectified};
 
-pub const FEATURES: usize = 48;
-pub type Features = Lanes<FEATURES>;
 /// No feature was further from 0 in training.
 const LARGEST_FEATURE: f32 = 4.0;
-/// What it says of one place, or of the whole row.
-pub type Outputs = Lanes<4>;
+/// What it says of the whole row.
+pub type Summary = Lanes<4>;
 
 /// The number of places is a multiple of this.
 pub const GROUP_PLACES: usize = 8;
@@ -38,8 +38,11 @@ const GROUP_STATE: usize = 32;
 
 /// Joins rows of features, and holds them to the range of training. What is no number is the lowest.
 #[inline(always)]
-pub fn features(rows: [Lanes<8>; FEATURES / 8]) -> Features {
-    let mut joined = Features::ZERO;
+pub fn features<const ROWS: usize, const FEATURES: usize>(
+    rows: [Lanes<8>; ROWS],
+) -> Lanes<FEATURES> {
+    const { assert!(8 * ROWS == FEATURES) };
+    let mut joined = Lanes::ZERO;
     for (index, row) in rows.into_iter().enumerate() {
         row.max(Lanes::splat(-LARGEST_FEATURE))
             .smaller(Lanes::splat(LARGEST_FEATURE))
@@ -71,7 +74,7 @@ impl State {
     }
 }
 
-struct Layers {
+struct Layers<const FEATURES: usize, const OUTPUTS: usize> {
     entry: Dense<FEATURES, NARROW>,
     early: Convolution<NARROW>,
     place_memory: Recurrence<NARROW, { 2 * PLACE_STATE }>,
@@ -89,10 +92,10 @@ struct Layers {
     scatter: Dense<WIDE, NARROW>,
     blend: Dense<NARROW, NARROW>,
     late: Convolution<NARROW>,
-    exit: Dense<NARROW, 4>,
+    exit: Dense<NARROW, OUTPUTS>,
 }
 
-impl Layers {
+impl<const FEATURES: usize, const OUTPUTS: usize> Layers<FEATURES, OUTPUTS> {
     fn new(weights: &mut Weights<'_>) -> Self {
         Self {
             entry: Dense::new(weights),
@@ -117,17 +120,31 @@ impl Layers {
     }
 }
 
-pub struct Network {
-    layers: Box<Layers>,
+/// A run of the network is these in turn, so that its work can be spread.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Pass {
+    ReadPlaces,
+    Remember,
+    WritePlaces,
+}
+
+impl Pass {
+    pub const ALL: [Self; 3] = [Self::ReadPlaces, Self::Remember, Self::LAST];
+    pub const LAST: Self = Self::WritePlaces;
+}
+
+pub struct Network<const FEATURES: usize, const OUTPUTS: usize> {
+    layers: Box<Layers<FEATURES, OUTPUTS>>,
     log_pace: f32,
     places: Vec<Lanes<NARROW>>,
     place_scratch: Vec<Lanes<NARROW>>,
     groups: Vec<Lanes<WIDE>>,
     group_scratch: Vec<Lanes<WIDE>>,
-    outputs: Vec<Outputs>,
+    outputs: Vec<Lanes<OUTPUTS>>,
+    summary: Summary,
 }
 
-impl Network {
+impl<const FEATURES: usize, const OUTPUTS: usize> Network<FEATURES, OUTPUTS> {
     pub fn new(weights: &[u8], places: usize) -> Self {
         Self {
             layers: Box::new(Layers::new(&mut Weights(weights))),
@@ -136,33 +153,40 @@ impl Network {
             place_scratch: vec![Lanes::ZERO; places],
             groups: vec![Lanes::ZERO; places / GROUP_PLACES],
             group_scratch: vec![Lanes::ZERO; places / GROUP_PLACES],
-            outputs: vec![Outputs::ZERO; places],
+            outputs: vec![Lanes::ZERO; places],
+            summary: Summary::ZERO,
         }
     }
 
-    /// The logits of each place, and those of the whole row. `pace` is the time between two runs,
-    /// beside a Studio hop.
-    pub fn run(
-        &mut self,
-        features: &[Features],
-        state: &mut State,
-        pace: f32,
-    ) -> (&[Outputs], Outputs) {
+    /// `pace` is the time between two runs, beside a Studio hop.
+    pub fn take(&mut self, pass: Pass, features: &[Lanes<FEATURES>], state: &mut State, pace: f32) {
         self.log_pace = pace.ln();
-        read_places(self, features, state);
-        let summary = read_groups(self, state);
-        write_places(self);
-        (&self.outputs, summary)
+        match pass {
+            Pass::ReadPlaces => read_places(self, features),
+            Pass::Remember => self.summary = remember(self, state),
+            Pass::WritePlaces => write_places(self),
+        }
+    }
+
+    /// The logits of each place, after the last pass.
+    pub fn outputs(&self) -> &[Lanes<OUTPUTS>] {
+        &self.outputs
+    }
+
+    pub fn summary(&self) -> Summary {
+        self.summary
     }
 }
 
 vectorised! {
-    fn read_places(network: &mut Network, features: &[Features], state: &mut State) {
+    fn read_places<const FEATURES: usize, const OUTPUTS: usize>(
+        network: &mut Network<FEATURES, OUTPUTS>,
+        features: &[Lanes<FEATURES>],
+    ) {
         let Network {
             layers,
             places,
             place_scratch,
-            log_pace,
             ..
         } = network;
         layers.entry.apply(
@@ -172,20 +196,14 @@ vectorised! {
             |sum, place| *place = rectified(sum),
         );
         layers.early.apply(places, place_scratch);
-        layers
-            .place_memory
-            .apply(places, &mut state.places, *log_pace);
-        layers.place_return.apply(
-            &state.places,
-            places,
-            #[inline(always)]
-            |sum, place| *place = rectified(*place + sum),
-        );
     }
 }
 
 vectorised! {
-    fn read_groups(network: &mut Network, state: &mut State) -> Outputs {
+    fn remember<const FEATURES: usize, const OUTPUTS: usize>(
+        network: &mut Network<FEATURES, OUTPUTS>,
+        state: &mut State,
+    ) -> Summary {
         let Network {
             layers,
             places,
@@ -195,6 +213,16 @@ vectorised! {
             log_pace,
             ..
         } = network;
+        layers
+            .place_memory
+            .apply(places, &mut state.places, *log_pace);
+        layers.place_return.apply(
+            &state.places,
+            places,
+            #[inline(always)]
+            |sum, place| *place = rectified(*place + sum),
+        );
+
         let means = &mut place_scratch[..groups.len()];
         for (mean, members) in means.iter_mut().zip(places.as_chunks::<GROUP_PLACES>().0) {
             let mut sum = Lanes::ZERO;
@@ -240,7 +268,9 @@ vectorised! {
 }
 
 vectorised! {
-    fn write_places(network: &mut Network) {
+    fn write_places<const FEATURES: usize, const OUTPUTS: usize>(
+        network: &mut Network<FEATURES, OUTPUTS>,
+    ) {
         let Network {
             layers,
             places,
@@ -270,17 +300,54 @@ vectorised! {
 mod tests {
     use super::*;
 
-    #[test]
-    fn the_layers_read_exactly_the_weights_that_training_wrote() {
-        let files: [&[u8]; 2] = [
-            include_bytes!("../../../weights/contour.bf16"),
-            include_bytes!("../../../weights/weighting.bf16"),
-        ];
-        for file in files {
-            let padded = [file, &[0; 2]].concat();
-            let mut weights = Weights(&padded);
-            Layers::new(&mut weights);
-            assert_eq!(weights.0.len(), 2);
+    /// Those of `training/reference.py`.
+    const FRAMES: usize = 6;
+    const PLACES: usize = 24;
+    const PACE: f32 = 0.5;
+
+    fn check<const FEATURES: usize, const OUTPUTS: usize>(weights: &[u8], reference: &[u8]) {
+        let padded = [weights, &[0; 2]].concat();
+        let mut left = Weights(&padded);
+        Layers::<FEATURES, OUTPUTS>::new(&mut left);
+        assert_eq!(left.0.len(), 2);
+
+        let mut expected = reference
+            .as_chunks()
+            .0
+            .iter()
+            .copied()
+            .map(f32::from_le_bytes);
+        let mut network = Network::<FEATURES, OUTPUTS>::new(weights, PLACES);
+        let mut state = State::new(PLACES);
+        for frame in 0..FRAMES {
+            let features: [_; PLACES] = std::array::from_fn(|place| {
+                let first = (frame * PLACES + place) * FEATURES;
+                Lanes::from_fn(|index| ((first + index).pow(2) % 61) as f32 / 32.0 - 1.0)
+            });
+            for pass in Pass::ALL {
+                network.take(pass, &features, &mut state, PACE);
+            }
+            let places = network.outputs().iter().flat_map(|place| place.0);
+            for logit in places.chain(network.summary().0) {
+                let wanted = expected.next().unwrap();
+                assert!(
+                    (logit - wanted).abs() < 0.05 + 0.01 * wanted.abs(),
+                    "{logit} {wanted}"
+                );
+            }
         }
+        assert_eq!(expected.next(), None);
+    }
+
+    #[test]
+    fn both_networks_give_what_pytorch_gave() {
+        check::<48, 4>(
+            include_bytes!("../../../weights/contour.bf16"),
+            include_bytes!("../../../weights/contour.reference"),
+        );
+        check::<64, 8>(
+            include_bytes!("../../../weights/weighting.bf16"),
+            include_bytes!("../../../weights/weighting.reference"),
+        );
     }
 }

@@ -3,10 +3,10 @@
 mod assignment;
 mod clusters;
 mod field;
+mod habits;
 mod histogram;
 mod note;
 mod partials;
-mod profile;
 #[cfg(test)]
 mod tests;
 mod unison;
@@ -20,9 +20,9 @@ use crate::{Framing, Part, Settings, Stage};
 use assignment::{Choice, assign};
 use clusters::PartClusters;
 use field::StereoField;
+use habits::Habits;
 use note::GroupedNote;
 use partials::WeightedPartials;
-use profile::Profile;
 use unison::{Assignment, Unisons};
 
 const MOST_PARTS: usize = *Settings::AUTO_PARTS.end() as usize;
@@ -37,7 +37,7 @@ type PerNote<T> = ArrayVec<T, MOST_HEARD>;
 pub struct AutoGuide {
     parts: usize,
     field: StereoField,
-    profiles: [Profile; MOST_PARTS],
+    habits: [Habits; MOST_PARTS],
     unisons: Unisons,
     notes: PerNote<GroupedNote>,
     /// The notes of the frame before, some of which have just ended.
@@ -50,7 +50,7 @@ impl AutoGuide {
         Self {
             parts: 0,
             field: StereoField::new(framing),
-            profiles: [Profile::NEW; MOST_PARTS],
+            habits: [Habits::NEW; MOST_PARTS],
             unisons: Unisons::default(),
             notes: ArrayVec::new(),
             earlier: ArrayVec::new(),
@@ -87,7 +87,7 @@ impl AutoGuide {
     fn regroup(&mut self, parts: usize) {
         self.parts = parts;
         self.field.clusters.clear();
-        self.profiles = [Profile::NEW; MOST_PARTS];
+        self.habits = [Habits::NEW; MOST_PARTS];
         self.notes.clear();
         self.earlier.clear();
     }
@@ -108,11 +108,11 @@ impl AutoGuide {
         let mut choices: PerNote<Choice> = self
             .notes
             .iter()
-            .map(|note| self.choice(note, &part_clusters))
+            .map(|note| self.choice(note, &part_clusters, frame))
             .collect();
         assign(&mut choices, &part_clusters);
         self.learn(&choices, &partials, &part_clusters);
-        if iterates {
+        if iterates && frame.stages.runs(Stage::Unisons) {
             let assignment = Assignment {
                 choices: &choices,
                 part_clusters: &part_clusters,
@@ -133,11 +133,12 @@ impl AutoGuide {
         }
     }
 
-    fn choice(&self, note: &GroupedNote, part_clusters: &PartClusters) -> Choice {
+    fn choice(&self, note: &GroupedNote, part_clusters: &PartClusters, frame: &Frame) -> Choice {
+        let habit_weight = f32::from(frame.stages.runs(Stage::Habits));
         let mut costs = [0.0; MOST_PARTS];
-        for ((cost, profile), cluster) in costs.iter_mut().zip(&self.profiles).zip(part_clusters) {
+        for ((cost, habits), cluster) in costs.iter_mut().zip(&self.habits).zip(part_clusters) {
             let share = cluster.map_or(0.0, |cluster| note.cluster_shares.0[cluster]);
-            *cost = profile.cost(&note.traits) - PLACE_GAIN * share;
+            *cost = habit_weight * habits.cost(&note.traits) - PLACE_GAIN * share;
         }
         if note.double.is_some() {
             costs[note.part] -= UNISON_STAYING_GAIN;
@@ -157,7 +158,7 @@ impl AutoGuide {
     ) {
         for ((note, choice), partials) in self.notes.iter_mut().zip(choices).zip(partials) {
             note.part = choice.part;
-            self.profiles[note.part].learn(&note.traits);
+            self.habits[note.part].learn(&note.traits);
             if let Some(cluster) = part_clusters[note.part] {
                 self.field.clusters.take(cluster, partials);
             }

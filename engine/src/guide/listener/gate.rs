@@ -17,10 +17,17 @@ const STARTING_SHARE: f32 = 0.2;
 const MOST_UNACCOUNTED: f32 = 3.0;
 /// A dense backing may hold no lasting note, but leaves this share of the sound unexplained.
 const DENSE_SHARE: f32 = 0.65;
+/// One part is seldom the whole mix, so while no other has played the gate is open for this long.
+const TRIAL_SECONDS: f32 = 2.5;
+/// Unless this much has been heard before it: then the others' notes are known already.
+const INTRODUCTION_SECONDS: f32 = 0.5;
 
 pub struct Gate {
     share: f32,
     step: f32,
+    hop_seconds: f32,
+    counted_seconds: f32,
+    introduction_seconds: f32,
 }
 
 impl Gate {
@@ -28,11 +35,15 @@ impl Gate {
         Self {
             share: STARTING_SHARE,
             step: framing.smoothing(MEMORY_SECONDS),
+            hop_seconds: framing.hop_seconds(),
+            counted_seconds: 0.0,
+            introduction_seconds: 0.0,
         }
     }
 
     pub fn reset(&mut self) {
-        self.share = STARTING_SHARE;
+        (self.share, self.counted_seconds) = (STARTING_SHARE, 0.0);
+        self.introduction_seconds = 0.0;
     }
 
     /// Counts one frame in which given notes sound.
@@ -41,9 +52,18 @@ impl Gate {
         // Stopping short of 0 keeps the share clear of the denormals.
         let target = (unaccounted as f32).clamp(f32::EPSILON, MOST_UNACCOUNTED);
         self.share += (target - self.share) * self.step;
+        self.counted_seconds = (self.counted_seconds + self.hop_seconds).min(TRIAL_SECONDS);
     }
 
-    pub fn is_open(&self) -> bool {
-        self.share > OPEN_SHARE
+    /// Counts one frame of sound before the first given note.
+    pub fn wait(&mut self) {
+        self.introduction_seconds =
+            (self.introduction_seconds + self.hop_seconds).min(INTRODUCTION_SECONDS);
+    }
+
+    pub fn is_open(&self, has_one_part: bool) -> bool {
+        let is_new = self.counted_seconds < TRIAL_SECONDS
+            && self.introduction_seconds < INTRODUCTION_SECONDS;
+        self.share > OPEN_SHARE || has_one_part && is_new
     }
 }

@@ -6,8 +6,8 @@ use super::mixture::MOST_COMBS;
 use super::search::MOST_HEARD;
 use crate::dsp::units::KEYS;
 use crate::frame::Frame;
-use crate::guide::Cue;
-use crate::{Framing, NoteId, NoteReport, Origin};
+use crate::guide::Cues;
+use crate::{Framing, Kind, NoteId, NoteReport, Origin, Part, Stage};
 
 /// A note that fills less of the window than this has rung out.
 const LEAST_ACTIVITY: f32 = 0.02;
@@ -25,6 +25,7 @@ pub struct Given {
     pub semitones: f32,
     /// How far from that it may be found.
     pub reach_semitones: f32,
+    pub is_sung: bool,
     /// The centre of the last frame that it sounded in.
     sounded_sample: i64,
 }
@@ -36,6 +37,8 @@ pub struct GivenNotes {
     /// The earliest time at which a note still counts as sounding.
     now_sample: i64,
     breath_samples: i64,
+    /// Those that have had or announced a note. By [`Part::index`].
+    parts: [bool; Part::COUNT],
 }
 
 impl GivenNotes {
@@ -44,14 +47,20 @@ impl GivenNotes {
             notes: ArrayVec::new(),
             key_samples: [i64::MIN; KEYS],
             now_sample: 0,
-
+            parts: [false; Part::COUNT],
             breath_samples: framing.samples(BREATH_SECONDS),
         }
     }
 
     /// Notes what sounds in one of the mode's frames.
-    pub fn update(&mut self, frame: &Frame, cues: &[Cue], modelled: &[NoteReport]) {
-        let cued = cues.iter().map(|cue| (cue.id, cue.semitones()));
+    pub fn update(&mut self, frame: &Frame, cues: &Cues, modelled: &[NoteReport]) {
+        for (is_known, ahead) in self.parts.iter_mut().zip(cues.ahead_seconds) {
+            *is_known |= ahead.is_some();
+        }
+        for part in cues.notes.iter().filter_map(|cue| cue.part) {
+            self.parts[part.index()] = true;
+        }
+        let cued = cues.notes.iter().map(|cue| (cue.id, cue.semitones()));
         let ringing = modelled.iter().filter(|note| {
             note.id.origin != Origin::Heard
                 && note.offset_sample.is_some()
@@ -59,9 +68,8 @@ impl GivenNotes {
         });
         let ringing = ringing.map(|note| (note.id, note.given_semitones));
         for (id, semitones) in ringing.chain(cued) {
-            let is_absent = modelled
-                .iter()
-                .any(|note| note.id == id && note.presence < LEAST_PRESENCE);
+            let report = modelled.iter().find(|note| note.id == id);
+            let is_absent = report.is_some_and(|note| note.presence < LEAST_PRESENCE);
             self.key_samples[key_of(semitones)] = frame.centre_sample;
             self.hold(Given {
                 id,
@@ -71,6 +79,8 @@ impl GivenNotes {
                 } else {
                     REACH_SEMITONES
                 },
+                is_sung: report.is_some_and(|note| note.kind == Kind::Sung)
+                    && frame.stages.runs(Stage::Masking),
                 sounded_sample: frame.centre_sample,
             });
         }
@@ -93,6 +103,10 @@ impl GivenNotes {
     pub fn have_stopped(&self) -> bool {
         let since_sample = self.now_sample - self.breath_samples;
         self.key_samples.iter().all(|&sample| sample < since_sample)
+    }
+
+    pub fn part_count(&self) -> usize {
+        self.parts.iter().filter(|&&is_known| is_known).count()
     }
 
     fn hold(&mut self, given: Given) {

@@ -36,11 +36,24 @@ use keys::Keys;
 use search::Search;
 use window::LongWindow;
 
+/// A frame's listening is these in turn, so that its work can be spread.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Round {
+    Peaks,
+    Follow,
+    Search,
+}
+
+impl Round {
+    pub const ALL: [Self; 3] = [Self::Peaks, Self::Follow, Self::Search];
+}
+
 pub struct Listener {
     /// That of the long window, if there is one.
     framing: Framing,
     long_window: Option<LongWindow>,
-    has_news: bool,
+    /// The centre of its own window, if this frame completed one that has sound.
+    news_sample: Option<i64>,
     peaks: Peaks,
     given: GivenNotes,
     search: Search,
@@ -55,10 +68,10 @@ impl Listener {
         Self {
             framing,
             long_window,
-            has_news: false,
+            news_sample: None,
             peaks: Peaks::new(&framing),
             given: GivenNotes::new(&framing),
-            search: Search::new(&framing),
+            search: Search::new(),
             gate: Gate::new(&framing),
             keys: Keys::default(),
         }
@@ -71,6 +84,7 @@ impl Listener {
         self.search.reset();
         self.gate.reset();
         self.keys = Keys::default();
+        self.news_sample = None;
     }
 
     pub fn forget_level(&mut self) {
@@ -84,21 +98,59 @@ impl Listener {
         }
     }
 
-    /// Adds the heard notes to the given ones in `cues`.
+    /// Takes all rounds at once.
     pub fn cue(&mut self, frame: &Frame, modelled: &[NoteReport], cues: &mut Cues) {
-        self.given.update(frame, &cues.notes, modelled);
-        let mut long_window = self.long_window.take();
-        let own_frame = match &mut long_window {
+        for round in Round::ALL {
+            self.take(round, frame, modelled, cues);
+        }
+    }
+
+    /// The last round adds the heard notes to the given ones in `cues`.
+    pub fn take(&mut self, round: Round, frame: &Frame, modelled: &[NoteReport], cues: &mut Cues) {
+        if round == Round::Peaks {
+            return self.find_peaks(frame, modelled, cues);
+        }
+        if let Some(centre_sample) = self.news_sample {
+            let half_hop = self.framing.hop_samples as i64 / 2;
+            let input = Input {
+                peaks: &self.peaks,
+                given: &self.given,
+                start_sample: centre_sample - half_hop,
+                end_sample: centre_sample + half_hop,
+                is_needed: self.gate.is_open(self.given.part_count() == 1)
+                    || self.given.have_stopped(),
+            };
+            if round == Round::Follow {
+                self.search.follow(&input);
+            } else {
+                self.search.revise(&input);
+                self.learn(frame.settings.tuning_hz);
+            }
+        }
+        if round == Round::Search {
+            for track in self.search.heard().filter(|track| track.is_cued) {
+                cues.push(track.cue(&self.keys));
+            }
+            for track in self.search.ended.drain(..) {
+                cues.push(track.last_cue(&self.keys));
+            }
+        }
+    }
+
+    fn find_peaks(&mut self, frame: &Frame, modelled: &[NoteReport], cues: &Cues) {
+        self.given.update(frame, cues, modelled);
+        let own_frame = match &mut self.long_window {
             Some(window) => window.advance(frame),
             None => Some(frame),
         };
-        self.has_news = own_frame.is_some_and(|frame| self.listen(frame));
-        self.long_window = long_window;
-        for track in self.search.heard().filter(|track| track.is_cued) {
-            cues.push(track.cue(&self.keys));
-        }
-        for track in self.search.ended.drain(..) {
-            cues.push(track.last_cue(&self.keys));
+        self.news_sample = None;
+        let Some(frame) = own_frame else { return };
+        self.given.expire(frame);
+        if frame.silent {
+            self.search.end_all();
+        } else {
+            self.peaks.find(frame);
+            self.news_sample = Some(frame.centre_sample);
         }
     }
 
@@ -112,9 +164,9 @@ impl Listener {
         &self.framing
     }
 
-    /// Whether the last call of [`Self::cue`] renewed the peaks and the notes.
+    /// Whether this frame renewed the peaks and the notes.
     pub fn has_news(&self) -> bool {
-        self.has_news
+        self.news_sample.is_some()
     }
 
     pub fn peaks(&self) -> &Peaks {
@@ -125,23 +177,7 @@ impl Listener {
         self.search.notes(&self.peaks)
     }
 
-    /// Updates the notes, and says whether there was anything to hear.
-    fn listen(&mut self, frame: &Frame) -> bool {
-        self.given.expire(frame);
-        if frame.silent {
-            self.search.end_all();
-            return false;
-        }
-        self.peaks.find(frame);
-        let is_needed = self.gate.is_open() || self.given.have_stopped();
-        let half_hop = self.framing.hop_samples as i64 / 2;
-        self.search.run(&Input {
-            peaks: &self.peaks,
-            given: &self.given,
-            start_sample: frame.centre_sample - half_hop,
-            end_sample: frame.centre_sample + half_hop,
-            is_needed,
-        });
+    fn learn(&mut self, tuning_hz: f32) {
         if !self.given.notes.is_empty() {
             let unaccounted = self
                 .search
@@ -151,10 +187,12 @@ impl Listener {
             self.gate
                 .count(unaccounted, self.search.unexplained_share(&self.peaks));
         }
-        self.keys.set_tuning(frame.settings.tuning_hz);
+        if self.given.part_count() == 0 {
+            self.gate.wait();
+        }
+        self.keys.set_tuning(tuning_hz);
         for track in self.search.heard() {
             self.keys.learn(track.semitones);
         }
-        true
     }
 }

@@ -9,13 +9,12 @@ use super::criterion::penalty;
 use super::given::Given;
 use super::heard::HeardNote;
 use super::input::Input;
-use super::masking::Masking;
+use super::masking;
 use super::mixture::{self, MOST_COMBS, Mixture};
 use super::peaks::Peaks;
 use super::salience::{HIGHEST_KEY, LOWEST_KEY, Salience};
 use super::track::Track;
 use crate::dsp::units::{hz_to_semitones, semitones_to_hz};
-use crate::{Framing, NoteId};
 
 /// With the candidates, this bounds the work: each costs one refit of the mixture in every frame.
 pub const MOST_HEARD: usize = 10;
@@ -48,7 +47,6 @@ pub struct Search {
     mixture: Box<Mixture>,
     trial: Box<Mixture>,
     salience: Salience,
-    masking: Masking,
     candidates: ArrayVec<Candidate, CANDIDATES>,
     /// The notes that have ended and were not yet cued as such.
     pub ended: ArrayVec<Track, MOST_COMBS>,
@@ -56,9 +54,8 @@ pub struct Search {
 }
 
 impl Search {
-    pub fn new(framing: &Framing) -> Self {
+    pub fn new() -> Self {
         Self {
-            masking: Masking::new(framing),
             members: ArrayVec::new(),
             mixture: Box::new(Mixture::new()),
             trial: Box::new(Mixture::new()),
@@ -72,7 +69,6 @@ impl Search {
     pub fn reset(&mut self) {
         self.end_all();
         self.ended.clear();
-        self.masking.reset();
         self.next_serial = 0;
     }
 
@@ -103,13 +99,16 @@ impl Search {
         1.0 - self.mixture.share_of(self.given_combs(), peaks)
     }
 
-    pub fn run(&mut self, input: &Input) {
-        let last_hz: ArrayVec<_, MOST_COMBS> = self.sounding_given().collect();
+    /// Moves the notes that it has to this frame's peaks.
+    pub fn follow(&mut self, input: &Input) {
         self.hold_given(input);
         self.merge_twins();
         let ranges_hz: ArrayVec<_, MOST_COMBS> = self.members.iter().map(range_hz).collect();
         mixture::follow(&mut self.mixture, input.peaks, &ranges_hz);
-        self.measure_movement(&last_hz);
+    }
+
+    /// Tries notes that it lacks, and without those that it has.
+    pub fn revise(&mut self, input: &Input) {
         self.try_candidates(input);
         self.try_removals(input);
         self.follow_pitches(input);
@@ -134,29 +133,6 @@ impl Search {
                 let comb = Comb::new(semitones_to_hz(given.semitones), input.peaks);
                 self.mixture.combs.push(comb);
             }
-        }
-    }
-
-    /// The id, frequency and mass of each given note.
-    fn sounding_given(&self) -> impl Iterator<Item = (NoteId, f32, f32)> {
-        self.members
-            .iter()
-            .zip(&self.mixture.combs)
-            .filter_map(|(member, comb)| match member {
-                Member::Given(given) => Some((given.id, comb.hz, comb.mass().sum())),
-                Member::Heard(_) => None,
-            })
-    }
-
-    /// Tells the masking how far the strongest given note has moved.
-    fn measure_movement(&mut self, before: &[(NoteId, f32, f32)]) {
-        let strongest = before.iter().max_by(|one, other| one.2.total_cmp(&other.2));
-        let moved = strongest.and_then(|&(id, last_hz, _)| {
-            let (_, hz, _) = self.sounding_given().find(|now| now.0 == id)?;
-            Some(hz_to_semitones(hz) - hz_to_semitones(last_hz))
-        });
-        if let Some(semitones) = moved {
-            self.masking.follow(semitones);
         }
     }
 
@@ -246,7 +222,9 @@ impl Search {
 
     fn penalty(&self, input: &Input, comb: &Comb) -> f32 {
         let is_guided = !input.given.notes.is_empty();
-        penalty(comb, input.peaks, is_guided) + self.masking.penalty(comb, self.given_combs())
+        let combs = self.members.iter().zip(&self.mixture.combs);
+        let sung = combs.filter(|(member, _)| matches!(member, Member::Given(it) if it.is_sung));
+        penalty(comb, input.peaks, is_guided) + masking::penalty(comb, sung.map(|(_, comb)| comb))
     }
 
     fn given_combs(&self) -> impl Iterator<Item = &Comb> {

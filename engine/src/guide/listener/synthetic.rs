@@ -9,7 +9,8 @@ use crate::frame::Frame;
 use crate::guide::auto::AutoGuide;
 use crate::guide::{CONTOUR_POINTS, Cue, Cues};
 use crate::{
-    Config, Framing, GuideSource, Mode, NoteId, Origin, Part, Place, Stage, semitones_to_hz,
+    Config, Framing, GuideSource, Kind, Mode, NoteId, NoteReport, Origin, Part, Place, Stage,
+    semitones_to_hz,
 };
 
 const HIGHEST_HZ: f32 = 3800.0;
@@ -70,6 +71,7 @@ impl Tone {
         }
     }
 
+    /// The tones take turns in two parts.
     fn cue(&self, serial: u64, frame: &Frame) -> Option<Cue> {
         let [onset_sample, offset_sample] =
             [self.seconds.0, self.seconds.1].map(|seconds| frame.framing.samples(seconds));
@@ -78,13 +80,32 @@ impl Tone {
                 origin: Origin::Midi,
                 serial,
             },
-            part: Some(Part::FIRST),
+            part: Part::from_index(serial as usize % 2),
             key: self.key as u8,
             contour_semitones: [self.key; CONTOUR_POINTS],
             onset_sample,
             offset_sample: None,
             velocity: 1.0,
         })
+    }
+}
+
+/// What the model would say of a singer's note.
+fn as_sung(cue: &Cue) -> NoteReport {
+    NoteReport {
+        id: cue.id,
+        part: cue.part,
+        key: cue.key,
+        given_semitones: cue.semitones(),
+        pitch_semitones: cue.semitones(),
+        onset_sample: cue.onset_sample,
+        offset_sample: None,
+        activity: 1.0,
+        power: 1.0,
+        overlapped_share: 0.0,
+        presence: 1.0,
+        place: Place::default(),
+        kind: Kind::Sung,
     }
 }
 
@@ -143,7 +164,10 @@ impl Performance {
                     .zip(&self.given)
                     .filter_map(|(serial, tone)| tone.cue(serial, frame)),
             );
-            listener.cue(frame, &[], &mut cues);
+            let has_vibrato =
+                |cue: &&Cue| self.given[cue.id.serial as usize].vibrato_semitones > 0.0;
+            let modelled: Vec<_> = cues.notes.iter().filter(has_vibrato).map(as_sung).collect();
+            listener.cue(frame, &modelled, &mut cues);
             if frame.settings.guide == GuideSource::Auto {
                 auto.assign(frame, &listener, &mut cues);
             }

@@ -3,7 +3,7 @@
 use arrayvec::ArrayVec;
 
 use crate::frame::Frame;
-use crate::{GuideSource, Part};
+use crate::{GuideSource, Instrument, Part};
 
 /// Only a part's next note matters, and by the time that these have begun more are announced.
 const ONSETS_PER_PART: usize = 16;
@@ -29,7 +29,9 @@ impl Ahead {
                 GuideSource::Sidechain => index != Part::FIRST.index(),
                 GuideSource::Auto => false,
             };
-            let next = onsets.iter().min().filter(|_| is_guided)?;
+            // Nothing comes before a hammer.
+            let is_piano = frame.settings.instrument == Instrument::Piano;
+            let next = onsets.iter().min().filter(|_| is_guided && !is_piano)?;
             Some(frame.framing.seconds(next - frame.centre_sample))
         })
     }

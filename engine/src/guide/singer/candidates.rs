@@ -6,11 +6,15 @@
 use super::line::Line;
 use super::salience::{POINTS_PER_SEMITONE, Salience};
 use crate::Framing;
-use crate::dsp::network::{self, Features, Outputs};
+use crate::dsp::network::{self, named_features};
 use crate::dsp::simd::{Lanes, vectorised};
 use crate::guide::Cue;
 
 pub const CANDIDATES: usize = 64;
+pub const FEATURES: usize = 48;
+pub type Features = Lanes<FEATURES>;
+/// For each candidate, the logit that the pitch is there at four instants.
+pub type Outputs = Lanes<4>;
 /// How many points of the salience's scale each harmonic lies above the fundamental.
 const HARMONICS: [i32; 12] = [0, 96, 152, 192, 223, 248, 270, 288, 304, 319, 332, 344];
 /// The same for the odd harmonics of the octave below, which give a guide's slip away.
@@ -19,6 +23,23 @@ const HALF_HARMONICS: [i32; 3] = [-96, 56, 127];
 const BRIEF_SECONDS: f32 = 0.06;
 /// A peak of the network's output is this many candidates wide on each side.
 const PEAK_CANDIDATES: i32 = 3;
+
+named_features! {
+    /// What follows the contrasts, levels and novelties of a candidate's harmonics.
+    struct Context<f32> {
+        octave_below_level,
+        above_note,
+        on_note,
+        on_later_note,
+        on_earlier_note,
+        rivalry,
+        age,
+        release,
+        note_octaves,
+        note_above_usual,
+        note_above_earlier,
+    }
+}
 
 /// The candidates around one pitch.
 #[derive(Clone, Copy)]
@@ -91,7 +112,7 @@ vectorised! {
         let nearness = |distance: f32| 1.0 / (1.0 + 4.0 * distance * distance);
         for point in Candidates::around(note.semitones()).points() {
             let semitones = point as f32 / POINTS_PER_SEMITONE;
-            let mut row = [0.0; network::FEATURES];
+            let mut row = [0.0; FEATURES];
             for (number, above) in HARMONICS.into_iter().enumerate() {
                 let harmonic = salience.at(point + above);
                 (row[number], row[12 + number]) = (harmonic.contrast, harmonic.earlier_contrast);
@@ -110,21 +131,24 @@ vectorised! {
                         let octaves = (semitones - other.semitones()) / 12.0;
                         nearness(12.0 * (octaves - octaves.round())).max(most)
                     });
-            row[37..].copy_from_slice(&[
-                0.5 * salience.at(point + HALF_HARMONICS[0]).level,
-                (semitones - note.semitones()) / 2.0,
-                2.0 * nearness(semitones - note.semitones()),
-                nearness(semitones - line.later_semitones),
-                nearness(semitones - line.earlier_semitones),
+            let context = Context {
+                octave_below_level: 0.5 * salience.at(point + HALF_HARMONICS[0]).level,
+                above_note: (semitones - note.semitones()) / 2.0,
+                on_note: 2.0 * nearness(semitones - note.semitones()),
+                on_later_note: nearness(semitones - line.later_semitones),
+                on_earlier_note: nearness(semitones - line.earlier_semitones),
                 rivalry,
                 age,
                 release,
-                (note.semitones() - 60.0) / 12.0,
-                (note.semitones() - line.usual_semitones) / 6.0,
-                (note.semitones() - line.earlier_semitones) / 6.0,
-            ]);
+                note_octaves: (note.semitones() - 60.0) / 12.0,
+                note_above_usual: (note.semitones() - line.usual_semitones) / 6.0,
+                note_above_earlier: (note.semitones() - line.earlier_semitones) / 6.0,
+            };
+            row[37..].copy_from_slice(&context.values());
             features[place_of(point)] =
-                network::features(std::array::from_fn(|index| Lanes::load(&row, 8 * index)));
+                network::features::<{ FEATURES / 8 }, _>(std::array::from_fn(|index| {
+                    Lanes::load(&row, 8 * index)
+                }));
         }
     }
 }

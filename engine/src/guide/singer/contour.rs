@@ -1,7 +1,6 @@
 //! A voice's pitch through the last few steps, as read from the network.
 
-use super::candidates::Candidates;
-use crate::dsp::network::Outputs;
+use super::candidates::{Candidates, Outputs};
 use crate::frame::Frame;
 use crate::guide::Cue;
 use crate::guide::given::{contour_samples, on_keyboard};

@@ -13,11 +13,11 @@ mod verdict;
 use arrayvec::ArrayVec;
 
 use super::{Cue, Cues};
-use crate::dsp::network::{Features, Network, State};
+use crate::dsp::network::{Network, Pass, State};
 use crate::frame::Frame;
 use crate::training::Example;
-use crate::{Framing, Instrument, Observer, Origin, Part, Stage};
-use candidates::CANDIDATES;
+use crate::{Framing, Instrument, Kind, NoteReport, Observer, Origin, Part, Stage};
+use candidates::{CANDIDATES, FEATURES, Features};
 use contour::Contour;
 use line::Line;
 use salience::Salience;
@@ -37,12 +37,14 @@ struct Track {
 
 pub struct Singers {
     salience: Salience,
-    network: Network,
+    network: Network<FEATURES, 4>,
     features: Vec<Features>,
     tracks: Vec<Track>,
     /// It takes a step about every Studio hop, whatever the mode.
     step_samples: i64,
     waited_samples: i64,
+    /// The parts that this frame has yet to look into, and whether each was sung.
+    due: ArrayVec<(Part, Line, bool), { Part::COUNT }>,
 }
 
 impl Singers {
@@ -63,11 +65,13 @@ impl Singers {
                 .collect(),
             step_samples: step_samples as i64,
             waited_samples: 0,
+            due: ArrayVec::new(),
         }
     }
 
     pub fn reset(&mut self) {
         self.salience.reset();
+        self.due.clear();
         self.waited_samples = 0;
         for track in self.tracks.iter_mut().filter(|track| track.line.is_some()) {
             track.state.reset();
@@ -81,7 +85,7 @@ impl Singers {
         self.salience.hear(channel, hop);
     }
 
-    /// How many parts the next call of [`Self::bend`] is likely to look into.
+    /// How many parts the next call of [`Self::begin`] is likely to find due.
     pub fn lines_due(&self, cues: &Cues, framing: &Framing) -> usize {
         let steps = self.waited_samples + framing.hop_samples as i64 >= self.step_samples;
         let is_due = |(part, track): &(Part, &Track)| {
@@ -91,21 +95,21 @@ impl Singers {
         Part::all().zip(&self.tracks).filter(is_due).count()
     }
 
-    pub fn bend(
+    /// Between the middles of the last two short windows.
+    fn at_sample(&self, frame: &Frame) -> i64 {
+        frame.end_sample() - 3 * self.step_samples / 2
+    }
+
+    pub fn begin(
         &mut self,
         frame: &Frame,
-        noisiness: f32,
-        cues: &mut Cues,
-        observer: &mut dyn Observer,
+        modelled: &[NoteReport],
+        cues: &[Cue],
+        observer: &dyn Observer,
     ) {
-        // Between the middles of the last two short windows.
-        let at_sample = frame.end_sample() - 3 * self.step_samples / 2;
+        let at_sample = self.at_sample(frame);
         for (part, track) in Part::all().zip(&mut self.tracks) {
-            let mut own = cues
-                .notes
-                .iter()
-                .filter(|cue| cue.part == Some(part))
-                .peekable();
+            let mut own = cues.iter().filter(|cue| cue.part == Some(part)).peekable();
             if let Some(first) = own.peek().filter(|cue| cue.id.origin == Origin::Midi) {
                 track.line.get_or_insert_with(|| Line::new(first));
             }
@@ -116,27 +120,25 @@ impl Singers {
         self.waited_samples += frame.framing.hop_samples as i64;
         if self.waited_samples >= self.step_samples {
             self.waited_samples = 0;
-            self.step(frame, noisiness, &cues.notes, at_sample, observer);
+            self.find_due(frame, modelled, observer);
         }
+    }
+
+    pub fn bend(&mut self, frame: &Frame, cues: &mut Cues) {
         for (part, track) in Part::all().zip(&mut self.tracks) {
             track.bend(part, frame, cues);
         }
     }
 
-    fn step(
-        &mut self,
-        frame: &Frame,
-        noisiness: f32,
-        cues: &[Cue],
-        at_sample: i64,
-        observer: &mut dyn Observer,
-    ) {
+    fn find_due(&mut self, frame: &Frame, modelled: &[NoteReport], observer: &dyn Observer) {
+        let at_sample = self.at_sample(frame);
         let step_seconds = frame.framing.seconds(self.step_samples);
         let runs = frame.stages.runs(Stage::Singers);
         let listens = !frame.silent && frame.settings.instrument != Instrument::Piano;
-        let mut due = ArrayVec::<_, { Part::COUNT }>::new();
+        self.due.clear();
         for (part, track) in Part::all().zip(&mut self.tracks) {
-            let was_sung = track.contour.take().is_some();
+            let is_sung = |note: &NoteReport| note.part == Some(part) && note.kind == Kind::Sung;
+            let was_sung = track.contour.take().is_some() || modelled.iter().any(is_sung);
             let Some(line) = track
                 .line
                 .filter(|line| listens && line.is_trackable(at_sample, frame))
@@ -147,45 +149,64 @@ impl Singers {
                 track.verdict.wait(step_seconds);
             }
             if track.verdict.is_open() && (runs || observer.wants_examples()) {
-                due.push((part, line, was_sung));
+                self.due.insert(0, (part, line, was_sung));
             }
         }
-        if !due.is_empty() {
+        if !self.due.is_empty() {
             self.salience.analyse();
         }
-        for (part, line, was_sung) in due {
-            candidates::describe(
-                &line,
-                cues,
-                &self.salience,
-                at_sample,
-                &frame.framing,
-                &mut self.features,
-            );
-            if observer.wants_examples() {
-                observer.example(&Example::of_contour(
-                    part,
-                    frame,
-                    &self.features,
-                    line.note.semitones(),
-                ));
-            }
-            if runs {
-                let track = &mut self.tracks[part.index()];
-                let (outputs, summary) = self.network.run(&self.features, &mut track.state, 1.0);
-                let [sung, logits @ ..] = summary.0;
-                let is_sung = track.verdict.judge(sung, was_sung, noisiness, step_seconds);
-                track.contour = is_sung.then(|| {
-                    Contour::read(
-                        outputs,
-                        logits,
-                        line.note.semitones(),
-                        frame.end_sample(),
-                        self.step_samples,
-                    )
-                });
-            }
+    }
+
+    /// Says whether there was a part left to look into.
+    pub fn follow_next(
+        &mut self,
+        frame: &Frame,
+        noise: f32,
+        cues: &[Cue],
+        observer: &mut dyn Observer,
+    ) -> bool {
+        let Some((part, line, was_sung)) = self.due.pop() else {
+            return false;
+        };
+        let (at_sample, step_seconds) = (
+            self.at_sample(frame),
+            frame.framing.seconds(self.step_samples),
+        );
+        candidates::describe(
+            &line,
+            cues,
+            &self.salience,
+            at_sample,
+            &frame.framing,
+            &mut self.features,
+        );
+        if observer.wants_examples() {
+            observer.example(&Example::of_contour(
+                part,
+                frame,
+                &self.features,
+                line.note.semitones(),
+            ));
         }
+        if frame.stages.runs(Stage::Singers) {
+            let track = &mut self.tracks[part.index()];
+            for pass in Pass::ALL {
+                self.network
+                    .take(pass, &self.features, &mut track.state, 1.0);
+            }
+            let (outputs, [sung, logits @ ..]) = (self.network.outputs(), self.network.summary().0);
+            let is_sung = track.verdict.judge(sung, was_sung, noise, step_seconds);
+            track.contour = is_sung.then(|| {
+                Contour::read(
+                    outputs,
+                    logits,
+                    line.note.semitones(),
+                    frame.end_sample(),
+                    self.step_samples,
+                )
+            });
+        }
+        true
     }
 }
 

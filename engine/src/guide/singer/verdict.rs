@@ -1,14 +1,10 @@
-//! Whether a part is sung, and whether it is worth the work of asking.
-
-use crate::frame::CLEAN_NOISINESS;
+//! Whether a part strays from its plain notes, and whether it is worth the work of asking.
 
 /// An instrument that is taken for a voice loses more than a voice that is found a little late.
-const SUNG_LOGIT: f32 = 2.5;
-const STILL_SUNG_LOGIT: f32 = 0.5;
+const SUNG_LOGIT: f32 = 3.5;
+const STILL_SUNG_LOGIT: f32 = 1.0;
 /// It loses the most in a clean mix, where the filter follows it exactly. There both are this much higher.
-const CLEAN_MIX_LOGIT: f32 = 3.0;
-/// A mix is clean if it has been so for a phrase.
-const CLEANNESS_SECONDS: f32 = 1.0;
+const CLEAN_MIX_LOGIT: f32 = 6.0;
 /// A part that has kept to its notes for this long is an instrument, and is left for this long
 /// before it is tried again. The trial runs faster by the log odds against a voice.
 const TRIAL_SECONDS: f32 = 3.0;
@@ -18,8 +14,6 @@ const PAUSE_SECONDS: f32 = 12.0;
 pub struct Verdict {
     /// Through a trial, and on through the pause.
     unsung_seconds: f32,
-    cleanness: f32,
-    judged_seconds: f32,
 }
 
 impl Verdict {
@@ -33,17 +27,13 @@ impl Verdict {
     }
 
     /// Takes the network's log odds for a voice over a step of `seconds`, and says whether it is one.
-    pub fn judge(&mut self, logit: f32, was_sung: bool, noisiness: f32, seconds: f32) -> bool {
-        self.judged_seconds = (self.judged_seconds + seconds).min(CLEANNESS_SECONDS);
-        let is_clean = f32::from(noisiness < CLEAN_NOISINESS);
-        self.cleanness +=
-            (is_clean + f32::EPSILON - self.cleanness) * seconds / self.judged_seconds;
+    pub fn judge(&mut self, logit: f32, was_sung: bool, noise: f32, seconds: f32) -> bool {
         let least_logit = if was_sung {
             STILL_SUNG_LOGIT
         } else {
             SUNG_LOGIT
         };
-        let is_sung = logit > least_logit + CLEAN_MIX_LOGIT * self.cleanness.powi(2);
+        let is_sung = logit > least_logit + CLEAN_MIX_LOGIT * (1.0 - noise);
         self.unsung_seconds = if is_sung {
             0.0
         } else {
@@ -77,10 +67,9 @@ mod tests {
 
     #[test]
     fn a_wide_vibrato_is_no_voice_in_a_clean_mix_but_a_clear_voice_is() {
-        let is_sung =
-            |logit, noisiness| Verdict::default().judge(logit, false, noisiness, STEP_SECONDS);
-        assert!(is_sung(3.5, 0.3));
-        assert!(!is_sung(3.5, 0.0));
-        assert!(is_sung(7.0, 0.0));
+        let is_sung = |logit, noise| Verdict::default().judge(logit, false, noise, STEP_SECONDS);
+        assert!(is_sung(4.5, 1.0));
+        assert!(!is_sung(4.5, 0.0));
+        assert!(is_sung(10.0, 0.0));
     }
 }

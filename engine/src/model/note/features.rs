@@ -4,11 +4,12 @@
 //! or does not move with the rest of its note. The factors only bring each trait to a spread of about 1.
 
 use super::Note;
+use crate::dsp::network::named_features;
 use crate::dsp::simd::vectorised;
 use crate::frame::Frame;
 use crate::model::partials::{MAX_HARMONICS, Partials, harmonic_numbers};
 use crate::model::priors::PartialMeasurement;
-use crate::{Kind, Origin, Stage};
+use crate::{Origin, Stage};
 
 pub const PARTIAL_TRAITS: usize = 10;
 /// Nothing 70 dB under a strong partial is heard or matters to the error.
@@ -17,6 +18,35 @@ pub const FLOOR_SHARE: f32 = 1e-7;
 const LEAST_SHARE: f32 = 1e-4;
 /// Times of this length count a half.
 const BRIEF_SECONDS: f32 = 0.15;
+
+named_features! {
+    struct PartialTraits<Partials> {
+        lowness,
+        harmonic,
+        purity,
+        under_note,
+        over_neighbours,
+        /// Beside the note models.
+        over_same_key,
+        over_near_keys,
+        /// Shares of its power.
+        surprise,
+        roughness,
+        uncertainty,
+    }
+}
+
+named_features! {
+    struct NoteTraits<f32> {
+        octaves,
+        age,
+        is_from_sidechain,
+        presence,
+        level,
+        /// How many notes its key's model rests on.
+        familiarity,
+    }
+}
 
 pub struct NoteFeatures {
     pub count: usize,
@@ -30,7 +60,6 @@ pub struct NoteFeatures {
     pub strengths: Partials,
     pub partial_traits: [Partials; PARTIAL_TRAITS],
     pub traits: [f32; 16 - PARTIAL_TRAITS],
-    pub kind: Kind,
 }
 
 /// The filter's powers where it has them, and the masks' elsewhere.
@@ -97,27 +126,28 @@ vectorised! {
             starting: trajectory.attack_activity.sqrt(),
             released: release / (1.0 + trajectory.released_seconds.max(0.0) / BRIEF_SECONDS),
             strengths: (powers / level).sqrt().sqrt() * trajectory.activity.sqrt(),
-            partial_traits: [
-                harmonic_numbers().recip() * 2.0,
-                harmonic_numbers().log() * 0.5,
-                *note.mask.purity() * 2.0,
-                (logarithms - note_logarithm) * 0.25 + 1.0,
-                (logarithms - neighbours * 0.5) * 0.4,
-                (nepers - same.nepers) * trust(same.weight),
-                (nepers - near.nepers) * trust(near.weight),
-                share(surprise),
-                share(roughness),
-                share(uncertainty),
-            ],
-            traits: [
-                (f32::from(note.cue.key) - 60.0) / 12.0,
-                2.0 * trajectory.age_seconds / (trajectory.age_seconds.abs() + BRIEF_SECONDS),
-                f32::from(u8::from(note.cue.id.origin == Origin::Sidechain)),
-                2.0 * note.presence.probability() - 1.0,
-                0.4 * note_logarithm + 1.0,
-                trust(same.weight) * same.weight.sqrt(),
-            ],
-            kind: note.excitation.kind,
+            partial_traits: PartialTraits {
+                lowness: harmonic_numbers().recip() * 2.0,
+                harmonic: harmonic_numbers().log() * 0.5,
+                purity: *note.mask.purity() * 2.0,
+                under_note: (logarithms - note_logarithm) * 0.25 + 1.0,
+                over_neighbours: (logarithms - neighbours * 0.5) * 0.4,
+                over_same_key: (nepers - same.nepers) * trust(same.weight),
+                over_near_keys: (nepers - near.nepers) * trust(near.weight),
+                surprise: share(surprise),
+                roughness: share(roughness),
+                uncertainty: share(uncertainty),
+            }
+            .values(),
+            traits: NoteTraits {
+                octaves: (f32::from(note.cue.key) - 60.0) / 12.0,
+                age: 2.0 * trajectory.age_seconds / (trajectory.age_seconds.abs() + BRIEF_SECONDS),
+                is_from_sidechain: f32::from(note.cue.id.origin == Origin::Sidechain),
+                presence: 2.0 * note.presence.probability() - 1.0,
+                level: 0.4 * note_logarithm + 1.0,
+                familiarity: trust(same.weight) * same.weight.sqrt(),
+            }
+            .values(),
         }
     }
 }

@@ -5,6 +5,7 @@ use super::lines::LineShapes;
 use super::pitch::{Evidence, Grid};
 use crate::dsp::simd::vectorised;
 use crate::frame::Frame;
+use crate::model::Busyness;
 use crate::{Framing, Stage};
 
 /// A note that fills less of the window than this has no pitch to find yet.
@@ -41,7 +42,7 @@ pub fn refine_pitch(
             others: modelled,
             floor,
             level,
-            is_clean: frame.is_clean(noisiness),
+            is_clean: Busyness::is_clean(noisiness, frame),
         };
         note.pitch.refine(
             grid,

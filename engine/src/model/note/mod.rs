@@ -104,10 +104,6 @@ impl Note {
         &self.cue
     }
 
-    pub fn excitation(&self) -> &Excitation {
-        &self.excitation
-    }
-
     pub fn trajectory(&self) -> &Trajectory {
         &self.trajectory
     }
@@ -266,8 +262,11 @@ vectorised! {
             Some(part) => super::part::timbre::regress(&part.keys, &part.player.body, note.cue.key),
             None => [Partials::ZERO; 2],
         };
-        note.timbre
-            .seed([sums + weights * usual_nepers, weights], &note.excitation, level);
+        note.timbre.seed(
+            [sums + weights * usual_nepers, weights],
+            &note.excitation,
+            level,
+        );
         note.td_rr.seed(note.timbre.nepers().exponential());
     }
 }

@@ -58,7 +58,6 @@ pub fn add_priors(note: &Note, part: &PartModel, frame: &Frame, priors: &mut Pri
             * (1.0 + trajectory.youth)
             * framing.pace().sqrt(),
         noise_power: noise * note.power(),
-        consonant_share: part.player.lately.singing.share(),
         presence: note.presence.audibility(),
         struck_sample: excitation.struck.then_some(note.cue.onset_sample),
         recalled: note.waveform.prior(trajectory, framing).filter(|_| recalls),

@@ -26,6 +26,8 @@ const DELAY_PRIOR_HZ: f32 = 100.0;
 /// Evidence fades as fast as a hand moves a pan control, down to this many partials' worth.
 const MEMORY_SECONDS: f32 = 0.6;
 const LASTING_WEIGHT: f32 = 0.5;
+/// A room seldom puts this much of a part's power in opposite phase, as a reversed lead does.
+const OPPOSED_SHARE: f32 = 0.7;
 
 #[derive(Clone, Copy, Default)]
 pub struct Image {
@@ -91,6 +93,13 @@ impl Image {
         let diffuse = LEAST_DIFFUSE * self.sum.power();
         let sum = self.sum + Covariance::DIFFUSE * diffuse + unknown * GUESS_WEIGHT;
         sum * sum.power().recip()
+    }
+
+    /// For a sound whose channels are in opposite phase: its direction as a pan, which then lies
+    /// beyond the loudspeakers.
+    pub fn opposed_pan(&self) -> Option<f32> {
+        let Covariance { left, right, cross } = self.centred(Covariance::DIFFUSE);
+        (cross.re < -OPPOSED_SHARE).then(|| (2.0 * cross.re).atan2(left - right) / FRAC_PI_2 - 1.0)
     }
 
     pub fn place(&self) -> Place {

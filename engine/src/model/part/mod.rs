@@ -2,6 +2,7 @@
 //!
 //! A part starts from its profile, if it has one, and adapts a copy of it as it plays.
 
+pub mod features;
 pub mod image;
 pub mod keys;
 pub mod note_models;
@@ -50,9 +51,9 @@ impl PartModel {
         self.has_played.then_some(self.player.heard_seconds())
     }
 
-    pub fn found_place(&self) -> Option<Pan> {
+    pub fn found_place(&self, backing: f32) -> Option<Pan> {
         self.has_played
-            .then(|| self.player.lately.placement.pan())?
+            .then(|| self.player.placement().pan(backing))?
             .map(Pan::new)
     }
 
@@ -118,9 +119,9 @@ impl PartModels {
         model
     }
 
-    /// By [`Part::index`].
+    /// By [`Part::index`], and then the rest.
     pub fn all(&self) -> &[PartModel] {
-        &self.models[..Part::COUNT]
+        &self.models
     }
 }
 

@@ -111,7 +111,10 @@ vectorised! {
 vectorised! {
     fn blend(keys: &Keys, key: u8) -> Envelopes {
         let mut blend = Envelopes::EMPTY;
-        for (other, model) in keys.played().filter(|(other, _)| key.abs_diff(*other) <= FURTHEST_SEMITONES) {
+        for (other, model) in keys
+            .played()
+            .filter(|(other, _)| key.abs_diff(*other) <= FURTHEST_SEMITONES)
+        {
             let model = &model.envelopes;
             let kernel = (-f32::from(key.abs_diff(other)) / KEY_KERNEL_SEMITONES).exp();
             for age in (0..AGES).filter(|&age| model.weights[age] > 0.0) {

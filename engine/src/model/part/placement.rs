@@ -17,6 +17,8 @@ const MEMORY_SECONDS: f32 = 6.0;
 /// A little of what was there before still counts, so that a part which nothing sets apart is
 /// where the mix is.
 const EARLIER_WEIGHT: f32 = 0.95;
+/// A backing shares the part's bins, and pulls them this far towards the centre.
+const BACKING_PULL: f32 = 0.33;
 
 /// One value for each bearing.
 pub type Bearings = Lanes<BEARINGS>;
@@ -62,8 +64,9 @@ impl Placement {
         (self.now - self.earlier * EARLIER_WEIGHT) / most
     }
 
-    /// From -1 (left) to 1 (right), unless nothing has been heard.
-    pub fn pan(&self) -> Option<f32> {
+    /// From -1 (left) to 1 (right), unless nothing has been heard. `backing` runs from 0 to 1.
+    pub fn pan(&self, backing: f32) -> Option<f32> {
         Bearing::pan_of_peak(self.contrast())
+            .map(|pan| (pan * (1.0 + BACKING_PULL * backing)).clamp(-1.0, 1.0))
     }
 }

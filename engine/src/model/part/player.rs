@@ -13,6 +13,8 @@ use crate::Framing;
 
 /// Counting stops here, so that what is usual can still change.
 const LONGEST_HEARD_SECONDS: f32 = 600.0;
+/// Few parts move, and a few bars may hold too little to find one by.
+const USUAL_PLACE_SHARE: f32 = 0.8;
 
 /// What may change from bar to bar, and so has a short memory.
 #[derive(Clone, Copy)]
@@ -60,6 +62,13 @@ impl Player {
 
     pub fn heard_seconds(&self) -> f32 {
         self.heard_seconds
+    }
+
+    /// By the last bars, and by all that was heard.
+    pub fn placement(&self) -> Placement {
+        let mut placement = self.lately.placement;
+        placement.approach(&self.usually.placement, USUAL_PLACE_SHARE);
+        placement
     }
 
     /// Counts a frame in which it is heard.

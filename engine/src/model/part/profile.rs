@@ -13,9 +13,10 @@ use super::waveforms::KeyWaveform;
 use crate::{Framing, Part};
 
 /// A profile counts as no more than this much playing, so that other players soon outweigh it.
-const RECALLED_SECONDS: f32 = 1.5;
+const RECALLED_SECONDS: f32 = 0.7;
 
-pub type PartProfiles = [Option<Arc<PartProfile>>; Part::COUNT];
+/// The sixteen parts, then the notes that nobody gave.
+pub type PartProfiles = [Option<Arc<PartProfile>>; Part::COUNT + 1];
 
 #[derive(Clone)]
 pub struct PartProfile {

@@ -56,7 +56,7 @@ impl KeyWaveform {
 
     /// Lets overlapped partials move it again.
     pub fn loosen(&mut self) {
-        self.notes = self.notes.min(0.5 * FULL_NOTES);
+        self.notes = self.notes.min(1.0);
     }
 
     fn known(&self) -> Option<Waveform> {

@@ -61,7 +61,12 @@ impl MixBearings {
 
 vectorised! {
     fn measure(bearings: &mut [Bearing], frame: &Frame, level: f32) {
-        for (cell, bearings) in bearings.as_chunks_mut::<CELL_BINS>().0.iter_mut().enumerate() {
+        for (cell, bearings) in bearings
+            .as_chunks_mut::<CELL_BINS>()
+            .0
+            .iter_mut()
+            .enumerate()
+        {
             let first_bin = MARGIN_BINS + cell * CELL_BINS;
             let left = frame.spectrum.load::<CELL_BINS>(0, first_bin);
             let right = frame.spectrum.load::<CELL_BINS>(1, first_bin);

@@ -73,11 +73,6 @@ impl Guard {
         self.noisiness
     }
 
-    /// Above the floor, for each cell.
-    pub fn levels(&self) -> &[f32] {
-        &self.levels[..self.cells]
-    }
-
     pub fn begin_frame(&mut self, total_power: f32, framing: &Framing) {
         self.total_power = total_power;
         self.least_floor =

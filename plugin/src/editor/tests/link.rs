@@ -61,12 +61,10 @@ fn row_of(key: f32) -> usize {
 fn a_snapshot_shows_the_note_and_who_owns_each_partial() {
     let mut tap = Tap::default();
     let viewer = Viewer::open(tap.link());
-    play(
-        &mut engine(Mode::Studio),
-        &mix(0.6),
-        &mut tap,
-        &mut Vec::new(),
-    );
+    // The weighting takes two tones that begin together and never change for one instrument.
+    let mut engine = engine(Mode::Studio);
+    engine.switch_off(untutti_engine::Stage::Weighting);
+    play(&mut engine, &mix(0.6), &mut tap, &mut Vec::new());
     let snapshot = viewer.snapshots().last().unwrap();
     let (power, shares) = (snapshot.slice.power, snapshot.slice.shares[0]);
     let loudest = (0..ROWS)

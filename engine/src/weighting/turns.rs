@@ -6,12 +6,12 @@ use crate::Framing;
 use crate::frame::Frame;
 
 #[derive(Clone, Copy)]
-pub struct Rota {
+pub struct Turns {
     /// Each part is due once in this many frames.
     frames: usize,
 }
 
-impl Rota {
+impl Turns {
     pub const EVERY_FRAME: Self = Self { frames: 1 };
 
     /// Several parts are due as often as in Studio, and one by itself twice as often.
@@ -55,11 +55,11 @@ mod tests {
             mode,
         };
         let mut frame = Frame::new(Framing::new(config).unwrap());
-        let rota = Rota::new(parts, &frame.framing);
+        let turns = Turns::new(parts, &frame.framing);
         [(); 4].map(|()| {
             frame.centre_sample += frame.framing.hop_samples as i64;
             (0..parts)
-                .filter(|&turn| rota.is_due(turn, &frame))
+                .filter(|&turn| turns.is_due(turn, &frame))
                 .collect()
         })
     }

@@ -18,13 +18,13 @@ const FOLLOWING: f32 = 0.1;
 const YOUTH_FRAMES: f32 = 20.0;
 
 #[derive(Clone, Copy)]
-pub struct Profile {
+pub struct Habits {
     frames: f32,
     mean: Traits,
     last_semitones: f32,
 }
 
-impl Profile {
+impl Habits {
     pub const NEW: Self = Self {
         frames: 0.0,
         mean: Traits::NONE,
