@@ -1,6 +1,5 @@
 """Examples for the two networks, and the loss of each."""
 
-import math
 import mmap
 import pickle
 from dataclasses import dataclass
@@ -25,6 +24,14 @@ CANDIDATES, POINTS_PER_SEMITONE = 64, 8
 LEAST_ERROR_SHARE, LEAST_MIX_SHARE = 1e-3, 3e-4
 # Decibels come cheaply where there is nothing to separate.
 KIND_WEIGHTS = {"alone": 0.5, "wrong": 0.3}
+# What the part's SDR above this frequency counts for, beside its whole SDR, which hardly sees up there.
+TOP_HZ, TOP_WEIGHT, SUNG_TOP_WEIGHT = 4000, 0.15, 0.4
+# An error up there is good enough at these shares of the part's top, of the whole part, and of the mix's top.
+LEAST_TOP_SHARES = (0.02, 3e-4, 2e-3)
+# Leakage counts this many times where the part rests, which is under this share of its mean power.
+REST_WEIGHT, REST_SHARE = 2.0, 0.01
+# As in `engine/src/weighting`.
+MOST_CANCELLING = 1.25
 # These lose more precision by jitter than they gain on real recordings.
 EXACT_KINDS = ("singer", "sidechain", "alone")
 
@@ -40,7 +47,7 @@ class Example:
         outputs: tuple[Tensor, Tensor] = network(torch.tensor(self.features[frames]), self.log_pace, jitter)
         return outputs
 
-    def loss(self, network: Network, frames: slice, jitter: float, memo: dict[str, float]) -> Tensor:
+    def loss(self, network: Network, frames: slice, jitter: float, memo: dict[str, Tensor]) -> Tensor:
         """`memo` is kept for this example from one visit to the next."""
         raise NotImplementedError
 
@@ -69,50 +76,102 @@ def load(path: Path) -> Example:
 
 @dataclass
 class Gains(Example):
-    """With gains a and b, a band's error along one axis is (l11 a + l21 b - t1)² + (l22 b - t2)².
+    """The error of any gains, in the Cholesky form of the pieces' inner products.
 
-    That is the Cholesky form of the inner products. Everything is beside the true part's energy.
+    With gains a and b, a band's error across the axis is (l11 a + l21 b - t1)² + (l22 b - t2)². Along
+    it there is a third piece, the cancelling. Everything is beside the true part's energy.
     """
 
-    # l11, l21, l22, t1 and t2, each as frames by bands by axes.
+    # Each as frames by bands: l11, l21, l31, l22, l32, l33, t1, t2 and t3 along the axis; l11, l21, l22, t1
+    # and t2 across it; and the estimate's share of the power. Mono has only the five along it.
     factors: NDArray[np.float16]
-    # What no gains can mend.
-    lost: float
+    frame_weights: Signal
+    first_top_band: int
+    # What no gains can mend: in all, and in the top.
+    lost: tuple[float, float]
 
-    def error(self, logits: Tensor, frames: slice) -> Tensor:
-        """As if the whole example were like these frames."""
-        l11, l21, l22, t1, t2 = torch.from_numpy(self.factors[:, frames]).float()
-        gains = logits.unflatten(2, (2, 2))[:, :, : l11.shape[2]].sigmoid()
-        estimate, remainder = gains.unbind(3)
-        error = (l11 * estimate + l21 * remainder - t1).square().sum() + (l22 * remainder - t2).square().sum()
-        return error * len(self.features) / len(logits) + self.lost
+    def errors(self, logits: Tensor, frames: slice) -> Tensor:
+        """In all and in the top, as if the whole example were like these frames."""
+        factors = torch.from_numpy(self.factors[:, frames]).float()
+        shares = logits.permute(2, 0, 1)[: 2 if len(factors) == 5 else 5].contiguous().sigmoid()
 
-    def loss(self, network: Network, frames: slice, jitter: float, memo: dict[str, float]) -> Tensor:
-        """Minus the SDR in dB. The usual error keeps an easy excerpt from counting as a whole example."""
-        error = self.error(self.outputs(network, frames, jitter)[0], frames)
-        usual = memo.get("error", error.item())
-        memo["error"] = 0.6 * usual + 0.4 * error.item()
-        return KIND_WEIGHTS.get(self.kind, 1) * (20 * torch.log10((error + usual) / 2) - 10 * math.log10(usual))
+        def of_two(first: Tensor, second: Tensor, rows: Tensor) -> Tensor:
+            return (rows[0] * first + rows[1] * second - rows[3]).square() + (rows[2] * second - rows[4]).square()
+
+        if len(factors) == 5:
+            error = of_two(shares[0], shares[1], factors)
+        else:
+            estimate, remainder, estimate_across, remainder_across, cancelling = shares
+            l11, l21, l31, l22, l32, l33, t1, t2, t3 = factors[:9]
+            cancelled = MOST_CANCELLING * cancelling * torch.lerp(remainder, estimate, factors[14])
+            error = (
+                (l11 * estimate + l21 * remainder + l31 * cancelled - t1).square()
+                + (l22 * remainder + l32 * cancelled - t2).square()
+                + (l33 * cancelled - t3).square()
+                + of_two(estimate_across, remainder_across, factors[9:14])
+            )
+        of_bands = torch.from_numpy(self.frame_weights[frames]) @ error * (len(self.features) / len(logits))
+        return torch.stack([of_bands.sum(), of_bands[self.first_top_band :].sum()]) + torch.tensor(self.lost)
+
+    def loss(self, network: Network, frames: slice, jitter: float, memo: dict[str, Tensor]) -> Tensor:
+        """Minus the SDRs in dB. The usual errors keep an easy excerpt from counting as a whole example."""
+        errors = self.errors(self.outputs(network, frames, jitter)[0], frames)
+        usual = memo.get("errors", errors.detach())
+        memo["errors"] = 0.6 * usual + 0.4 * errors.detach()
+        weights = torch.tensor([1, SUNG_TOP_WEIGHT if self.kind in ("singer", "sidechain") else TOP_WEIGHT])
+        return KIND_WEIGHTS.get(self.kind, 1) * weights @ (20 * torch.log10((errors + usual) / 2) - 10 * usual.log10())
+
+
+def cholesky(products: list[list[Signal]], with_truth: list[Signal]) -> tuple[list[Signal], list[Signal]]:
+    """Takes the rows of a lower triangle. Gives the factor by columns, and the truth in its terms."""
+    size, factor, targets = len(products), dict[tuple[int, int], Signal](), list[Signal]()
+    for column in range(size):
+        for row in range(column, size):
+            left = products[row][column].copy()
+            for it in range(column):
+                left -= factor[row, it] * factor[column, it]
+            least = 1e-5 * products[row][column] + 1e-14
+            factor[row, column] = np.sqrt(np.maximum(left, least)) if row == column else left / factor[column, column]
+        left = with_truth[column].copy()
+        for it in range(column):
+            left -= factor[column, it] * targets[it]
+        targets.append(left / factor[column, column])
+    return list(factor.values()), targets
 
 
 def gains_example(job: Job, record: Record) -> Gains:
-    products = record.answers.reshape(*record.features.shape[:2], 2, 5)[:, :, : len(job.mix)].transpose(3, 0, 1, 2)
-    floor = LEAST_ERROR_SHARE * record.power + LEAST_MIX_SHARE * float(
-        (products[0] + 2 * products[1] + products[2]).sum()
-    )
+    """See `Example::products` in the engine for the answers."""
+    answers = np.ascontiguousarray(record.answers.reshape(*record.features.shape[:2], -1).transpose(2, 0, 1))
+    mix = answers[[0, 2, 5, 7]].sum(axis=0) + 2 * (answers[1] + answers[6])
+    floor = LEAST_ERROR_SHARE * record.power + LEAST_MIX_SHARE * float(mix.sum())
     unit = record.power + 30 * floor * (record.power == 0)
-    own, shared, other, true_own, true_other = np.ascontiguousarray(products) / np.float32(unit)
-    l11 = np.sqrt(own + 1e-14)
-    l21, t1 = shared / l11, true_own / l11
-    l22 = np.sqrt(np.maximum(other - l21**2, 1e-5 * other + 1e-14))
-    t2 = (true_other - l21 * t1) / l22
-    lost = max(0, record.power / unit - float((t1**2 + t2**2).sum(dtype=np.float64))) + floor / unit
+    along, across, over, (truth,) = np.split(answers[:14] / np.float32(unit), [5, 10, 13])
+    slope, top = answers[14], int(np.searchsorted(answers[15, 0], TOP_HZ - 100))
+    rows, with_truth = [[along[0]], [along[1], along[2]]], [along[3], along[4]]
+    if len(job.mix) == 1:
+        factor, targets = cholesky(rows, with_truth)
+        factors = factor + targets
+    else:
+        third = [-slope * over[0], -slope * over[1], slope**2 * abs(across[0] + 2 * across[1] + across[2])]
+        factor, targets = cholesky([*rows, third], [*with_truth, -slope * over[2]])
+        factor_across, targets_across = cholesky([[across[0]], [across[1], across[2]]], [across[3], across[4]])
+        share = (along[0] + across[0]) / (along[0] + across[0] + along[2] + across[2] + 1e-30)
+        factors, targets = [*factor, *targets, *factor_across, *targets_across, share], targets + targets_across
+    reached, true_top = np.square(targets).sum(axis=(0, 1), dtype=np.float64), float(truth[:, top:].sum())
+    top_floor = float(np.dot(LEAST_TOP_SHARES, [true_top, 1, mix[:, top:].sum() / unit]))
+    lost = (
+        max(0, record.power / unit - reached.sum()) + floor / unit,
+        max(0, true_top - reached[top:].sum()) + top_floor,
+    )
+    of_frames = truth.sum(axis=1)
     return Gains(
         job.kind,
         float(np.log(record.hop_s / STUDIO_HOP_S)),
         record.features,
-        np.stack([l11, l21, l22, t1, t2]).astype(np.float16),
-        lost,
+        torch.from_numpy(np.stack(factors)).half().numpy(),
+        np.where(of_frames < REST_SHARE * of_frames.mean(), REST_WEIGHT, 1).astype(np.float32),
+        top,
+        (float(lost[0]), float(lost[1])),
     )
 
 
@@ -125,7 +184,7 @@ class Pitches(Example):
     octaves: NDArray[np.int64]
     is_free: bool
 
-    def loss(self, network: Network, frames: slice, jitter: float, memo: dict[str, float]) -> Tensor:
+    def loss(self, network: Network, frames: slice, jitter: float, memo: dict[str, Tensor]) -> Tensor:
         logits, summary = self.outputs(network, frames, jitter)
         loss = binary_cross_entropy_with_logits(summary[:, 0], torch.full_like(summary[:, 0], self.is_free))
         if not self.is_free:

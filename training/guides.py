@@ -41,7 +41,7 @@ def with_bends(pitch: Signal) -> tuple[list[Note], list[Bend]]:
 def flawed(chance: Chance, notes: list[Note], is_line: bool) -> list[Note]:
     """Late or early, cut short or split, missed, an octave out, or with overtones taken for notes."""
     jitter_s, lag_s = chance.scale(0.003, 0.035), chance.between(-0.01, 0.025)
-    missed, slipped = chance.between(0, 0.1 if is_line else 0.3), chance.pick([0, 0.03, 0.1])
+    missed, slipped = chance.between(0, 0.1 if is_line else 0.45), chance.pick([0, 0.03, 0.1])
     ghosts, split = 0 if is_line else chance.between(0, 0.25), chance.pick([0, 0.1, 0.3])
     shortened, result = chance.pick([0, 0.1] if is_line else [0, 0.3, 0.6]), []
     for note in notes:

@@ -10,7 +10,7 @@ from contour import CLOCK_S, at_sample_rate, point
 from music import CURVE_HZ, CURVE_POINTS, RATE_HZ, SAMPLES, Note
 
 STEP_SAMPLES = SAMPLES // CURVE_POINTS
-HIGHEST_HZ = 9_000
+HIGHEST_HZ = 13_000
 
 
 @njit(cache=True, fastmath=True)
@@ -115,10 +115,10 @@ def pluck(chance: Chance, notes: list[Note], is_bass: bool) -> Signal:
         chance.scale(0.012, 0.08),
     )
     stiffness, thump, beating = chance.scale(1e-5, 4e-4), chance.scale(0.02, 0.8), chance.between(0, 0.4)
-    out_of_tune = chance.scale(0.02, 0.2 if is_bass else 0.08)
+    out_of_tune = chance.scale(0.02, 0.2 if is_bass else 0.14)
     for note in notes:
         span = slice(point(note.onset_s), point(note.offset_s + 6 * release_s))
-        numbers, key_hz = numbers_of(note.key, 24), 440 * 2 ** ((note.key - 69) / 12)
+        numbers, key_hz = numbers_of(note.key, 24 if is_bass else 40), 440 * 2 ** ((note.key - 69) / 12)
         age_s, released_s = (
             CLOCK_S[span, None] - CLOCK_S[span.start],
             np.maximum(CLOCK_S[span, None] - note.offset_s, 0),
@@ -163,14 +163,3 @@ def pluck(chance: Chance, notes: list[Note], is_bass: bool) -> Signal:
             : len(start)
         ]
     return with_body(chance, sound, chance.scale(0.005, 0.04), chance.pick([0, 0.3, 1]))
-
-
-def synthetic_kick(chance: Chance, onsets_s: list[float]) -> Signal:
-    age_s = np.arange(RATE_HZ // 2) / RATE_HZ
-    hz = chance.between(42, 80) * (1 + chance.between(0.3, 2) * np.exp(-age_s / chance.scale(0.008, 0.04)))
-    hit = np.sin(2 * np.pi * np.cumsum(hz) / RATE_HZ) * np.exp(-age_s / chance.scale(0.025, 0.12))
-    sound = np.zeros(SAMPLES, np.float32)
-    for onset_s in onsets_s:
-        span = sound[int(onset_s * RATE_HZ) :][: len(hit)]
-        span += hit[: len(span)] * chance.between(0.7, 1)
-    return sound

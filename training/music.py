@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from chance import Chance
 
 RATE_HZ = 44_100
-SECONDS = 11
+SECONDS = 17
 SAMPLES = RATE_HZ * SECONDS
 # Curves of pitch and loudness have this many points in a second.
 CURVE_HZ = 441
@@ -135,7 +135,7 @@ def tune(piece: Piece, low: int, high: int, rest_share: float = 0.25) -> list[No
             key = min(piece.keys(beat, low, high, chance.happens(0.55)), key=lambda other: abs(other - aim))
             notes.append(piece.note(beat, beats * held, key, chance.between(0.6, 0.85)))
             beat += beats
-        beat += round(2 * phrase_beats * rest_share * chance.between(0.3, 1.7)) / 2
+        beat += round(2 * phrase_beats * rest_share * chance.between(0.3, 1.7) * chance.pick([1, 1, 1, 3])) / 2
     return notes
 
 
@@ -179,6 +179,13 @@ def drums(piece: Piece) -> list[Note]:
             )
         )
     return [piece.note(beat, 0.25, key, velocity) for beat, key, velocity in hits]
+
+
+def with_a_break(chance: Chance, notes: list[Note]) -> list[Note]:
+    """Now and then a player sits out some bars."""
+    start_s = chance.between(-2, SECONDS) if chance.happens(0.3) else SECONDS
+    end_s = start_s + chance.between(1.5, 6)
+    return [note for note in notes if not start_s <= note.onset_s < end_s]
 
 
 def playable(notes: list[Note], one_at_a_time: bool) -> list[Note]:

@@ -5,15 +5,15 @@ from torch import Tensor, nn
 from torch.nn.functional import relu
 
 from layers import Convolution, Dense, Recurrence, widened
-from recorder import FEATURES, STEPS_PER_UNIT
+from recorder import STEPS_PER_UNIT
 
-NARROW, WIDE, PLACE_STATE, GROUP_STATE, GROUP_PLACES, OUTPUTS = 32, 64, 16, 32, 8, 4
+NARROW, WIDE, PLACE_STATE, GROUP_STATE, GROUP_PLACES, SUMMARY = 32, 64, 16, 32, 8, 4
 
 
 class Network(nn.Module):
-    def __init__(self) -> None:
+    def __init__(self, features: int, outputs: int) -> None:
         super().__init__()
-        self.entry = Dense(FEATURES, NARROW)
+        self.entry = Dense(features, NARROW)
         self.early = Convolution(NARROW)
         self.place_memory = Recurrence(NARROW, PLACE_STATE)
         self.place_return = Dense(PLACE_STATE, NARROW)
@@ -25,12 +25,12 @@ class Network(nn.Module):
         self.peaks = Dense(WIDE, WIDE)
         self.whole_memory = Recurrence(WIDE, WIDE)
         self.whole_return = Dense(WIDE, WIDE)
-        self.summary = Dense(WIDE, OUTPUTS)
+        self.summary = Dense(WIDE, SUMMARY)
         self.broadcast = Dense(WIDE, WIDE)
         self.scatter = Dense(WIDE, NARROW)
         self.blend = Dense(NARROW, NARROW)
         self.late = Convolution(NARROW)
-        self.exit = Dense(NARROW, OUTPUTS)
+        self.exit = Dense(NARROW, outputs)
 
     def forward(self, features: Tensor, log_pace: float, jitter: float) -> tuple[Tensor, Tensor]:
         """Takes bytes, as frames by places by features, and gives the logits of each place and of each frame."""
@@ -42,7 +42,8 @@ class Network(nn.Module):
         whole = self.whole_return.rectified(self.whole_memory(whole, log_pace), whole)
         groups = relu(groups + self.broadcast.linear(whole))
         places = self.late(self.blend.rectified(places, self.scatter.linear(groups)))
-        return self.exit.linear(places)[..., :OUTPUTS].float(), self.summary.linear(whole)[:, 0, :OUTPUTS].float()
+        logits = self.exit.linear(places)[..., : self.exit.out_features]
+        return logits.float(), self.summary.linear(whole)[:, 0, :SUMMARY].float()
 
     def packed(self) -> bytes:
         """The weights as the engine reads them: bfloat16, with each bias before its matrix."""

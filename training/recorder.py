@@ -12,10 +12,12 @@ from music import Note
 
 # Seconds, kind, channel, key or controller, value.
 Event = tuple[float, int, int, int, float]
-NOTE_OFF, BEND, CONTROLLER, NOTE_ON = range(4)
+NOTE_OFF, BEND, CONTROLLER, NOTE_ON, NOTE_AHEAD = range(5)
 NOTHING, CONTOUR, WEIGHTING = range(3)
 BEND_RANGE_SEMITONES = 2
-FEATURES = 48
+FEATURES = {CONTOUR: 48, WEIGHTING: 64}
+# As `Event::NOTE_AHEAD_SECONDS`.
+AHEAD_S = 0.4
 # Features lie within 4 of 0, and the recorder packs them as bytes.
 STEPS_PER_UNIT = 31.75
 # Longer than any mode's latency.
@@ -33,6 +35,12 @@ class Job:
     is_piano: bool = False
     events: list[Event] = field(default_factory=list)
     sidechain: Signal | None = None
+    # From -1 to 1, by MIDI channel.
+    places: dict[int, float] = field(default_factory=dict)
+    # A first pass makes a profile.
+    learns: bool = False
+    # Its notes are announced.
+    is_score: bool = False
 
 
 @dataclass
@@ -66,16 +74,22 @@ def bend_events(bends: list[tuple[float, float]], channel: int) -> list[Event]:
 
 def play(job: Job, wanted: int, without: list[str]) -> list[Record]:
     """One record for each true part. `without` names stages to switch off."""
-    events = np.array(sorted((round(seconds * job.rate_hz), *rest) for seconds, *rest in job.events))
+    announcements = [
+        (max(0, seconds - AHEAD_S), NOTE_AHEAD, channel, key, min(seconds, AHEAD_S))
+        for seconds, kind, channel, key, _ in job.events
+        if kind == NOTE_ON and job.is_score
+    ]
+    events = np.array(sorted((round(seconds * job.rate_hz), *rest) for seconds, *rest in job.events + announcements))
+    sidechain = np.zeros(0) if job.sidechain is None else job.sidechain
     sounds = [
         np.pad(channel, (0, int(FLUSH_S * job.rate_hz)))
         for sound in (job.mix, *job.truths.values())
         for channel in sound
     ]
-    settings = [job.rate_hz, len(job.mix), job.mode, job.is_piano, wanted]
+    settings = [job.rate_hz, len(job.mix), job.mode, job.is_piano, wanted, job.learns]
     rows = [
         np.asarray(row, "<f4").ravel()
-        for row in (settings, events, [] if job.sidechain is None else job.sidechain, list(job.truths), *sounds)
+        for row in (settings, events, sidechain, list(job.truths), list(job.places.items()), *sounds)
     ]
     request = b"".join(piece for row in rows for piece in (len(row).to_bytes(4, "little"), row.tobytes()))
     with open(os.memfd_create("request"), "w+b") as source, open(os.memfd_create("reply"), "w+b") as sink:
@@ -90,6 +104,6 @@ def play(job: Job, wanted: int, without: list[str]) -> list[Record]:
         records = []
         for _ in job.truths:
             error, power, bands, hop_s = map(float, row())
-            features = row().view(np.int8).reshape(-1, int(bands) or 64, FEATURES)
+            features = row().view(np.int8).reshape(-1, int(bands) or 64, FEATURES.get(wanted, 1))
             records.append(Record(error, power, hop_s, features, row()))
     return records

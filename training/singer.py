@@ -4,12 +4,12 @@ from itertools import pairwise
 
 import numpy as np
 from numba import njit
-from scipy import signal
 
 import contour
 from chance import Chance, Signal
 from contour import at_sample_rate, point, smoothed
 from music import CURVE_HZ, CURVE_POINTS, RATE_HZ, SAMPLES, Note
+from studio import coloured
 
 # The first three formants of a low voice's vowels, and of a hum, in hertz.
 VOWELS = [
@@ -26,6 +26,10 @@ VOWELS = [
 ]
 HUM = (260, 1200, 2400)
 FORMANT_WIDTHS_HZ = (80, 110, 160, 220, 280)
+# The band in hertz, the usual length in seconds and the level of each kind of hiss.
+S, SH, F = (4500, 11_000, 0.13, 1), (2300, 8000, 0.14, 0.9), (1500, 14_000, 0.08, 0.2)
+T, K, BREATH = (3500, 11_000, 0.05, 0.7), (1400, 6000, 0.04, 0.4), (900, 6000, 0.28, 0.13)
+Hiss = tuple[float, float, float, float]
 
 
 @njit(cache=True, fastmath=True)
@@ -61,13 +65,23 @@ def vocal_tract(
     return sound
 
 
-def add_hiss(
-    chance: Chance, sound: Signal, start_s: float, seconds: float, band_hz: tuple[float, float], gain: float
-) -> None:
-    span = sound[max(0, int(start_s * RATE_HZ)) :][: int(seconds * RATE_HZ)]
-    if len(span) > 8:
-        hiss = signal.sosfilt(signal.butter(2, band_hz, "bandpass", fs=RATE_HZ, output="sos"), chance.noise(len(span)))
-        span += gain * hiss / hiss.std() * np.sin(np.pi * np.linspace(0, 1, len(span)) ** chance.between(0.5, 1.5))
+class Mouth:
+    """One singer's unvoiced sounds. Each kind keeps its colour from word to word."""
+
+    def __init__(self, voice: Chance, chance: Chance) -> None:
+        self.chance, self.seed = chance, voice.whole(0, 1 << 30)
+        self.gain, self.size = voice.scale(0.15, 0.8), voice.between(0.8, 1.3)
+        self.sound = np.zeros(SAMPLES, np.float32)
+
+    def hiss(self, kind: Hiss, start_s: float, seconds: float) -> None:
+        chance, (lowest_hz, highest_hz, _, level) = self.chance, kind
+        span, size = self.sound[max(0, int(start_s * RATE_HZ)) :][: int(seconds * RATE_HZ)], chance.scale(0.85, 1.15)
+        if len(span) > 8:
+            noise = chance.noise(1 << (len(span) - 1).bit_length())
+            colour = Chance(self.seed, int(lowest_hz))
+            noise = coloured(colour, noise, lowest_hz * self.size * size, highest_hz * self.size, 4)[: len(span)]
+            shape = np.sin(np.pi * np.linspace(0, 1, len(span)) ** chance.between(0.5, 1.5))
+            span += self.gain * level * chance.scale(0.5, 1.5) * noise * shape
 
 
 def syllables(chance: Chance, notes: list[Note]) -> list[Note]:
@@ -80,67 +94,41 @@ def syllables(chance: Chance, notes: list[Note]) -> list[Note]:
     return result
 
 
-def sing(voice: Chance, chance: Chance, notes: list[Note]) -> tuple[Signal, Signal]:
+def sing(voice: Chance, chance: Chance, notes: list[Note], freedom: float) -> tuple[Signal, Signal]:
     """The sound, and its pitch curve, which is NaN where it is unvoiced.
 
     `voice` chooses the throat and the words, and `chance` the rest, so that a part can be doubled.
     """
     notes = syllables(voice, notes)
-    semitones = contour.perform(chance, notes, voice.between(0.35, 1.3), voice.pick([0.05, 0.15, 0.3, 0.5, 0.9]))
+    semitones = contour.perform(chance, notes, freedom, voice.pick([0.05, 0.15, 0.3, 0.5, 0.9]))
     size = voice.between(0.92, 1.08) + 0.012 * max(0, float(np.mean([note.key for note in notes])) - 52)
     formants = np.tile(
         np.array([[*VOWELS[0], voice.between(3000, 3600), voice.between(3900, 4700)]], np.float32).T, CURVE_POINTS
     )
-    loudness, hiss, hiss_gain = (
-        np.zeros(CURVE_POINTS, np.float32),
-        np.zeros(SAMPLES, np.float32),
-        voice.scale(0.08, 0.8),
-    )
+    loudness, mouth = np.zeros(CURVE_POINTS, np.float32), Mouth(voice, chance)
     last_offset_s = -1.0
-    for note in notes:
+    for note, next_onset_s in zip(notes, [note.onset_s for note in notes[1:]] + [np.inf]):
         start, end = point(note.onset_s + chance.spread(0.008)), point(note.offset_s)
         is_first = note.onset_s - last_offset_s > 0.25
         fade = np.linspace(0, 1, max(0, end - start)) ** 2
         loudness[start:end] = 10 ** ((voice.spread(2.5) + voice.between(-8, 2) * fade) / 20)
         if is_first and voice.happens(0.7):
-            add_hiss(
-                chance,
-                hiss,
-                note.onset_s - 0.35,
-                0.28,
-                (voice.between(500, 1500), voice.between(2500, 7000)),
-                0.2 * hiss_gain,
-            )
+            mouth.hiss(BREATH, note.onset_s - voice.between(0.3, 0.5), BREATH[2])
         if is_first or voice.happens(0.8):
             for at in (start, (start + end) // 2)[: voice.whole(1, 2)]:
                 formants[:3, at:] = np.array(voice.pick(VOWELS))[:, None] * voice.between(0.93, 1.07)
-            seconds, kind = (
-                min(voice.between(0.03, 0.13), 0.4 * (note.offset_s - note.onset_s) + 0.02),
-                voice.between(0, 1),
-            )
-            before = slice(point(note.onset_s - 0.7 * seconds), point(note.onset_s + 0.3 * seconds))
+            hiss, kind = voice.pick([S, S, S, SH, F, T, T, K]), voice.between(0, 1)
+            seconds = min(hiss[2] * voice.scale(0.6, 1.7), 0.5 * (note.offset_s - note.onset_s) + 0.05)
+            before = slice(point(note.onset_s - 0.9 * seconds), point(note.onset_s + 0.1 * seconds))
             if kind < 0.4:
-                loudness[before], low_hz = 0, voice.pick([500, 1500, 2500, 4000, 5000, 6000])
-                add_hiss(
-                    chance,
-                    hiss,
-                    note.onset_s - 0.7 * seconds,
-                    seconds,
-                    (low_hz, low_hz * voice.between(1.6, 3)),
-                    hiss_gain * voice.scale(0.2, 1.5),
-                )
+                loudness[before] = 0
+                mouth.hiss(hiss, note.onset_s - seconds, 1.15 * seconds)
             elif kind < 0.8:
                 loudness[before] *= voice.between(0.2, 0.8)
                 formants[:3, before] = np.array(HUM)[:, None]
-        if voice.happens(0.12):
-            add_hiss(
-                chance,
-                hiss,
-                note.offset_s - 0.02,
-                voice.between(0.04, 0.14),
-                (voice.between(2500, 6000), 11_000),
-                hiss_gain,
-            )
+        if voice.happens(0.35 if next_onset_s > note.offset_s + 0.1 else 0.04):
+            hiss = voice.pick([S, S, S, T, T, K])
+            mouth.hiss(hiss, note.offset_s + voice.between(-0.03, 0.04), hiss[2] * voice.scale(0.6, 1.7))
         last_offset_s = note.offset_s
     hz, loudness = contour.hertz(semitones), smoothed(loudness, voice.between(0.03, 0.08))
     formants = np.stack([smoothed(row, 0.07) for row in formants]) * np.float32(size)
@@ -159,9 +147,12 @@ def sing(voice: Chance, chance: Chance, notes: list[Note]) -> tuple[Signal, Sign
         voice.between(-0.5, 2),
     )
     # Pop voices are mixed far brighter than they are sung.
-    sound += np.diff(sound, prepend=np.float32(0)) * np.float32(voice.scale(1, 40))
+    sound += np.diff(sound, prepend=np.float32(0)) * np.float32(voice.scale(2, 50))
+    sound = coloured(voice, sound, 50, voice.scale(4500, 11_000), 3)
     level = np.sqrt(smoothed((sound.reshape(CURVE_POINTS, -1) ** 2).mean(axis=1), 0.06))
     gain = loudness * np.exp(0.12 * chance.wander(CURVE_POINTS, 25)) / (level**0.8 * level.mean() ** 0.2)
-    return sound * at_sample_rate(gain.astype(np.float32)) + hiss, np.where(loudness > 0.12, semitones, np.nan).astype(
-        np.float32
-    )
+    sound *= at_sample_rate(gain.astype(np.float32))
+    air = coloured(voice, chance.noise(SAMPLES), voice.scale(2500, 7000), 15_000, 2)
+    breathiness = voice.scale(0.008, 0.07) * loudness * np.exp(0.5 * chance.wander(CURVE_POINTS, 0.2 * CURVE_HZ))
+    sound += air * at_sample_rate(breathiness.astype(np.float32)) + mouth.sound
+    return sound, np.where(loudness > 0.12, semitones, np.nan).astype(np.float32)

@@ -1,15 +1,16 @@
-"""Whole recordings, with every part's sound and notes: bands, songs, ensembles and pianos."""
+"""Whole recordings, with every part's sound and notes: bands, rock bands, songs, ensembles, choirs and pianos."""
 
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+import drums
 import instruments
 import music
 import singer
 import studio
 from chance import Chance, Signal
-from music import CURVE_HZ, Note, Piece, playable
+from music import CURVE_HZ, Note, Piece, playable, with_a_break
 from sampler import DRUM_BANK, sampler
 from studio import LEAD_IN_S, Session, at_unit_level, panned, recorded
 
@@ -51,6 +52,10 @@ VOICES = [
     (43, 62, [42, 57, 66, 70]),
     (33, 55, [42, 43, 58, 70]),
 ]
+# Soprano, alto, tenor and bass.
+CHOIR_RANGES = [(60, 79), (55, 72), (48, 67), (41, 60)]
+KINDS = ["band", "song", "rock", "ensemble"] * 4 + ["band", "song", "choir"] * 2 + ["song", "band", "piano"]
+BAND_KINDS = ("band", "song", "rock")
 
 
 @dataclass
@@ -75,15 +80,17 @@ class Song:
 class Recording:
     def __init__(self, chance: Chance, kind: str) -> None:
         self.chance, self.piece = chance, Piece(chance)
-        is_small = chance.happens({"band": 0.1, "song": 0.3}.get(kind, 0.4))
+        is_small = chance.happens({"band": 0.1, "song": 0.25, "rock": 0.03, "choir": 0.1}.get(kind, 0.4))
         is_mono = chance.happens(0.85 if is_small else 0.4 if kind == "ensemble" else 0.08)
-        wet_db = chance.between(-36, -2) if kind == "ensemble" else chance.between(-24, -6)
+        wet_db = chance.between(-36, -2) if kind == "ensemble" else chance.between(-28, -6)
+        wet_db = chance.between(-16, -2) if kind == "choir" else wet_db
         self.session = Session(
             16_000 if is_small else music.RATE_HZ,
             2 - is_mono,
             chance.scale(0.25, 2.2),
             wet_db,
             chance.pick([0.1, 0.4, 0.7, 1]),
+            chance.pick([16_000, 17_000, 20_000, 23_000]),
         )
         self.song = Song(kind, self.session.rate_hz)
 
@@ -114,14 +121,15 @@ class Recording:
 
     def drums(self) -> None:
         chance, notes = self.chance, playable(music.drums(self.piece), False)
-        sound = at_unit_level(sampler().play(chance, notes, chance.pick(KITS), DRUM_BANK))
-        if chance.happens(0.5):
-            kick = instruments.synthetic_kick(chance, [note.onset_s for note in notes if note.key == music.KICK])
-            sound = sound + at_unit_level(kick) * np.float32(chance.scale(0.2, 1.2))
-        self.add(Stem([], studio.compressed(sound, chance.between(0, 0.6))), chance.between(-8, 3), 30)
+        own_share = chance.pick([0, 0.5, 1, 1])
+        sound = at_unit_level(drums.play(chance, notes)) * own_share if own_share else np.float32(0)
+        if own_share < 1:
+            sound = sound + at_unit_level(sampler().play(chance, notes, chance.pick(KITS), DRUM_BANK)) * (1 - own_share)
+        sound = studio.compressed(np.asarray(sound), chance.between(0, 0.6))
+        self.add(Stem([], sound), chance.between(-8, 3), 30, spaced=chance.happens(0.3))
 
     def bass(self) -> None:
-        chance, notes = self.chance, playable(music.bass(self.piece), True)
+        chance, notes = self.chance, playable(with_a_break(self.chance, music.bass(self.piece)), True)
         sound = (
             instruments.pluck(chance, notes, True)
             if chance.happens(0.5)
@@ -135,7 +143,7 @@ class Recording:
     def guitar(self) -> None:
         chance, style = self.chance, self.chance.pick(["strum", "strum", "power", "comp", "arpeggio"])
         notes, is_own, program = (
-            playable(music.chords(self.piece, style), False),
+            playable(with_a_break(chance, music.chords(self.piece, style)), False),
             chance.happens(0.5),
             chance.pick(GUITARS),
         )
@@ -147,6 +155,26 @@ class Recording:
 
         sound = panned(take(), -0.9) + panned(take(), 0.9) if chance.happens(0.2) else self.placed(take())
         self.add(Stem(notes, sound), chance.between(-8, 2), chance.scale(50, 200), spaced=chance.happens(0.25))
+
+    def rock_guitars(self) -> None:
+        """One to each side, most often on the same chords, and each a part of its own."""
+        chance, side = self.chance, self.chance.pick([-1, 1]) * self.chance.between(0.25, 1)
+        notes, level_db = music.chords(self.piece, chance.pick(["power", "strum"])), chance.between(-7, 2)
+        for pan in [side, -side * chance.between(0.8, 1.2)][: chance.pick([1, 2, 2])]:
+            if chance.happens(0.4):
+                notes = music.chords(self.piece, chance.pick(["power", "strum", "strum", "arpeggio"]))
+            ring_s = chance.pick([0, 0.15, 0.5, 1])
+            own = [
+                replace(note, onset_s=abs(note.onset_s + chance.spread(0.008)), offset_s=note.offset_s + ring_s)
+                for note in with_a_break(chance, notes)
+            ]
+            own = playable(own, False)
+            is_own = chance.happens(0.7)
+            sound = (
+                instruments.pluck(chance, own, False) if is_own else sampler().play(chance, own, chance.pick(GUITARS))
+            )
+            sound = studio.distorted(chance, sound) if chance.happens(0.8) else np.atleast_2d(sound).mean(axis=0)
+            self.add(Stem(own, panned(sound, pan)), level_db + chance.spread(1.5), chance.scale(50, 150), -4)
 
     def keyboard(self, is_pad: bool) -> None:
         chance = self.chance
@@ -192,14 +220,15 @@ class Recording:
     def singer(self, level_db: float) -> None:
         chance, low = self.chance, self.chance.whole(44, 64)
         notes, seed = playable(music.tune(self.piece, low, low + chance.whole(8, 15)), True), chance.whole(0, 1 << 30)
-        lead, pitch = singer.sing(Chance(seed), chance, notes)
+        freedom = chance.between(0.35, 1.3)
+        lead, pitch = singer.sing(Chance(seed), chance, notes, freedom)
         sound, is_produced = (
             panned(lead, chance.pick([0, 0, 0, chance.spread(0.2)])),
             chance.happens(0.3 if self.session.channels == 1 else 0.85),
         )
         for steps in [0, chance.pick([2, -2, -5, 7])] if is_produced else []:
             if chance.happens(0.25):
-                double = singer.sing(Chance(seed), chance, music.harmonised(self.piece, notes, steps))[0]
+                double = singer.sing(Chance(seed), chance, music.harmonised(self.piece, notes, steps), freedom)[0]
                 sound += panned(double, chance.between(-1, 1)) * np.float32(chance.scale(0.2, 0.7))
         if is_produced:
             sound = studio.compressed(
@@ -207,7 +236,7 @@ class Recording:
             )
         echo_s = chance.between(0.08, 0.5) if is_produced and chance.happens(0.35) else 0
         self.add(
-            Stem(notes, sound, pitch, True, True), level_db, chance.scale(60, 260), 2 if is_produced else -10, echo_s
+            Stem(notes, sound, pitch, True, True), level_db, chance.scale(60, 260), 5 if is_produced else -10, echo_s
         )
 
     def band(self) -> None:
@@ -216,11 +245,13 @@ class Recording:
             self.drums()
         if chance.happens(0.9):
             self.bass()
-        for _ in range(chance.pick([1, 2, 2, 3])):
+        if self.song.kind == "rock":
+            self.rock_guitars()
+        for _ in range(chance.pick([0, 0, 0, 1] if self.song.kind == "rock" else [1, 2, 2, 3])):
             self.guitar() if chance.happens(0.5) else self.keyboard(chance.happens(0.3))
-        for _ in range(chance.pick([0, 0, 1] if self.song.kind == "song" else [0, 1, 1, 2])):
+        for _ in range(chance.pick([0, 1, 1, 2] if self.song.kind == "band" else [0, 0, 0, 1])):
             self.lead()
-        if self.song.kind == "song":
+        if self.song.kind == "song" or self.song.kind == "rock" and chance.happens(0.8):
             self.singer(
                 10 * np.log10(np.mean(sum(stem.sound for stem in self.song.stems) ** 2)) + chance.between(-8, 3)
             )
@@ -233,6 +264,15 @@ class Recording:
                 music.tune(self.piece, low, high, 0.1) if chance.happens(0.25) else music.voice(self.piece, low, high)
             )
             self.line(notes, programs, own_share, chance.between(0.02, 0.15), chance.spread(2.5))
+
+    def choir(self) -> None:
+        chance, freedom, width = self.chance, self.chance.between(0.15, 0.6), self.chance.between(0.2, 0.8)
+        for (low, high), pan in zip(CHOIR_RANGES, np.linspace(-width, width, len(CHOIR_RANGES))):
+            notes = music.tune(self.piece, low, high) if chance.happens(0.3) else music.voice(self.piece, low, high)
+            notes, seed = playable(with_a_break(chance, notes), True), chance.whole(0, 1 << 30)
+            singers = [singer.sing(Chance(seed), chance, notes, freedom) for _ in range(chance.pick([1, 1, 1, 3]))]
+            sound = np.sum([panned(sound, pan + chance.spread(0.1)) for sound, _ in singers], axis=0)
+            self.add(Stem(notes, sound, singers[0][1], True, True), chance.spread(2), 70)
 
     def piano(self) -> None:
         chance, program = self.chance, self.chance.pick([0, 0, 0, 1, 3])
@@ -252,12 +292,12 @@ class Recording:
 
 def make(seed: int) -> Song:
     chance = Chance(seed)
-    kind = (["band", "song", "ensemble"] * 4 + ["band", "song"] * 3 + ["band", "piano"])[seed % 20]
+    kind = KINDS[seed % len(KINDS)]
     recording = Recording(chance, kind)
-    {"ensemble": recording.ensemble, "piano": recording.piano}.get(kind, recording.band)()
+    {"ensemble": recording.ensemble, "choir": recording.choir, "piano": recording.piano}.get(kind, recording.band)()
     song = recording.song
     mix = np.sum([stem.sound for stem in song.stems], axis=0)
-    ceiling = chance.between(0.35, 1) if kind in ("band", "song") else 1
+    ceiling = chance.between(0.35, 1) if kind in BAND_KINDS else 1
     gain = studio.limiter_gain(mix, song.rate_hz, ceiling) / (ceiling * abs(mix).max())
     for stem in song.stems:
         stem.sound = stem.sound * gain

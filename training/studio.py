@@ -26,19 +26,29 @@ class Session:
     # Reverberation beside the direct sound.
     wet_db: float
     width: float
+    # A lossy codec leaves nothing above this.
+    highest_hz: float
 
 
 def at_unit_level(sound: Signal) -> Signal:
     return sound / np.float32(np.sqrt(np.mean(sound**2)) + 1e-9)
 
 
+def coloured(chance: Chance, sound: Signal, lowest_hz: float, highest_hz: float, order: int) -> Signal:
+    """A band of the sound at unit level, with bumps about a third of an octave wide."""
+    hz = np.maximum(fft.rfftfreq(sound.shape[-1], 1 / RATE_HZ), 20).astype(np.float32)
+    bumps = np.interp(3 * np.log2(hz / 20), np.arange(32), np.exp(chance.between(0.2, 0.6) * chance.noise(32)))
+    gains = bumps / np.sqrt((1 + (lowest_hz / hz) ** (2 * order)) * (1 + (hz / highest_hz) ** (2 * order)))
+    return at_unit_level(fft.irfft(fft.rfft(sound) * gains.astype(np.float32), sound.shape[-1]))
+
+
 def distorted(chance: Chance, sound: Signal) -> Signal:
-    """An amplifier and its loudspeaker."""
-    clipped = np.tanh(at_unit_level(sound) * chance.scale(0.7, 12))
-    speaker = signal.butter(
-        2, (chance.between(70, 160), chance.between(2500, 5500)), "bandpass", fs=RATE_HZ, output="sos"
-    )
-    return np.asarray(signal.sosfilt(speaker, clipped), np.float32)
+    """An amplifier, which clips unevenly and hisses, and its loudspeaker."""
+    driven = coloured(chance, np.atleast_2d(sound).mean(axis=0), chance.scale(60, 500), 6000, 1)
+    driven = driven + chance.noise(len(driven)) * np.float32(chance.scale(0.002, 0.03))
+    driven *= chance.scale(1, 50)
+    clipped = np.tanh(driven + np.float32(chance.between(0, 0.6)))
+    return coloured(chance, clipped - clipped.mean(), chance.between(70, 160), chance.between(2500, 6000), 3)
 
 
 def compressed(sound: Signal, strength: float) -> Signal:
@@ -78,6 +88,7 @@ def recorded(
     tone_db = chance.noise(12) * chance.between(1, 4.5) + np.arange(12) * chance.spread(0.9)
     gains = np.interp(OCTAVES, np.arange(12) * 0.9, 10 ** (tone_db / 20)).astype(np.float32)
     spectrum *= gains * BINS_HZ**2 / np.hypot(BINS_HZ**2, np.float32(low_cut_hz**2))
+    spectrum[:, BINS_HZ > session.highest_hz] = 0
     if wet_db > -30 or spaced:
         response = room_response(chance, session, wet_db, echo_s)
         if spaced:

@@ -1,35 +1,44 @@
-"""Makes the engine's weights again, from nothing but seeded synthetic sound. Run it by `training/train`."""
+"""Makes the engine's weights again, from nothing but seeded synthetic sound. Run it by `training/train`.
+
+What is finished stays in the folder, so a run that was stopped goes on from there.
+"""
 
 import argparse
 import os
 import pickle
 import subprocess
+from collections.abc import Callable, Iterator
+from functools import partial
+from multiprocessing import Pool
 from pathlib import Path
 
 import numpy as np
 import torch
 
-import doubling
+import pauses
+import reference
 import songs
 import takes
 from chance import Chance
-from examples import gains_example, pitches_example
+from examples import Example, gains_example, pitches_example
 from fit import fit
 from network import Network
-from recorder import CONTOUR, WEIGHTING, play
+from recorder import CONTOUR, FEATURES, WEIGHTING, Job, play
 
 ROOT = Path(__file__).resolve().parent.parent
 SEED = 1
-SONGS = 700
-# The share of the full learning rate at these steps.
-CONTOUR_RATES = {1_200: 1.0, 3_000: 0.0}
-EARLY_RATES, LATE_RATES = {11_000: 1.0, 17_500: 0.5}, {0: 0.4, 4_500: 0.0}
+SONGS = 750
+# The weighting's examples are large, so it hears the others only with pauses.
+PLAIN_SONGS = 600
+CONTOUR_STEPS, WEIGHTING_STEPS = 4_000, 16_000
 # Real instruments shift every feature a little. Without this the weighting is too sure of itself on them.
-JITTER, JITTERED_RATES = 0.25, {0: 0.4, 3_000: 0.0}
+JITTER = 0.2
 # A part with fewer frames than this teaches nothing.
 FEWEST_FRAMES = 20
 # So that the weighting also works without the note models, and their worth can be measured fairly.
 WITHOUT_NOTE_MODELS_SHARE = 0.12
+
+Examples = Callable[[Chance, songs.Song], Iterator[Example]]
 
 
 def song(folder: Path, number: int) -> songs.Song:
@@ -39,75 +48,85 @@ def song(folder: Path, number: int) -> songs.Song:
         for stem in made.stems:
             stem.sound = stem.sound.astype(np.float16)
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(pickle.dumps(made))
+        path.with_suffix(".part").write_bytes(pickle.dumps(made))
+        path.with_suffix(".part").rename(path)
     loaded: songs.Song = pickle.loads(path.read_bytes())
     return loaded
 
 
-def record_contours(folder: Path, number: int) -> None:
-    for take, (job, stem) in enumerate(takes.for_contour(Chance(SEED, CONTOUR, number), song(folder, number))):
+def contours(chance: Chance, song: songs.Song) -> Iterator[Example]:
+    for job, stem in takes.for_contour(chance, song):
         [record] = play(job, CONTOUR, ["singers", "weighting", "listener", "pitch", "residual"])
         if len(record.features) >= FEWEST_FRAMES:
-            pitches_example(job, record, stem).save(folder / "contour" / f"{number}-{take}.pickle")
+            yield pitches_example(job, record, stem)
 
 
-def record_gains(folder: Path, number: int, name: str) -> None:
-    jobs_of, stream = {"plain": (takes.for_weighting, WEIGHTING), "doubled": (doubling.for_weighting, WEIGHTING + 1)}[
-        name
-    ]
-    chance = Chance(SEED, stream, number)
-    for take, job in enumerate(jobs_of(chance, song(folder, number))):
+def gains(jobs: Callable[[Chance, songs.Song], Iterator[Job]], chance: Chance, song: songs.Song) -> Iterator[Example]:
+    for job in jobs(chance, song):
         without = ["weighting", "note-models"] if chance.happens(WITHOUT_NOTE_MODELS_SHARE) else ["weighting"]
-        for part, record in enumerate(play(job, WEIGHTING, without)):
-            if len(record.features) >= FEWEST_FRAMES:
-                gains_example(job, record).save(folder / name / f"{number}-{take}-{part}.pickle")
+        records = play(job, WEIGHTING, without)
+        yield from (gains_example(job, record) for record in records if len(record.features) >= FEWEST_FRAMES)
 
 
-def new_network() -> Network:
-    torch.manual_seed(SEED)
-    return Network()
+# By folder: the stream of chance, how many songs are used, and what is made of each.
+SOURCES: dict[str, tuple[int, int, Examples]] = {
+    "contour": (1, SONGS, contours),
+    "weighting": (2, PLAIN_SONGS, partial(gains, takes.for_weighting)),
+    "pauses": (3, SONGS, partial(gains, pauses.for_weighting)),
+}
 
 
-def build_recorder() -> None:
+def record(folder: Path, name: str, number: int) -> None:
+    stream, _, examples = SOURCES[name]
+    done = folder / name / f"{number}.done"
+    if not done.exists():
+        for take, example in enumerate(examples(Chance(SEED, stream, number), song(folder, number))):
+            example.save(folder / name / f"{number}-{take}.pickle")
+        done.touch()
+
+
+def recorded(folder: Path, name: str, jobs: int) -> list[Path]:
     command = ["cargo", "build", "--release", "--package", "untutti-engine", "--example", "record"]
     subprocess.run(command, cwd=ROOT, check=True)
     os.environ["UNTUTTI_RECORDER"] = str(ROOT / "target/release/examples/record")
+    (folder / name).mkdir(parents=True, exist_ok=True)
+    with Pool(jobs) as pool:
+        pool.map(partial(record, folder, name), range(SOURCES[name][1]), 1)
+    return sorted((folder / name).glob("*.pickle"))
 
 
-def train_contour(folder: Path) -> Network:
-    for number in range(SONGS):
-        record_contours(folder, number)
-    network = new_network()
-    fit(network, sorted((folder / "contour").iterdir()), CONTOUR_RATES, Chance(SEED))
+def new_network(stage: int) -> Network:
+    torch.manual_seed(SEED)
+    network = Network(FEATURES[stage], 4 if stage == CONTOUR else 8)
+    if stage == WEIGHTING:
+        # It starts near the filter's own estimate.
+        network.exit.bias.data = torch.tensor([1.5, -2.5, 0.5, -3, 0, 0, 0, 0])
     return network
 
 
-def train_weighting(folder: Path) -> Network:
-    for number in range(SONGS):
-        record_gains(folder, number, "plain")
-        record_gains(folder, number, "doubled")
-    network = new_network()
-    # It starts near the filter's own estimate.
-    network.exit.bias.data = torch.tensor([1.5, -2.5, 0.5, -3])
-    plain, doubled = (sorted((folder / name).iterdir()) for name in ("plain", "doubled"))
-    fit(network, plain + doubled, EARLY_RATES, Chance(SEED))
-    # Doubled parts make it wary of a real player's crescendo, so it finishes without them.
-    fit(network, plain, LATE_RATES, Chance(SEED, 3))
-    fit(network, plain, JITTERED_RATES, Chance(SEED, 4), JITTER)
-    return network
+def keep(name: str, network: Network) -> None:
+    for suffix, content in (("bf16", network.packed()), ("reference", reference.outputs(network))):
+        path = ROOT / "engine/weights" / f"{name}.{suffix}"
+        # Writing the same again would only build the engine again.
+        if not path.exists() or path.read_bytes() != content:
+            path.write_bytes(content)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, help="for the songs and the examples: about 25 GB")
-    folder = parser.parse_args().folder
+    parser.add_argument("folder", type=Path, help="for the songs and the examples: about 45 GB")
+    parser.add_argument("--jobs", type=int, default=1, help="how many songs are made and played at once")
+    arguments = parser.parse_args()
     torch.set_num_threads(1)
-    for name in ("contour", "plain", "doubled"):
-        (folder / name).mkdir(parents=True)
     # The weighting learns from an engine that already follows singers.
-    for name, train in (("contour", train_contour), ("weighting", train_weighting)):
-        build_recorder()
-        (ROOT / "engine/weights" / f"{name}.bf16").write_bytes(train(folder).packed())
+    for name, stage, sources, steps, jitter in (
+        ("contour", CONTOUR, ["contour"], CONTOUR_STEPS, 0),
+        ("weighting", WEIGHTING, ["weighting", "pauses"], WEIGHTING_STEPS, JITTER),
+    ):
+        paths = [path for source in sources for path in recorded(arguments.folder, source, arguments.jobs)]
+        network = new_network(stage)
+        fit(network, paths, steps, jitter, Chance(SEED), arguments.folder / f"{name}.checkpoint")
+        keep(name, network)
 
 
 if __name__ == "__main__":
