@@ -30,6 +30,9 @@ pub struct Arguments {
     /// Only the rows whose name contains this
     #[arg(long, default_value = "")]
     only: String,
+    /// With a profile of each load, and in Remix with two gains and a pan
+    #[arg(long)]
+    mixing: bool,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
@@ -51,7 +54,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let row = |mode: Mode, name: &str, load: &dyn Fn() -> Result<Vec<Case>>| {
         let name = format!("{mode:?}, {name}");
         if name.contains(&arguments.only) {
-            print_row(&name, &load()?, mode, arguments.runs.into())
+            print_row(&name, &load()?, mode, arguments)
         } else {
             Ok(())
         }
@@ -84,10 +87,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     Ok(())
 }
 
-fn print_row(name: &str, cases: &[Case], mode: Mode, runs: usize) -> Result<()> {
+fn print_row(name: &str, cases: &[Case], mode: Mode, arguments: &Arguments) -> Result<()> {
     let mut timing = Timing::default();
     for case in cases {
-        timing.add(case, mode, runs)?;
+        timing.add(case, mode, arguments.runs.into(), arguments.mixing)?;
     }
     let [median, high, highest, worst] = timing.callback_percentages([0.5, 0.99, 0.999, 1.0]);
     println!(

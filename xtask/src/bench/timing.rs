@@ -8,7 +8,7 @@ use std::time::Instant;
 
 use anyhow::Result;
 use untutti::Case;
-use untutti_engine::{Engine, Mode};
+use untutti_engine::{Engine, Mix, Mode, Output, Pan, Strips};
 
 use super::{memory, yardstick};
 
@@ -28,11 +28,18 @@ pub struct Timing {
 }
 
 impl Timing {
-    pub fn add(&mut self, case: &Case, mode: Mode, runs: usize) -> Result<()> {
+    pub fn add(&mut self, case: &Case, mode: Mode, runs: usize, is_mixing: bool) -> Result<()> {
+        let profile = is_mixing
+            .then(|| case.learn(&mut case.engine(mode)?))
+            .transpose()?;
         let (mut callbacks, mut yardsticks) = (Vec::new(), Vec::new());
         for _ in 0..runs {
             let (engine, bytes) = memory::held_by(|| case.engine(mode).map(Box::new));
             let mut engine = engine?;
+            if let Some(profile) = &profile {
+                engine.set_profile(profile.clone());
+                remix(&mut engine);
+            }
             self.engine_bytes = self.engine_bytes.max(bytes);
             let [callback, yardstick] = play(case, &mut engine);
             callbacks.push(callback);
@@ -57,6 +64,17 @@ impl Timing {
                 .map_or(0.0, |share| 100.0 * share)
         })
     }
+}
+
+fn remix(engine: &mut Engine) {
+    let mut strips = Strips::default();
+    (strips.parts[0].gain_db, strips.parts[1].gain_db) = (3.0, -6.0);
+    strips.parts[0].pan = Pan::new(-0.5);
+    engine.set_strips(strips);
+    engine.set_mix(Mix {
+        output: Output::Remix,
+        ..Mix::default()
+    });
 }
 
 /// The median over the runs, at each place in them.
