@@ -86,8 +86,10 @@ pub fn click(host: &mut dyn Host, window: &Window, place: [i16; 2]) {
 #[test]
 #[ignore = "needs a display"]
 fn an_edit_is_saved_before_the_next_block() {
-    let window = Window::default();
-    for mut host in every_daw().map(|new_daw| new_daw()) {
+    for new_daw in every_daw() {
+        // A window that the last editor drew on would look ready too soon.
+        let window = Window::default();
+        let mut host = new_daw();
         host.activate(quartet(1).setup());
         host.open_editor(window.handle());
         click(&mut *host, &window, BYPASS_BUTTON);
